@@ -27,11 +27,12 @@ export class FaultList implements Faults {
     private readonly areTransitions = false,
   ) {
     const { wiring, network } = circuit;
-    const terminals: number[] = [];
-    const lines: number[] = [];
+    // A terminal is the site of at most one pair of faults.
+    const [terminals, lines] = [0, 1].map(() => new Int32Array(wiring.net.length));
+    let siteCount = 0;
     const add = (terminal: number, line = circuit.terminalLine[terminal]): void => {
-      terminals.push(terminal);
-      lines.push(line);
+      terminals[siteCount] = terminal;
+      lines[siteCount++] = line;
     };
     const power = new Set(
       [...circuit.inputRoles].flatMap(([port, role]) =>
@@ -43,33 +44,34 @@ export class FaultList implements Faults {
     for (let net = 0; net < wiring.hierarchy.netCount; net++) {
       if (!power.has(net) && !(areTransitions && clocks.has(circuit.netNode[net])))
         this.addSitesOf(net, add);
-      this.firstSite[net + 1] = terminals.length;
+      this.firstSite[net + 1] = siteCount;
     }
-    this.siteTerminal = Int32Array.from(terminals);
-    this.siteLine = Int32Array.from(lines);
+    this.siteTerminal = terminals.slice(0, siteCount);
+    this.siteLine = lines.slice(0, siteCount);
 
     const representative = representatives(network, areTransitions);
     const classOfRepresentative = new Int32Array(representative.length).fill(-1);
-    const leaders: number[] = [];
-    const sizes: number[] = [];
+    const [leaders, sizes, targets] = [0, 1, 2].map(() => new Int32Array(2 * siteCount));
+    let classCount = 0;
     const depthOf = (fault: Fault): number => {
       const line = lines[placeOf(fault)];
       return 2 * firstAffected(network, line) + Number(line < network.nodeCount);
     };
-    this.classOf = new Int32Array(2 * lines.length);
+    this.classOf = new Int32Array(2 * siteCount);
     for (let fault = 0; fault < this.classOf.length; fault++) {
       const key = representative[this.onLine(fault)];
       if (classOfRepresentative[key] < 0) {
-        classOfRepresentative[key] = leaders.push(fault) - 1;
-        sizes.push(0);
+        classOfRepresentative[key] = classCount;
+        targets[classCount] = key;
+        leaders[classCount++] = fault;
       }
       const faultClass = (this.classOf[fault] = classOfRepresentative[key]);
       sizes[faultClass]++;
       if (depthOf(fault) > depthOf(leaders[faultClass])) leaders[faultClass] = fault;
     }
-    this.leader = Int32Array.from(leaders);
-    this.target = this.leader.map((fault) => representative[this.onLine(fault)]);
-    this.classSize = Int32Array.from(sizes);
+    this.leader = leaders.slice(0, classCount);
+    this.target = targets.slice(0, classCount);
+    this.classSize = sizes.slice(0, classCount);
   }
 
   get count(): number {
