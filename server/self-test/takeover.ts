@@ -15,6 +15,11 @@ export interface Takeover {
 }
 
 const declaring = new Set(['module', 'input', 'inout', 'wire', 'tri', 'specify']);
+const endings: Record<string, readonly string[]> = {
+  specify: ['endspecify'],
+  module: [';'],
+  copy: [';', ','],
+};
 
 /** Puts a gate between each port and all that reads it. */
 export function takeOverInputs(circuit: Circuit, { select, sources }: Takeover): Editor {
@@ -46,7 +51,9 @@ function renameUses(
   ports: ReadonlyMap<string, Wire>,
   inner: ReadonlyMap<string, Wire>,
 ): void {
-  const { top, sources } = editor.circuit.design;
+  const { design, wiring } = editor.circuit;
+  const { top, sources } = design;
+  const { hierarchy } = wiring;
   const changes = editor.in(editor.top);
   const renamed = new Map<string, string>();
   for (const { signal } of top.ports) {
@@ -59,14 +66,20 @@ function renameUses(
     changes.declarations.push(`wire [${range.left}:${range.right}] ${renamed.get(name)};`);
     changes.statements.push(`assign ${renamed.get(name)} = {${texts.join(', ')}};`);
   }
+  const followers = new Set<string>();
+  for (const { signal } of top.ports.filter(({ isFollower }) => isFollower)) {
+    followers.add(signal.name);
+    const leader = inner.get(wiring.netName(hierarchy.netIn(hierarchy.scopes[0], signal.firstNet)));
+    if (leader) renamed.set(signal.name, leader.text);
+  }
   let within: string | undefined;
   tokensOf(sources, top.span).forEach(({ kind, text, start, end }, at, tokens) => {
-    if (kind === 'keyword' && declaring.has(text)) within ??= text;
-    const endings =
-      within === 'specify' ? ['endspecify'] : within === 'module' ? [';'] : [';', '='];
-    if (kind !== 'name' && endings.includes(text)) within = undefined;
-    // A name after a dot is a pin's, and one before a name or a bracket a module's.
     const next = tokens[at + 1];
+    // The copy that makes two inputs one wire stays outside the gate.
+    if (kind === 'name' && followers.has(text) && next?.text === '=') within = 'copy';
+    if (kind === 'keyword' && declaring.has(text)) within ??= text;
+    if (kind !== 'name' && (endings[within ?? ''] ?? [';', '=']).includes(text)) within = undefined;
+    // A name after a dot is a pin's, and one before a name or a bracket a module's.
     const isNet =
       tokens[at - 1]?.text !== '.' && next?.kind !== 'name' && !/^[(#]$/.test(next?.text);
     if (kind === 'name' && !within && isNet && renamed.has(text))

@@ -59,6 +59,22 @@ describe('self-test in Icarus Verilog', () => {
     );
   });
 
+  test.each(['chains', 'circular'])('two inputs that are one wire, %s', (style) => {
+    const at = scratch({
+      'through.v': `module dff (input CK, D, output reg Q); always @(posedge CK) Q <= D; endmodule
+        module tile (input clk, west, east, enable, output y);
+          wire d, q, seen;
+          assign east = west, seen = east;
+          and (d, east, enable);
+          dff r (.CK(clk), .D(d), .Q(q));
+          xor (y, q, seen);
+        endmodule`,
+    });
+    const report = insert(at, at('through.v'), '--style', style, '--patterns', 50);
+    expect(read(at('design.v'))).toContain('assign east = west, seen = west_core;');
+    checkInIcarus(at, report, 0);
+  });
+
   const netlists = [
     ['generated/timer_yosys_osu035.v', 'osu035'],
     ...(isThorough
