@@ -1,4 +1,5 @@
 import type { ReadingRule } from '../netlist/problem';
+import { biasedFlops } from './biased-flop';
 import { combinationalLoops } from './combinational-loop';
 import { constantNets } from './constant-net';
 import { duplicateGates } from './duplicate-gate';
@@ -121,6 +122,11 @@ const table = {
     severity: 'warning',
     summary: 'Unscanned flops keep a net from being set or seen.',
     check: untestableWithoutScan,
+  },
+  'biased-flop': {
+    severity: 'hint',
+    summary: 'Without scan, a flop seldom takes one of its values.',
+    check: biasedFlops,
   },
   'static-hazard': {
     severity: 'warning',

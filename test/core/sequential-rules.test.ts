@@ -1,9 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { biasedFlops } from '../../server/rules/biased-flop';
 import { uninitialisableFlops } from '../../server/rules/uninitialisable-flop';
 import { untestableWithoutScan } from '../../server/rules/untestable-without-scan';
 import { soundAnalysis } from '../support/analyse';
-import { bench, s27 } from '../support/circuits';
+import { bench, count, s27 } from '../support/circuits';
 import { benchOf } from '../support/oracle';
 import { hasTest, machines } from '../support/sequence-oracle';
 
@@ -41,6 +42,24 @@ test('a flop that can only be cleared is reported once', async () => {
 test('a flop that leads to no output is reported once', async () => {
   const loop = bench('a b', 'z', 'q = DFF(d)', 'n = OR(q, b)', 'd = AND(a, n)', 'z = NOT(a)');
   expect((await messages(loop))[1]).toEqual([expect.stringContaining('no test can see q:')]);
+});
+
+test('a flop that is seldom 1 gets a hint, but only without scan', async () => {
+  const stages = count(8, (stage) => `q${stage}`);
+  const text = bench(
+    'a',
+    'full',
+    ...stages.map((name, stage) => `${name} = DFF(${stages[stage - 1] ?? 'a'})`),
+    `all = AND(${stages.join(', ')})`,
+    'full = DFF(all)',
+  );
+  const hints = async (text, scan) =>
+    Array.from(biasedFlops(await soundAnalysis(text, { scan })), ({ message }) => message);
+  expect(await hints(text, 'none')).toEqual([
+    expect.stringMatching(/^full is 0 in nearly all of the \d+ states .* A set would help/),
+  ]);
+  expect(await hints(text, 'full')).toEqual([]);
+  expect(await hints(s27, 'none')).toEqual([]);
 });
 
 test('no fault that the rules call untestable has a test', async () => {
