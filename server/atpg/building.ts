@@ -123,8 +123,7 @@ function bestFills(
   const ways = Math.floor(blockSize / cubes.length);
   simulator.loadFills(cubes, ways, randomWords(seed));
   const hits = simulator.detect(targets);
-  const gains = new Int32Array(blockSize);
-  if (ways > 1) for (const index of hits) simulator.forEachLane(index, (lane) => gains[lane]++);
+  const gains = simulator.countsByLane(hits);
   const lanes = cubes.map((_, cube) =>
     gains.indexOf(Math.max(...gains.subarray(cube * ways, (cube + 1) * ways)), cube * ways),
   );

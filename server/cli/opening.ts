@@ -1,8 +1,9 @@
+import { availableParallelism } from 'node:os';
 import { projectFileName } from '../formats/project-file';
 import { readSource } from '../jobs/files';
 import { openDesign } from '../jobs/open-design';
 import { withProject } from '../jobs/project';
-import { prepareWorker } from '../jobs/runner';
+import { prepareWorkers } from '../jobs/threads';
 import { findYosys, synthesise } from '../jobs/yosys';
 import { InputError } from '../netlist/problem';
 import { blockingErrors, type Diagnostic, errorsOf } from '../rules/diagnostics';
@@ -26,7 +27,8 @@ export async function openNamedDesign(
   if (files.length === 0)
     throw new UsageError(`Name a netlist, or list "netlists" in a ${projectFileName}.`);
   const texts = files.map(readSource);
-  if (runsJob && texts[0].text.length > charactersWorthAWorker) prepareWorker();
+  if (runsJob && texts[0].text.length > charactersWorthAWorker)
+    prepareWorkers(Math.min(2, given.threads ?? availableParallelism()));
   const analysis = await openDesign(texts, options);
   if (!analysis.design.rtl || !options.synthesize) return analysis;
   return openDesign(

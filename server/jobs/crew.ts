@@ -1,9 +1,4 @@
-import {
-  MessageChannel,
-  type MessagePort,
-  receiveMessageOnPort,
-  Worker,
-} from 'node:worker_threads';
+import { MessageChannel, type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
 import type { EngineName } from '../atpg/engines/engine';
 import type { AtpgTask } from '../atpg/task';
 import {
@@ -13,8 +8,9 @@ import {
   type StepResult,
   Workbench,
 } from '../atpg/workbench';
-import { assetPath, loadTools } from './assets';
+import { loadTools } from './assets';
 import { type Limits, stopCheck } from './stopping';
+import { takeWorker } from './threads';
 
 export interface HelperSetup {
   readonly port: MessagePort;
@@ -46,10 +42,8 @@ const leastPatience = 2000;
  */
 export function startHelper(setup: Omit<HelperSetup, 'port'>): { crew: Crew; dismiss: () => void } {
   const { port1: port, port2 } = new MessageChannel();
-  const worker = new Worker(assetPath('worker.js'), {
-    workerData: { helper: { ...setup, port: port2 } },
-    transferList: [port2],
-  });
+  const worker = takeWorker();
+  worker.postMessage({ ...setup, port: port2 } satisfies HelperSetup, [port2]);
   // Whatever failed there is done again here, and fails again if it is real.
   worker.on('error', () => undefined);
   let id = 0;

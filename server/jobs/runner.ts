@@ -1,7 +1,5 @@
 import { availableParallelism } from 'node:os';
-import { Worker } from 'node:worker_threads';
 import type { AtpgTask, Progress } from '../atpg/task';
-import { assetPath } from './assets';
 import {
   type Job,
   type JobName,
@@ -10,6 +8,7 @@ import {
   performJob,
   type WorkerMessage,
 } from './job-table';
+import { takeWorker } from './threads';
 import { InputError } from '../netlist/problem';
 
 export interface RunControl {
@@ -23,14 +22,6 @@ export interface RunControl {
   readonly onProgress?: (progress: Progress) => void;
   /** Skips the worker. The thread is then busy until the end, and neither signal can reach the job. */
   readonly inThisThread?: boolean;
-}
-
-let spare: Worker | undefined;
-
-/** Starts the next job's worker now, so that it loads while the design is being read. */
-export function prepareWorker(): void {
-  spare = new Worker(assetPath('worker.js'));
-  spare.on('error', () => (spare = undefined)).unref();
 }
 
 /** A copy whose typed arrays lie in shared memory, so that sending it to a thread copies nothing. */
@@ -72,9 +63,7 @@ export function runJob<Name extends JobName>(
   stop?.addEventListener('abort', () => Atomics.store(stopFlag, 0, 1), { once: true });
   return new Promise((resolve, reject) => {
     discard?.throwIfAborted();
-    const worker = spare ?? new Worker(assetPath('worker.js'));
-    spare = undefined;
-    worker.ref();
+    const worker = takeWorker();
     worker.postMessage(job);
     discard?.addEventListener('abort', () => void worker.terminate(), { once: true });
     worker.on('message', (message: WorkerMessage) => {

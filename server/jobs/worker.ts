@@ -1,10 +1,11 @@
 import { parentPort, workerData } from 'node:worker_threads';
+import { loadTools } from './assets';
 import { type HelperSetup, serveAsHelper } from './crew';
 import { type Job, performJob, type WorkerMessage } from './job-table';
+import { prepareWorkers } from './threads';
 import { InputError } from '../netlist/problem';
 
 const send = (message: WorkerMessage): void => parentPort?.postMessage(message);
-const helper = (workerData as { helper?: HelperSetup } | undefined)?.helper;
 
 /** An error loses its class between threads, so the user's mistakes go back as a message. */
 function refuse(error: unknown): void {
@@ -12,14 +13,12 @@ function refuse(error: unknown): void {
   send({ refusal: error.message });
 }
 
+prepareWorkers(workerData as number);
+void loadTools();
+
 // Any other failure is left uncaught, and reaches the parent as the worker's error event.
-if (helper) void serveAsHelper(helper);
-else
-  parentPort?.once(
-    'message',
-    (job: Job) =>
-      void performJob(job, (progress) => send({ progress })).then(
-        (result) => send({ result }),
-        refuse,
-      ),
-  );
+parentPort?.once('message', (work: Job | HelperSetup) => {
+  if ('port' in work) void serveAsHelper(work);
+  else
+    performJob(work, (progress) => send({ progress })).then((result) => send({ result }), refuse);
+});

@@ -252,6 +252,29 @@ export class FaultSimulator {
     return count;
   }
 
+  /** By lane: how many of the listed faults it detects. */
+  countsByLane(indices: Int32Array): Int32Array {
+    const { results } = this;
+    const counts = new Int32Array(blockSize);
+    // The 32 counters of a word lie across these, one bit in each, so that one addition serves all.
+    const digits = new Int32Array(32);
+    for (let word = 0; word < wordsPerMask; word++) {
+      digits.fill(0);
+      for (let at = 0; at < indices.length; at++) {
+        let carry = results[indices[at] * wordsPerMask + word];
+        for (let digit = 0; carry !== 0; digit++) {
+          const before = digits[digit];
+          digits[digit] = before ^ carry;
+          carry &= before;
+        }
+      }
+      for (let digit = 0; indices.length >> digit > 0; digit++)
+        for (let lane = 0; lane < 32; lane++)
+          counts[32 * word + lane] |= ((digits[digit] >>> lane) & 1) << digit;
+    }
+    return counts;
+  }
+
   /** Calls `visit` with each lane that detects a fault. */
   forEachLane(index: number, visit: (lane: number) => void): void {
     for (let word = 0; word < wordsPerMask; word++) {

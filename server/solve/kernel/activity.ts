@@ -1,6 +1,6 @@
 // The variables that took part in recent conflicts, in a heap by how much (VSIDS).
 import { List, noList } from './containers';
-import { nodeCount, noInts } from './graph';
+import { nodeCount, noInts, zeros } from './graph';
 import { OPEN, values } from './trail';
 
 let activity = changetype<StaticArray<f32>>(0);
@@ -11,8 +11,8 @@ let bumped = noList;
 let increment: f32 = 1;
 
 export function allocateActivity(): void {
-  activity = new StaticArray<f32>(4 * nodeCount);
-  slot = new StaticArray<i32>(4 * nodeCount);
+  activity = zeros<f32>(4 * nodeCount);
+  slot = zeros<i32>(4 * nodeCount);
   heap = new List(3 * nodeCount);
   bumped = new List(3 * nodeCount);
 }

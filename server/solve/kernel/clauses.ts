@@ -1,6 +1,6 @@
 // The clauses learned while deciding one fault, each watched by its first two literals.
 import { List, noList } from './containers';
-import { nodeCount, noInts } from './graph';
+import { nodeCount, noInts, zeros } from './graph';
 import { BY_CLAUSE, imply, status, values } from './trail';
 
 const room: i32 = 1 << 20;
@@ -15,7 +15,7 @@ let watchers = noInts;
 export function allocateClauses(): void {
   store = new List(room);
   store.size = 1;
-  watchers = new StaticArray<i32>(8 * nodeCount);
+  watchers = zeros<i32>(8 * nodeCount);
 }
 
 export function hasClauses(): bool {

@@ -18,6 +18,7 @@ import {
   nodeCount,
   noInts,
   op,
+  zeros,
 } from './graph';
 import { shaken } from './search';
 import { goodValue, levelOf, OPEN, status } from './trail';
@@ -42,11 +43,11 @@ export function allocateConditions(): void {
   // A loose search writes its new cube behind the old one.
   cube = new List(2 * nodeCount);
   stack = new List(nodeCount);
-  isCondition = new StaticArray<u8>(nodeCount);
-  flipped = new StaticArray<u8>(nodeCount);
+  isCondition = zeros<u8>(nodeCount);
+  flipped = zeros<u8>(nodeCount);
   flipped.fill(OUTSIDE);
-  wanted = new StaticArray<u8>(nodeCount);
-  traced = new StaticArray<i32>(nodeCount);
+  wanted = zeros<u8>(nodeCount);
+  traced = zeros<i32>(nodeCount);
 }
 
 export function addCondition(node: i32, value: i32): void {

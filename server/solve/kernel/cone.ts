@@ -18,6 +18,7 @@ import {
   op,
   reaches,
   reader,
+  zeros,
 } from './graph';
 import { goodValue, inCone, OPEN, status } from './trail';
 
@@ -46,12 +47,12 @@ export function setCondition(literal: i32): void {
 }
 
 export function allocateCone(): void {
-  canShow = new StaticArray<u8>(nodeCount);
+  canShow = zeros<u8>(nodeCount);
   needs = new List(edgeCount + 2);
   eitherWay = new List(edgeCount);
   cone = new List(nodeCount);
   queue = new Queue(nodeCount);
-  hasOpenPath = new StaticArray<u8>(nodeCount);
+  hasOpenPath = zeros<u8>(nodeCount);
 }
 
 function need(node: i32, value: i32): bool {

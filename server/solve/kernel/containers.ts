@@ -1,4 +1,4 @@
-import { Ints } from './graph';
+import { Ints, zeros } from './graph';
 
 /** A list whose room is fixed when it is made. */
 export class List {
@@ -6,7 +6,7 @@ export class List {
   items: Ints;
 
   constructor(room: i32) {
-    this.items = new StaticArray<i32>(room);
+    this.items = zeros<i32>(room);
   }
 
   @inline push(item: i32): void {
@@ -28,8 +28,8 @@ export class Queue {
   private lowest: i32 = 0;
 
   constructor(nodes: i32) {
-    this.words = new StaticArray<i32>((nodes >> 5) + 1);
-    this.index = new StaticArray<i32>((nodes >> 10) + 1);
+    this.words = zeros<i32>((nodes >> 5) + 1);
+    this.index = zeros<i32>((nodes >> 10) + 1);
   }
 
   /** The first node must be the lowest of all that follow. */

@@ -13,6 +13,13 @@ export type Bytes = StaticArray<u8>;
 export const noInts = changetype<Ints>(0);
 export const noBytes = changetype<Bytes>(0);
 
+/** Memory is never used twice, so it is zero already. Left unwritten, the room that a search never needs costs nothing. */
+export function zeros<Item>(length: i32): StaticArray<Item> {
+  return changetype<StaticArray<Item>>(
+    __new((<usize>length) << alignof<Item>(), idof<StaticArray<Item>>()),
+  );
+}
+
 export let nodeCount: i32 = 0;
 export let edgeCount: i32 = 0;
 // The network's arrays, which the caller fills.
@@ -36,17 +43,17 @@ export function allocateGraph(nodes: i32, edges: i32): Ints {
   nodeCount = nodes;
   edgeCount = edges;
   return [
-    changetype<i32>((op = new StaticArray<u8>(nodes))),
-    changetype<i32>((isObserved = new StaticArray<u8>(nodes))),
-    changetype<i32>((faninStart = new StaticArray<i32>(nodes + 1))),
-    changetype<i32>((fanin = new StaticArray<i32>(edges))),
-    changetype<i32>((reader = new StaticArray<i32>(edges))),
-    changetype<i32>((fanoutStart = new StaticArray<i32>(nodes + 1))),
-    changetype<i32>((fanout = new StaticArray<i32>(edges))),
-    changetype<i32>((fanoutEdge = new StaticArray<i32>(edges))),
-    changetype<i32>((controlCost = new StaticArray<i32>(2 * nodes))),
-    changetype<i32>((observeCost = new StaticArray<i32>(nodes))),
-    changetype<i32>((reaches = new StaticArray<i64>(nodes))),
+    changetype<i32>((op = zeros<u8>(nodes))),
+    changetype<i32>((isObserved = zeros<u8>(nodes))),
+    changetype<i32>((faninStart = zeros<i32>(nodes + 1))),
+    changetype<i32>((fanin = zeros<i32>(edges))),
+    changetype<i32>((reader = zeros<i32>(edges))),
+    changetype<i32>((fanoutStart = zeros<i32>(nodes + 1))),
+    changetype<i32>((fanout = zeros<i32>(edges))),
+    changetype<i32>((fanoutEdge = zeros<i32>(edges))),
+    changetype<i32>((controlCost = zeros<i32>(2 * nodes))),
+    changetype<i32>((observeCost = zeros<i32>(nodes))),
+    changetype<i32>((reaches = zeros<i64>(nodes))),
   ];
 }
 
@@ -57,7 +64,7 @@ export const ALONE: i32 = -2;
 export let readers = noInts;
 
 export function layOutReaders(): void {
-  readers = new StaticArray<i32>(2 * edgeCount);
+  readers = zeros<i32>(2 * edgeCount);
   for (let index = 0; index < edgeCount; index++) {
     const gate = fanout[index];
     const first = faninStart[gate];

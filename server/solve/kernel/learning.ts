@@ -13,6 +13,7 @@ import {
   noBytes,
   nodeCount,
   op,
+  zeros,
 } from './graph';
 import {
   BY_CLAUSE,
@@ -42,7 +43,7 @@ export function allocateLearning(): void {
   learned = new List(3 * nodeCount);
   marked = new List(3 * nodeCount);
   causes = new List(3 * nodeCount + edgeCount);
-  isMarked = new StaticArray<u8>(4 * nodeCount);
+  isMarked = zeros<u8>(4 * nodeCount);
 }
 
 /** Lists in `causes` the variables by which a reason gave this one a value, among those set before `place`. */

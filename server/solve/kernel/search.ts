@@ -17,6 +17,7 @@ import {
   noInts,
   observeCost,
   op,
+  zeros,
 } from './graph';
 import { analyse, learned } from './learning';
 import { propagate } from './propagation';
@@ -59,9 +60,9 @@ let savedPlaces = noInts;
 let noise: u32 = 0;
 
 export function allocateSearch(): void {
-  witness = new StaticArray<u8>(nodeCount);
-  lastValue = new StaticArray<u8>(4 * nodeCount);
-  savedPlaces = new StaticArray<i32>(6 * nodeCount + 8);
+  witness = zeros<u8>(nodeCount);
+  lastValue = zeros<u8>(4 * nodeCount);
+  savedPlaces = zeros<i32>(6 * nodeCount + 8);
 }
 
 export function seedChoices(seed: u32): void {

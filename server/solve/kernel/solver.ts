@@ -24,7 +24,7 @@ import {
   root,
   walkToStem,
 } from './cone';
-import { Ints, layOutReaders, nodeCount, noInts, ONE, op, reaches, ZERO } from './graph';
+import { Ints, layOutReaders, nodeCount, noInts, ONE, op, reaches, ZERO, zeros } from './graph';
 import { allocateLearning } from './learning';
 import { propagate } from './propagation';
 import { allocateSearch, FOUND, GAVE_UP, IMPOSSIBLE, search, witness } from './search';
@@ -81,7 +81,7 @@ export function prepare(constraintNode: i32, needsKnownValues: bool): Ints {
   }
   propagate();
   clear();
-  return (exchange = new StaticArray<i32>(nodeCount));
+  return (exchange = zeros<i32>(nodeCount));
 }
 
 export function work(): f64 {

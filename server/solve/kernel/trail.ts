@@ -1,7 +1,7 @@
 // Each node has three variables: its good value, its faulty value, and whether the fault's effect
 // passes through it. Variable `4 * node + plane` has the literals `2 * variable + value`.
 import { List, noList } from './containers';
-import { fanin, noBytes, noInts, nodeCount } from './graph';
+import { fanin, noBytes, noInts, nodeCount, zeros } from './graph';
 
 export const GOOD: i32 = 0;
 export const FAULTY: i32 = 1;
@@ -45,12 +45,12 @@ export class Status {
 export const status = new Status();
 
 export function allocateTrail(): void {
-  values = new StaticArray<u8>(4 * nodeCount);
+  values = zeros<u8>(4 * nodeCount);
   values.fill(<u8>OPEN);
-  records = new StaticArray<i32>(12 * nodeCount);
+  records = zeros<i32>(12 * nodeCount);
   trail = new List(3 * nodeCount);
   levelStarts = new List(3 * nodeCount + 3);
-  inCone = new StaticArray<u8>(nodeCount);
+  inCone = zeros<u8>(nodeCount);
 }
 
 export function levelOf(variable: i32): i32 {
