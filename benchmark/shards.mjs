@@ -21,7 +21,7 @@ export function shards() {
   fs.writeFileSync(large, asBench(joinedBlocks(1_000_000)));
   for (const [name, file, counts, effort] of [
     ['b17', benchPath('b17'), [2, 4, 8, 16], 'normal'],
-    ['A million gates, `fast`', large, [4], 'fast'],
+    ['A million gates, `fast`', large, [4, 16], 'fast'],
   ]) {
     const atpg = (...options) =>
       stuckat('atpg', file, '--effort', effort, '--threads', '1', '--json', ...options);
