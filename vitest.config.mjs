@@ -22,7 +22,8 @@ export default defineConfig({
     // By default one core is left idle, which on two is half the machine.
     maxWorkers: Math.min(4, availableParallelism()),
     projects: [
-      project('core', 120_000),
+      // No test changes a module, so each worker loads the source once.
+      project('core', 120_000, { isolate: false }),
       project('outside', 400_000),
       project('editor', 180_000, { globalSetup: 'test/editor/server.ts' }),
     ],

@@ -11,7 +11,7 @@ const counts = (total, untestable) => ({
 });
 
 const nine = suites['The nine'];
-const largest = isThorough ? [] : ['b17', 'b20', 'b21', 'b22'];
+const largest = isThorough ? [] : ['s38584.1', 'b14', 'b15', 'b17', 'b20', 'b21', 'b22'];
 const vectors = {};
 
 function expectReference(row, command, ...options) {
@@ -29,7 +29,7 @@ function expectReference(row, command, ...options) {
 
 describe.each([
   ['normal', rows.filter(({ circuit }) => !largest.includes(circuit))],
-  ['fast', rows.filter(({ circuit }) => (isThorough ? nine : ['s38417', 'b17']).includes(circuit))],
+  ['fast', rows.filter(({ circuit }) => (isThorough ? nine : ['b14', 'b15']).includes(circuit))],
 ])('at %s effort', (effort, circuits) => {
   test.each(circuits)('$circuit has the reference counts, and the grader agrees', (row) => {
     vectors[`${effort} ${row.circuit}`] = expectReference(row, 'atpg', '--effort', effort);

@@ -33,7 +33,7 @@ test('each npm command names a script, and each benchmark a part', () => {
   for (const [, script] of text.matchAll(/npm run ([\w:]+)/g))
     expect(scripts).toHaveProperty([script]);
   const parts = output(process.execPath, ['benchmark/run.mjs', '--list']).split('\n');
-  for (const [, names] of text.matchAll(/npm run benchmark -- ([a-z -]+)/g))
+  for (const [, names] of text.matchAll(/npm run benchmark -- ([a-z][a-z -]*)/g))
     expect(parts).toEqual(expect.arrayContaining(names.trim().split(' ')));
 });
 

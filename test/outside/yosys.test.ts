@@ -112,7 +112,7 @@ test("Yosys's own cells do what its models of them do", () => {
   expectEquivalent(at, `read_verilog ${simulationModels} all.v`, 'all', [at('all.v')]);
 });
 
-describe.each(netlists.filter(({ size }) => isThorough || size.cells < 2000))(
+describe.each(netlists.filter(({ size }) => isThorough || size.cells < 1000))(
   '$file',
   ({ file, kit, args }) => {
     if (file.endsWith('.bench')) {
