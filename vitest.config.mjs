@@ -25,7 +25,11 @@ export default defineConfig({
       // No test changes a module, so each worker loads the source once.
       project('core', 120_000, { isolate: false }),
       project('outside', 400_000),
-      project('editor', 180_000, { globalSetup: 'test/editor/server.ts' }),
+      project('editor', 180_000, {
+        globalSetup: 'test/editor/server.ts',
+        // Each file opens a window of its own, which takes half a minute on a busy machine.
+        exclude: process.env.STUCKAT_THOROUGH ? [] : ['**/{methods,self-test,states}.test.ts'],
+      }),
     ],
   },
 });

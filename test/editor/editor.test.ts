@@ -181,10 +181,7 @@ test('a large design draws only the rows in view, down to the last', async () =>
 test('a quick fix picks the library, and coverage shows by module and by line', async () => {
   await editor.open('mapped.v');
   await editor.see('.monaco-editor .squiggly-error');
-  const { x, y } = await editor.pointOf('MIX first', 'MIX');
-  await editor.page.mouse.click(x, y);
-  await editor.page.keyboard.press('Control+.');
-  await editor.see('.action-widget .monaco-list-row', 'Choose a cell library');
+  await editor.offerFix('MIX first', 'MIX', 'Choose a cell library');
   await editor.screenshots('library');
   await editor.page.keyboard.press('Enter');
   await editor.choose('cells.lib');

@@ -69,10 +69,7 @@ test('the hover explains a detected fault, and the schematic and the source foll
 });
 
 test('the code action of a diagnostic explains a redundant fault, which exports as SVG', async () => {
-  const { x, y } = await editor.pointOf('both = AND', 'both');
-  await editor.page.mouse.click(x, y);
-  await editor.page.keyboard.press('Control+.');
-  await editor.see('.action-widget .monaco-list-row', 'Explain why both sa0 has no test');
+  await editor.offerFix('both = AND', 'both', 'Explain why both sa0 has no test');
   while (
     !(await editor.page.locator('.action-widget .focused').innerText()).includes('Explain why')
   )

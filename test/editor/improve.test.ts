@@ -14,10 +14,7 @@ afterAll(() => editor?.close());
 test('a redundancy quick fix is previewed and applied, its warning goes, and Undo brings it back', async () => {
   await editor.open('redundant.bench');
   await soon(warnings).toBe(2);
-  const { x, y } = await editor.pointOf('dry = AND', 'dry');
-  await editor.page.mouse.click(x, y);
-  await editor.page.keyboard.press('Control+.');
-  await editor.see('.action-widget .monaco-list-row', 'Remove the redundant logic at dry sa0');
+  await editor.offerFix('dry = AND', 'dry', 'Remove the redundant logic at dry sa0');
   await editor.page.keyboard.press('Enter');
   await editor.see('.notifications-toasts', 'proved unchanged');
   await editor.screenshots('improve');

@@ -28,10 +28,7 @@ test('Reuse Module Tests gives lenses, a witness, a port hover, a package and a 
   await editor.command('Stuckat: Import a Test Package');
   await editor.choose('filter.mux4.package.json');
 
-  const { x, y } = await editor.pointOf('mux4 narrow', 'narrow');
-  await page.mouse.click(x, y);
-  await page.keyboard.press('Control+.');
-  await editor.see('.action-widget .monaco-list-row', 'Add a pass-through multiplexer');
+  await editor.offerFix('mux4 narrow', 'narrow', 'Add a pass-through multiplexer');
   await page.keyboard.press('Enter');
   await editor.see('.notification-list-item', /Blocked errors \d+ → 0/);
 });

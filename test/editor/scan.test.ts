@@ -56,10 +56,11 @@ test('plans, previews, applies and undoes an insertion', async () => {
 test('a quick fix is previewed, and is refused once the document has changed', async () => {
   await editor.open('clocking.v');
   await editor.see('.monaco-editor .squiggly-warning');
-  const { x, y } = await editor.pointOf('wire gated_clock', 'gated_clock');
-  await editor.page.mouse.click(x, y);
-  await editor.page.keyboard.press('Control+.');
-  await editor.see('.action-widget .monaco-list-row', 'Take the clock from a port in test mode');
+  await editor.offerFix(
+    'wire gated_clock',
+    'gated_clock',
+    'Take the clock from a port in test mode',
+  );
   await editor.page.keyboard.press('Enter');
   await editor.see('.monaco-diff-editor .view-line', 'test_mode');
   await editor.page.locator('.tab', { hasText: /^clocking\.v$/ }).click();

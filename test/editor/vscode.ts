@@ -37,6 +37,18 @@ export async function startVsCode(files = {}) {
   });
 }
 
+/** Starts a gesture again if it stalls, and waits longer each time. */
+async function repeated(gesture) {
+  for (const timeout of [8000, 16_000]) {
+    try {
+      return await gesture({ timeout });
+    } catch (error) {
+      if (error.name !== 'TimeoutError') throw error;
+    }
+  }
+  return gesture({});
+}
+
 class Editor {
   constructor(page, workspace) {
     this.page = page;
@@ -55,9 +67,33 @@ class Editor {
   }
 
   async pick(prefix, text) {
-    await this.page.locator('.command-center-center').click();
-    await this.page.locator('.quick-input-box input').fill(prefix + text);
-    await this.choose(text);
+    const { page } = this;
+    // An editor that takes the focus late closes the list.
+    await repeated(async (patience) => {
+      if (await page.locator('.quick-input-box input').isVisible())
+        await page.keyboard.press('Escape');
+      await page.locator('.command-center-center').click(patience);
+      await page.locator('.quick-input-box input').fill(prefix + text, patience);
+      await page
+        .locator('.quick-input-list .monaco-list-row', { hasText: text })
+        .first()
+        .click(patience);
+    });
+  }
+
+  /** Opens the code actions at a word until they hold `title`, since an open list never refreshes. */
+  async offerFix(lineText, word, title) {
+    const { page } = this;
+    await repeated(async (patience) => {
+      if (await page.locator('.action-widget').isVisible()) await page.keyboard.press('Escape');
+      const { x, y } = await this.pointOf(lineText, word);
+      await page.mouse.click(x, y);
+      await page.keyboard.press('Control+.');
+      await page
+        .locator('.action-widget .monaco-list-row', { hasText: title })
+        .first()
+        .waitFor(patience);
+    });
   }
 
   command(title) {
