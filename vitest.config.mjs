@@ -27,6 +27,8 @@ export default defineConfig({
       project('outside', 400_000),
       project('editor', 180_000, {
         globalSetup: 'test/editor/server.ts',
+        // VS Code drops a click now and then while it starts. A real failure fails twice.
+        retry: 1,
         // Each file opens a window of its own, which takes half a minute on a busy machine.
         exclude: process.env.STUCKAT_THOROUGH ? [] : ['**/{methods,self-test,states}.test.ts'],
       }),

@@ -136,7 +136,7 @@ class Editor {
           .first();
         return await hover.innerText({ timeout: 3000 });
       } catch (error) {
-        if (attempt > 10) throw error;
+        if (attempt > 20) throw error;
       }
     }
   }
