@@ -1,14 +1,14 @@
 import type * as vscode from 'vscode';
 import { registerCommands } from './commands';
-import { EditorMarks } from './editor-marks';
-import { LineCoverage } from './line-coverage';
-import { PanelView } from './panel/panel-view';
-import { ServerLink } from './server-link';
-import { Session } from './session';
-import { createStatusItem } from './status-item';
-import { EditPreview } from './edit-preview';
-import { GivenTests } from './given-tests';
-import { Suspects } from './suspects';
+import { EditorMarks } from './host/editor-marks';
+import { LineCoverage } from './faults/line-coverage';
+import { PanelView } from './host/panel-view';
+import { ServerLink } from './host/server-link';
+import { Session } from './host/session';
+import { createStatusItem } from './summary/status-item';
+import { EditPreview } from './host/edit-preview';
+import { GivenTests } from './tests/given-tests';
+import { Suspects } from './diagnosis/suspects';
 
 let server: ServerLink | undefined;
 

@@ -33,8 +33,8 @@ const { default: asc } = await import('assemblyscript/asc');
 
 fs.mkdirSync('dist', { recursive: true });
 for (const [name, entry, options] of [
-  ['kernel', 'simulate/kernel/kernel.ts', '--enable simd --importMemory --noExportMemory'],
-  ['solver', 'solve/kernel/solver.ts', '--uncheckedBehavior always'],
+  ['kernel', 'engines/simulate/kernel/kernel.ts', '--enable simd --importMemory --noExportMemory'],
+  ['solver', 'engines/solve/kernel/solver.ts', '--uncheckedBehavior always'],
 ]) {
   const { error, stderr } = await asc.main(
     `server/${entry} --outFile dist/${name}.wasm -O3 --runtime stub --noAssert --use abort= ${options}`.split(
@@ -64,10 +64,10 @@ const bundles = await Promise.all([
   build({
     ...common,
     entryPoints: {
-      stuckat: 'server/cli/main.ts',
-      server: 'server/lsp/main.ts',
-      worker: 'server/jobs/worker.ts',
-      checker: 'server/lsp/checker.ts',
+      stuckat: 'server/fronts/cli/main.ts',
+      server: 'server/fronts/lsp/main.ts',
+      worker: 'server/service/worker.ts',
+      checker: 'server/fronts/lsp/documents/checker.ts',
       extension: 'client/extension.ts',
     },
     platform: 'node',
@@ -85,8 +85,8 @@ const bundles = await Promise.all([
   build({
     ...common,
     entryPoints: [
-      { in: 'client/panel/page/main.ts', out: 'panel' },
-      { in: 'client/panel/page/style.css', out: 'panel' },
+      { in: 'client/page/main.ts', out: 'panel' },
+      { in: 'client/page/style.css', out: 'panel' },
     ],
     target: 'es2022',
   }),

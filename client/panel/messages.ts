@@ -1,4 +1,4 @@
-import type { Method, Overview, Params, Progress } from '../../server/lsp/protocol';
+import type { Method, Overview, Params, Progress } from '../../server/fronts/lsp/protocol';
 
 export type TabName = 'summary' | 'tests' | 'faults' | 'explain' | 'logic' | 'scan' | 'states';
 

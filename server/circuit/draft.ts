@@ -1,4 +1,4 @@
-import { groupBy, lookUp } from './groups';
+import { groupBy, lookUp } from '../base/groups';
 import { type Network, Op } from './network';
 
 /** A network under construction: nodes in any order, and edges that may still be redirected. */

@@ -1,7 +1,7 @@
 import { isConstant } from '../netlist/cell-type';
 import { type Cell, noNet } from '../netlist/design';
 import { Draft } from './draft';
-import { membersOf, sizeOf } from './groups';
+import { membersOf, sizeOf } from '../base/groups';
 import type { PlacedCell, Scope } from './hierarchy';
 import { Op } from './network';
 import { movedStorage, type StorageNodes, templateOf } from './template';

@@ -1,7 +1,7 @@
 import type { Draft } from './draft';
 import { Op } from './network';
-import { strongComponents } from './components';
-import { groupBy, membersOf, sizeOf } from './groups';
+import { strongComponents } from '../base/components';
+import { groupBy, membersOf, sizeOf } from '../base/groups';
 
 /** The strongly connected components that hold a cycle. */
 function cyclicComponents(draft: Draft): number[][] {

@@ -7,7 +7,7 @@ import {
   type Signal,
 } from '../netlist/design';
 import type { Span } from '../netlist/source';
-import { groupBy, type Groups, membersOf } from './groups';
+import { groupBy, type Groups, membersOf } from '../base/groups';
 import { Hierarchy, type PlacedCell } from './hierarchy';
 
 /** One bit of a port of the top module. */

@@ -1,7 +1,7 @@
 import type { CellType } from './cell-type';
 import type { Problem } from './problem';
 import type { Sources, Span } from './source';
-import type { Library } from './library/library';
+import type { Library } from './cell-library';
 
 export type Direction = 'input' | 'output' | 'inout';
 

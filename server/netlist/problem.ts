@@ -1,6 +1,6 @@
 import type { Span } from './source';
 
-/** The rules that reading and flattening can break. `rules/table.ts` describes them. */
+/** The rules that reading and flattening can break. `dft/drc/table.ts` describes them. */
 export type ReadingRule =
   | 'syntax'
   | 'unknown-gate'

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { decideAll } from '../../server/atpg/flow';
-import { carriedTests, carriedVerdicts } from '../../server/atpg/reuse';
-import { taskOf } from '../../server/atpg/task';
-import { Verdict } from '../../server/faults/fault';
-import { loadTools } from '../../server/jobs/assets';
+import { decideAll } from '../../server/atpg/combinational/flow';
+import { carriedTests, carriedVerdicts } from '../../server/atpg/combinational/reuse';
+import { taskOf } from '../../server/atpg/combinational/task';
+import { Verdict } from '../../server/circuit/faults/fault';
+import { loadTools } from '../../server/service/runtime/assets';
 import { analyse, atpg, unwatched } from '../support/analyse';
 import { bench, c17, commutedMultipliers, count, multiplierBench } from '../support/circuits';
 import { output, program, scratch, stuckatJson } from '../support/command-line';

@@ -6,8 +6,8 @@ import {
   missingPairs,
   smallestDiagram,
   termsOf,
-} from '../../server/improve/decision-diagram';
-import { Bdd, one, zero } from '../../server/solve/bdd';
+} from '../../server/dft/improve/decision-diagram';
+import { Bdd, one, zero } from '../../server/engines/solve/bdd';
 import { atpg, simulatorOf } from '../support/analyse';
 import { bench, count } from '../support/circuits';
 import { improved } from '../support/improving';

@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { locateCells, signatureOf } from '../../server/diagnose/matrix-scan';
-import { testSetOf } from '../../server/formats/test-set';
-import { Diagnoser } from '../../server/jobs/diagnosis';
-import { planChains } from '../../server/scan/planning';
+import { locateCells, signatureOf } from '../../server/atpg/diagnosis/matrix-scan';
+import { testSetOf } from '../../server/service/formats/common/test-set';
+import { Diagnoser } from '../../server/atpg/diagnosis/diagnoser';
+import { planChains } from '../../server/circuit/scan/planning';
 import { inThisThread, testsFor } from '../support/analyse';
 import { bench, c17, count, s27 } from '../support/circuits';
 import { scratch, stuckat, stuckatJson } from '../support/command-line';

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { methodNames } from '../../server/atpg/engines/engine';
-import { freeLines } from '../../server/atpg/engines/fan';
-import { Outcome } from '../../server/solve/circuit-solver';
+import { methodNames } from '../../server/atpg/classical/engine';
+import { freeLines } from '../../server/atpg/classical/fan';
+import { Outcome } from '../../server/engines/solve/circuit-solver';
 import { atpg, netNamed, soundAnalysis } from '../support/analyse';
 import { bench, c17, commutedMultipliers, count, multiplierBench } from '../support/circuits';
 import { allTestsIn, attemptsOf, explain, incomplete, vectorsOf } from '../support/engines';

@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { engineNames, methodNames } from '../../server/atpg/engines/engine';
-import { faultNamed } from '../../server/explain/fault-names';
-import { valuesAfter } from '../../server/explain/steps';
-import { commandLink } from '../../server/lsp/features/markdown';
+import { engineNames, methodNames } from '../../server/atpg/classical/engine';
+import { faultNamed } from '../../server/atpg/explain/fault-names';
+import { valuesAfter } from '../../server/atpg/explain/steps';
+import { commandLink } from '../../server/fronts/lsp/features/markdown';
 import { atpg, soundAnalysis } from '../support/analyse';
 import { bench, c17, count, multiplierBench, s27 } from '../support/circuits';
 import { scratch, stuckat, stuckatJson } from '../support/command-line';

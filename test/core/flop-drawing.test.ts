@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { drawGraph, graphFile } from '../../server/drawing/graph';
-import { loadLayout } from '../../server/jobs/assets';
-import { flopGraphView } from '../../server/scan/flop-drawing';
+import { drawGraph, graphFile } from '../../server/base/drawing/graph';
+import { loadLayout } from '../../server/service/runtime/assets';
+import { flopGraphView } from '../../server/circuit/scan/flop-drawing';
 import { analyse } from '../support/analyse';
 import { bench, count, s27 } from '../support/circuits';
 

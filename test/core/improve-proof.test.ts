@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { proveUnchanged } from '../../server/improve/proof';
-import { loadTools } from '../../server/jobs/assets';
+import { proveUnchanged } from '../../server/dft/improve/proof';
+import { loadTools } from '../../server/service/runtime/assets';
 import { soundAnalysis } from '../support/analyse';
 import { improved } from '../support/improving';
 

@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { applyEdits } from '../../server/edit/editor';
-import { lineEdits } from '../../server/edit/line-diff';
-import { defectLevel } from '../../server/improve/advice';
-import { hazardsIn } from '../../server/jobs/logic';
+import { applyEdits } from '../../server/dft/edit/editor';
+import { lineEdits } from '../../server/dft/edit/line-diff';
+import { defectLevel } from '../../server/dft/improve/advice';
+import { hazardsIn } from '../../server/atpg/inspection/inspection';
 import { analyse, atpg, inThisThread, lint, simulatorOf } from '../support/analyse';
 import { bench, c17, commutedMultipliers } from '../support/circuits';
 import { scratch, stuckat, stuckatJson } from '../support/command-line';

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { settingsFrom } from '../../server/lsp/settings';
-import { ruleIds, rules } from '../../server/rules/table';
+import { settingsFrom } from '../../server/fronts/lsp/documents/settings';
+import { ruleIds, rules } from '../../server/dft/drc/table';
 import { output } from '../support/command-line';
 
 const read = (file) => fs.readFileSync(file, 'utf8');

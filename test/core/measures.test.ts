@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { detectionChance } from '../../server/testability/cop';
+import { detectionChance } from '../../server/circuit/testability/cop';
 import { analyse, netNamed } from '../support/analyse';
 import { bench, c17, count } from '../support/circuits';
 import { allPatterns, benchOf, circuits, detects, faultsOf } from '../support/oracle';

@@ -2,10 +2,10 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { loadTools } from '../../server/jobs/assets';
-import { fates } from '../../server/modules/mapping';
-import { Chip } from '../../server/modules/region';
-import { Channel, indexOf, transparencyOf } from '../../server/modules/transparency';
+import { loadTools } from '../../server/service/runtime/assets';
+import { fates } from '../../server/atpg/modules/mapping';
+import { Chip } from '../../server/atpg/modules/region';
+import { Channel, indexOf, transparencyOf } from '../../server/atpg/modules/transparency';
 import { netNamed, simulatorOf, soundAnalysis, testsFor } from '../support/analyse';
 import { count } from '../support/circuits';
 import { scratch, stuckat } from '../support/command-line';

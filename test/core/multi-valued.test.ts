@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { hazardsIn, simulated, testsOfLine } from '../../server/jobs/logic';
+import { hazardsIn, simulated, testsOfLine } from '../../server/atpg/inspection/inspection';
 import { analyse, inThisThread, lint } from '../support/analyse';
 import { bench, count } from '../support/circuits';
 import { scratch, stuckat, stuckatJson } from '../support/command-line';

@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { GivenFile } from '../../server/formats/given/reading';
-import { testSetOf } from '../../server/formats/test-set';
-import { binaryWriters, testWriters } from '../../server/formats/test-writers';
-import { gradeGiven } from '../../server/jobs/testing';
-import { accessOf } from '../../server/scan/access';
+import { GivenFile } from '../../server/service/formats/pattern-readers/reading';
+import { testSetOf } from '../../server/service/formats/common/test-set';
+import { binaryWriters, testWriters } from '../../server/service/formats/test-writers';
+import { gradeGiven } from '../../server/atpg/flows/testing';
+import { accessOf } from '../../server/circuit/scan/access';
 import { analyse, inThisThread, testsFor } from '../support/analyse';
 import { bench, c17, count, s27 } from '../support/circuits';
 import { scratch, stuckat, stuckatJson } from '../support/command-line';

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { proveFaults } from '../../server/atpg/proofs';
-import { taskOf } from '../../server/atpg/task';
+import { proveFaults } from '../../server/atpg/combinational/proofs';
+import { taskOf } from '../../server/atpg/combinational/task';
 import { evaluateNetwork } from '../../server/circuit/network';
-import { Verdict } from '../../server/faults/fault';
-import { loadTools } from '../../server/jobs/assets';
+import { Verdict } from '../../server/circuit/faults/fault';
+import { loadTools } from '../../server/service/runtime/assets';
 import { analyse, lint, unwatched } from '../support/analyse';
 import { bench, c17, commutedMultipliers, count, s27 } from '../support/circuits';
 import { allPatterns, benchOf, circuits } from '../support/oracle';

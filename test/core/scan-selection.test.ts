@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { randomWords } from '../../server/atpg/random';
-import { feedbackSetOf } from '../../server/scan/feedback-set';
-import { flopGraphOf } from '../../server/scan/flop-graph';
-import { ExclusionError, scanStrategies, selectFlops } from '../../server/scan/selection';
-import { ShrinkingGraph } from '../../server/scan/shrinking-graph';
+import { randomWords } from '../../server/base/random';
+import { feedbackSetOf } from '../../server/circuit/scan/feedback-set';
+import { flopGraphOf } from '../../server/circuit/scan/flop-graph';
+import { ExclusionError, scanStrategies, selectFlops } from '../../server/circuit/scan/selection';
+import { ShrinkingGraph } from '../../server/circuit/scan/shrinking-graph';
 import { analyse } from '../support/analyse';
 import { bench, count, s27 } from '../support/circuits';
 import { flopCircuits, isInClass, scannedNames } from '../support/scan-classes';

@@ -1,13 +1,13 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { coneInputs } from '../../server/self-test/ring';
+import { coneInputs } from '../../server/dft/bist/ring';
 import {
   absorbed,
   generatorStates,
   isPrimitive,
   primitivePolynomial,
-} from '../../server/self-test/registers';
+} from '../../server/base/lfsr';
 import { soundAnalysis } from '../support/analyse';
 import { bench, c17, count, s27 } from '../support/circuits';
 import { scratch, stuckat, stuckatJson } from '../support/command-line';

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { biasedFlops } from '../../server/rules/biased-flop';
-import { uninitialisableFlops } from '../../server/rules/uninitialisable-flop';
-import { untestableWithoutScan } from '../../server/rules/untestable-without-scan';
+import { biasedFlops } from '../../server/dft/drc/biased-flop';
+import { uninitialisableFlops } from '../../server/dft/drc/uninitialisable-flop';
+import { untestableWithoutScan } from '../../server/dft/drc/untestable-without-scan';
 import { soundAnalysis } from '../support/analyse';
 import { bench, count, s27 } from '../support/circuits';
 import { benchOf } from '../support/oracle';

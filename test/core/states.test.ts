@@ -1,18 +1,13 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { evaluateNetwork } from '../../server/circuit/network';
-import { checkingExperiment } from '../../server/sequential/states/checking';
-import { enumerate } from '../../server/sequential/states/enumeration';
-import { findingsOf } from '../../server/sequential/states/findings';
-import {
-  equivalenceClasses,
-  minimised,
-  movesOf,
-  transfer,
-} from '../../server/sequential/states/machine';
-import { endsOf, findSequence } from '../../server/sequential/states/sequences';
-import { simulatedStates } from '../../server/sequential/states/simulated-reset';
-import { signalNamesOf, studyStates } from '../../server/sequential/states/study';
+import { checkingExperiment } from '../../server/atpg/states/checking';
+import { enumerate } from '../../server/atpg/states/enumeration';
+import { findingsOf } from '../../server/atpg/states/findings';
+import { equivalenceClasses, minimised, movesOf, transfer } from '../../server/atpg/states/fsm';
+import { endsOf, findSequence } from '../../server/atpg/states/sequences';
+import { simulatedStates } from '../../server/atpg/states/simulated-reset';
+import { signalNamesOf, studyStates } from '../../server/atpg/states/study';
 import { analyse } from '../support/analyse';
 import { bench, count, s27 } from '../support/circuits';
 import { m1, m2, m2Bench, machineOf, runTable } from '../support/machines';

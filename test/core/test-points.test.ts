@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
-import { resetCandidates } from '../../server/improve/reset-choice';
-import { ResetPairing } from '../../server/improve/reset-pairing';
-import { stateBias } from '../../server/improve/state-bias';
-import { statusOf } from '../../server/faults/fault';
-import { testCycles } from '../../server/scan/plan';
+import { resetCandidates } from '../../server/dft/improve/reset-choice';
+import { ResetPairing } from '../../server/dft/improve/reset-pairing';
+import { stateBias } from '../../server/atpg/states/state-bias';
+import { statusOf } from '../../server/circuit/faults/fault';
+import { testCycles } from '../../server/circuit/scan/plan';
 import { soundAnalysis, testsFor } from '../support/analyse';
 import { bench, c17, count, s27 } from '../support/circuits';
 import { improved } from '../support/improving';

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { gradeTests } from '../../server/atpg/flow';
-import { taskOf } from '../../server/atpg/task';
-import { percent } from '../../server/faults/coverage';
-import { loadKernel } from '../../server/jobs/assets';
+import { gradeTests } from '../../server/atpg/combinational/flow';
+import { taskOf } from '../../server/atpg/combinational/task';
+import { percent } from '../../server/circuit/faults/coverage';
+import { loadKernel } from '../../server/service/runtime/assets';
 import { analyse, atpg } from '../support/analyse';
 import { bench, c17, commutedMultipliers, s27 } from '../support/circuits';
 import {

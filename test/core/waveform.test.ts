@@ -6,7 +6,7 @@ import {
   stretchesOf,
   valueAt,
   withBuses,
-} from '../../client/panel/page/waveform-data';
+} from '../../client/panel/widgets/waveform-data';
 
 const glitch = { name: 'y', values: '0101', times: [1, 5, 5.01, 9] };
 

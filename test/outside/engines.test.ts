@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { methodNames } from '../../server/atpg/engines/engine';
+import { methodNames } from '../../server/atpg/classical/engine';
 import { output, scratch, stuckatJson } from '../support/command-line';
 import { explain } from '../support/engines';
 import { atpg } from '../support/analyse';

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { selectFlops } from '../../server/scan/selection';
+import { selectFlops } from '../../server/circuit/scan/selection';
 import { analyse } from '../support/analyse';
 import { isInClass, scannedNames } from '../support/scan-classes';
 import { benchPath, shared } from './shared';

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { applyEdits } from '../../server/edit/editor';
-import { placeOf, statusOf, stuckValueOf } from '../../server/faults/fault';
+import { applyEdits } from '../../server/dft/edit/editor';
+import { placeOf, statusOf, stuckValueOf } from '../../server/circuit/faults/fault';
 import { verilogName } from '../../server/netlist/verilog/lexer';
 import { analyse, testsFor } from '../support/analyse';
 import { scratch, stuckat, stuckatJson } from '../support/command-line';

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { randomWords, shuffle } from '../../server/atpg/random';
+import { randomWords, shuffle } from '../../server/base/random';
 import { count } from '../support/circuits';
 import { output, scratch, stuckat, stuckatJson } from '../support/command-line';
 import { libraries, real, unpacked } from './real-files';

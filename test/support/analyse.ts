@@ -1,15 +1,15 @@
-import { generateTests } from '../../server/atpg/flow';
-import { proveFaults } from '../../server/atpg/proofs';
-import { defaultAtpgOptions, taskOf } from '../../server/atpg/task';
+import { generateTests } from '../../server/atpg/combinational/flow';
+import { proveFaults } from '../../server/atpg/combinational/proofs';
+import { defaultAtpgOptions, taskOf } from '../../server/atpg/combinational/task';
 import { evaluateNetwork } from '../../server/circuit/network';
-import { verdictNames } from '../../server/faults/fault';
-import { bitText, testSetOf } from '../../server/formats/test-set';
-import { loadTools } from '../../server/jobs/assets';
-import { openDesign } from '../../server/jobs/open-design';
-import { blockingErrors, diagnosticsOf } from '../../server/rules/diagnostics';
-import { defaultRuleSettings } from '../../server/rules/rule';
-import { runJob } from '../../server/jobs/runner';
-import { makeTests } from '../../server/jobs/testing';
+import { verdictNames } from '../../server/circuit/faults/fault';
+import { bitText, testSetOf } from '../../server/service/formats/common/test-set';
+import { loadTools } from '../../server/service/runtime/assets';
+import { openDesign } from '../../server/service/runtime/open-design';
+import { blockingErrors, diagnosticsOf } from '../../server/dft/drc/diagnostics';
+import { defaultRuleSettings } from '../../server/dft/drc/rule';
+import { runJob } from '../../server/service/runtime/runner';
+import { makeTests } from '../../server/atpg/flows/testing';
 
 export const unwatched = { shouldStop: () => false, report: () => undefined };
 

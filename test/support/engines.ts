@@ -1,13 +1,13 @@
-import { defaultBacktracks } from '../../server/atpg/engines/engine';
-import { engines } from '../../server/atpg/engines/table';
-import { taskOf } from '../../server/atpg/task';
-import { allTestsOf, defaultMostNodes } from '../../server/explain/all-tests';
-import { coneSchematic } from '../../server/explain/cone-schematic';
-import { explanationOf, inquiryOptions } from '../../server/explain/explanation';
-import { faultNamed } from '../../server/explain/fault-names';
-import { inquire } from '../../server/explain/inquiry';
-import { bitText } from '../../server/formats/test-set';
-import { loadTools } from '../../server/jobs/assets';
+import { defaultBacktracks } from '../../server/atpg/classical/engine';
+import { engines } from '../../server/atpg/classical/table';
+import { taskOf } from '../../server/atpg/combinational/task';
+import { allTestsOf, defaultMostNodes } from '../../server/atpg/explain/all-tests';
+import { coneSchematic } from '../../server/atpg/explain/cone-schematic';
+import { explanationOf, inquiryOptions } from '../../server/atpg/explain/explanation';
+import { faultNamed } from '../../server/atpg/explain/fault-names';
+import { inquire } from '../../server/atpg/explain/inquiry';
+import { bitText } from '../../server/service/formats/common/test-set';
+import { loadTools } from '../../server/service/runtime/assets';
 import { soundAnalysis, unwatched } from './analyse';
 
 export const incomplete = ['matrix', 'paths'];

@@ -1,6 +1,6 @@
-import { fixes } from '../../server/improve/table';
-import { loadTools } from '../../server/jobs/assets';
-import { Improver, textsOf } from '../../server/jobs/improvement';
+import { fixes } from '../../server/dft/improve/table';
+import { loadTools } from '../../server/service/runtime/assets';
+import { Improver, textsOf } from '../../server/dft/improve/improver';
 import { soundAnalysis, unwatched } from './analyse';
 
 /** A fix, or the name of one, tried on a text. `text` is the result, or is left out where there is nothing to do. */

@@ -1,7 +1,7 @@
-import { defaultAtpgOptions } from '../../server/atpg/task';
-import { testSetOf } from '../../server/formats/test-set';
-import { PackageFile, packageText } from '../../server/formats/test-package';
-import { testModules } from '../../server/jobs/module-testing';
+import { defaultAtpgOptions } from '../../server/atpg/combinational/task';
+import { testSetOf } from '../../server/service/formats/common/test-set';
+import { PackageFile, packageText } from '../../server/service/formats/test-package';
+import { testModules } from '../../server/service/operations/modules';
 import { inThisThread, soundAnalysis } from './analyse';
 import { count } from './circuits';
 

@@ -1,6 +1,6 @@
-import { loadTools } from '../../server/jobs/assets';
-import { textsOf } from '../../server/jobs/improvement';
-import { makeSelfTest } from '../../server/jobs/self-test';
+import { loadTools } from '../../server/service/runtime/assets';
+import { textsOf } from '../../server/dft/improve/improver';
+import { makeSelfTest } from '../../server/dft/bist/insertion';
 import { soundAnalysis, unwatched } from './analyse';
 
 /** A text with a self-test in it. The options are those of the design and of the self-test together. */

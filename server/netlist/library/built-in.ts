@@ -1,4 +1,4 @@
-import { lazyLibrary } from './library';
+import { lazyLibrary } from '../cell-library';
 import { sg13g2Cell } from './sg13g2';
 import { cellOfShorthand } from './shorthand';
 import { sky130Cell } from './sky130';

@@ -2,7 +2,7 @@ import type { CellOutput, PinType, Storage } from '../cell-type';
 import { type Logic, not, pin, state, X } from '../logic';
 import { storageOfRows, type TableRow, Unmodelled } from '../state-table';
 import { parseFunction } from './function';
-import type { LibraryCell } from './library';
+import type { LibraryCell } from '../cell-library';
 
 export interface PinDescription {
   readonly name: string;

@@ -1,7 +1,7 @@
 import { limits } from '../limits';
 import { combine, type Logic, not, one, type Operator, zero } from '../logic';
 import { Unmodelled } from '../state-table';
-import { quoted } from '../wording';
+import { quoted } from '../../base/wording';
 
 /** Reads a Liberty function. From the tightest: `'` and `!`, then `^`, then `&`, `*` or a blank, then `|` or `+`. */
 export function parseFunction(text: string, logicOf: (name: string) => Logic): Logic {

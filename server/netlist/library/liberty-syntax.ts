@@ -1,5 +1,5 @@
 import { limits } from '../limits';
-import { quoted } from '../wording';
+import { quoted } from '../../base/wording';
 
 export interface Group {
   readonly kind: string;

@@ -6,7 +6,7 @@ import {
   type StorageDescription,
 } from './description';
 import { type Group, LibertyError, parseLiberty } from './liberty-syntax';
-import { lazyLibrary, type Library } from './library';
+import { lazyLibrary, type Library } from '../cell-library';
 
 const inside = (group: Group, ...kinds: string[]): Group[] =>
   group.groups.filter(({ kind }) => kinds.includes(kind));

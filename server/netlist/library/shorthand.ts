@@ -1,5 +1,5 @@
 import { cellOf, type StorageDescription } from './description';
-import type { LibraryCell } from './library';
+import type { LibraryCell } from '../cell-library';
 
 /**
  * A built-in cell: each output's function by its name, in Liberty's notation. The inputs are the

@@ -1,6 +1,6 @@
 import type { CellType } from '../cell-type';
 import { not, pin, state } from '../logic';
-import type { LibraryCell } from './library';
+import type { LibraryCell } from '../cell-library';
 
 export const twoPhaseCells = { 'two-port': 'stuckat_two_port', lssd: 'stuckat_lssd' } as const;
 

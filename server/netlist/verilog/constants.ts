@@ -1,7 +1,7 @@
 import { limits } from '../limits';
 import { ReadingError } from '../problem';
 import type { Span } from '../source';
-import { grouped, quoted } from '../wording';
+import { grouped, quoted } from '../../base/wording';
 import { type Expression, NotNetlist } from './syntax';
 
 /** Digits 0, 1, x and z, the lowest first. `fill` extends a number that has no width of its own. */

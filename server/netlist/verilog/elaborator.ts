@@ -1,5 +1,5 @@
 import { Module } from '../design';
-import type { Library } from '../library/library';
+import type { Library } from '../cell-library';
 import { limits } from '../limits';
 import { supplyLevel } from '../power';
 import { ReadingError } from '../problem';

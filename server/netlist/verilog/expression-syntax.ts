@@ -1,7 +1,7 @@
 import { limits } from '../limits';
 import { ReadingError } from '../problem';
 import type { Span } from '../source';
-import { quoted } from '../wording';
+import { quoted } from '../../base/wording';
 import type { SyntaxNode } from './grammar';
 import type { Token } from './lexer';
 import type { Expression, Range, Reference } from './syntax';

@@ -11,7 +11,7 @@ import {
   xor,
   zero,
 } from '../logic';
-import { quoted } from '../wording';
+import { quoted } from '../../base/wording';
 import { checkWidth, type Constant, plainConstant } from './constants';
 import type { Drive, Scope } from './scope';
 import { type Expression, NotNetlist } from './syntax';

@@ -3,7 +3,7 @@ import { type Direction, type Module, noNet, type Signal, type Terminal } from '
 import { supplyLevel } from '../power';
 import { ReadingError } from '../problem';
 import type { Span } from '../source';
-import { counted, listed } from '../wording';
+import { counted, listed } from '../../base/wording';
 import { plainConstant } from './constants';
 import { sourcesOf, widthOf } from './expressions';
 import { chargeLatch, primitiveOf } from './primitives';

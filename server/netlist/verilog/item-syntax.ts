@@ -1,5 +1,5 @@
 import type { Direction } from '../design';
-import { quoted } from '../wording';
+import { quoted } from '../../base/wording';
 import {
   checkNesting,
   child,

@@ -1,10 +1,10 @@
 import { type CellType, isConstant } from '../cell-type';
 import type { Module } from '../design';
 import { builtInLibrary } from '../library/built-in';
-import type { Library } from '../library/library';
+import type { Library } from '../cell-library';
 import { supplyLevel } from '../power';
 import { Unmodelled } from '../state-table';
-import { counted } from '../wording';
+import { counted } from '../../base/wording';
 import { widthOf } from './expressions';
 import type { Definition, PortShape } from './instances';
 import { conventionalFlop } from './module-cells';

@@ -1,6 +1,6 @@
 import type { Problem } from '../problem';
 import type { SourceFile, Span } from '../source';
-import { quoted } from '../wording';
+import { quoted } from '../../base/wording';
 
 export type TokenKind = 'name' | 'keyword' | 'number' | 'string' | 'symbol' | 'directive';
 

@@ -3,7 +3,7 @@ import { type Direction, isDrivingInput, netsOf, type Signal } from '../design';
 import { limits } from '../limits';
 import { one, zero } from '../logic';
 import { ReadingError } from '../problem';
-import { counted } from '../wording';
+import { counted } from '../../base/wording';
 import { drivesOf, widthOf } from './expressions';
 import { addInstance, addPrimitive, type Definition } from './instances';
 import { addRegisters } from './registers';

@@ -1,7 +1,7 @@
 import { limits } from '../limits';
 import { type Problem, ReadingError } from '../problem';
 import type { SourceFile } from '../source';
-import { quoted } from '../wording';
+import { quoted } from '../../base/wording';
 import type { Grammar, Parse } from './grammar';
 import { headerOf, itemsOf, type NameRun } from './item-syntax';
 import type { Token } from './lexer';

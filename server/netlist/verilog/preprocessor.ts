@@ -1,7 +1,7 @@
 import { limits } from '../limits';
 import { InputError, type Problem, ReadingError } from '../problem';
 import type { SourceFile, Sources, SourceText } from '../source';
-import { counted, grouped } from '../wording';
+import { counted, grouped } from '../../base/wording';
 import { Lexer, type Token } from './lexer';
 
 /** Finds the file that an include names, or throws an InputError. */

@@ -1,7 +1,7 @@
 import { type CellType, gateFunctions, gateType, outputThenInputs } from '../cell-type';
 import { type Logic, not, one, or, pin, state, zero } from '../logic';
 import { ReadingError } from '../problem';
-import { counted } from '../wording';
+import { counted } from '../../base/wording';
 import type { Instantiation } from './syntax';
 
 function threeState(name: string, invertsData: boolean, enabledBy: 0 | 1): [string, CellType] {

@@ -1,8 +1,8 @@
 import { type Design, Module } from '../design';
-import type { Library } from '../library/library';
+import type { Library } from '../cell-library';
 import type { Problem } from '../problem';
 import { Sources, type SourceText } from '../source';
-import { listed } from '../wording';
+import { listed } from '../../base/wording';
 import { type Elaborated, Elaborator } from './elaborator';
 import type { Grammar } from './grammar';
 import { VerilogParser } from './parser';

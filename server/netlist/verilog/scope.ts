@@ -4,7 +4,7 @@ import { limits } from '../limits';
 import { type Logic, pin, substitution } from '../logic';
 import { ReadingError } from '../problem';
 import type { Span } from '../source';
-import { grouped } from '../wording';
+import { grouped } from '../../base/wording';
 import { checkWidth, type Constant, integerOf } from './constants';
 import { type Expression, type Name, NotNetlist, type Range, type Reference } from './syntax';
 

@@ -2,7 +2,7 @@ import { type CellType, type PinType } from '../cell-type';
 import { pin, state, X } from '../logic';
 import { ReadingError } from '../problem';
 import { logicOfRows, storageOfRows, type TableRow } from '../state-table';
-import { counted } from '../wording';
+import { counted } from '../../base/wording';
 import type { Token } from './lexer';
 import { keywordOf } from './statements';
 import type { Name } from './syntax';

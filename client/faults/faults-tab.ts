@@ -1,0 +1,41 @@
+import type { Status } from '../../server/fronts/lsp/protocol';
+import { counted } from '../../server/base/wording';
+import { element, fill, select, type Tab } from '../panel/widgets/dom';
+import { faultList } from './fault-list';
+
+export function faultsTab(showTest: (test: number) => void): Tab {
+  let shownFile: string | undefined;
+  const refilter = (): void => list.reload(true);
+  const name = element('vscode-textfield', {
+    placeholder: 'Filter by name',
+    label: 'Filter by name',
+    oninput: refilter,
+  });
+  const status = select(
+    'Status',
+    [
+      ['all', 'All'],
+      ['detected', 'Detected'],
+      ['untestable', 'Untestable'],
+      ['aborted', 'Aborted'],
+    ],
+    refilter,
+  );
+  const total = element('p', { className: 'dim', role: 'status' });
+  const list = faultList(
+    'Faults',
+    () => ({
+      text: name.value,
+      status: status.selectedIndex > 0 ? (status.value as Status) : undefined,
+    }),
+    (count) => fill(total, counted(count, 'fault')),
+    showTest,
+  );
+  return {
+    element: element('section', '', element('div', 'controls', name, status), total, list.element),
+    update({ fileName }, isNew) {
+      if (isNew) list.reload(fileName !== shownFile);
+      shownFile = fileName;
+    },
+  };
+}

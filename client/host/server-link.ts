@@ -1,0 +1,67 @@
+import * as vscode from 'vscode';
+import { type Disposable, LanguageClient, TransportKind } from 'vscode-languageclient/node';
+import type {
+  InitializationOptions,
+  Method,
+  Notifications,
+  Params,
+  Result,
+} from '../../server/fronts/lsp/protocol';
+
+const languages = ['bench', 'verilog'];
+const schemes = ['file', 'untitled'];
+
+export function isNetlistDocument({ languageId, uri }: vscode.TextDocument): boolean {
+  return languages.includes(languageId) && schemes.includes(uri.scheme);
+}
+
+function hasVerilogGrammar(): boolean {
+  type Manifest = { contributes?: { grammars?: { language?: string }[] } };
+  return vscode.extensions.all.some(({ packageJSON }) =>
+    (packageJSON as Manifest).contributes?.grammars?.some(({ language }) => language === 'verilog'),
+  );
+}
+
+/** The language server, with types on the requests that Stuckat adds. */
+export class ServerLink {
+  readonly client: LanguageClient;
+
+  constructor(context: vscode.ExtensionContext) {
+    const initializationOptions: InitializationOptions = {
+      coloursVerilog: !hasVerilogGrammar(),
+      linksCommands: true,
+    };
+    this.client = new LanguageClient(
+      'stuckat',
+      'Stuckat',
+      { module: context.asAbsolutePath('dist/server.js'), transport: TransportKind.ipc },
+      {
+        documentSelector: languages.flatMap((language) =>
+          schemes.map((scheme) => ({ language, scheme })),
+        ),
+        initializationOptions,
+        markdown: { isTrusted: { enabledCommands: ['stuckat.explainFault'] } },
+        synchronize: {
+          fileEvents: vscode.workspace.createFileSystemWatcher(
+            '**/{stuckat.json,*.v,*.vg,*.vh,*.lib,*.lib.gz,*.liberty}',
+          ),
+        },
+      },
+    );
+  }
+
+  request<Name extends Method>(
+    method: Name,
+    uri: vscode.Uri,
+    params: Params<Name>,
+  ): Promise<Result<Name>> {
+    return this.client.sendRequest(method, { ...params, uri: uri.toString() });
+  }
+
+  on<Name extends keyof Notifications>(
+    name: Name,
+    handle: (params: Notifications[Name]) => void,
+  ): Disposable {
+    return this.client.onNotification(name, handle);
+  }
+}

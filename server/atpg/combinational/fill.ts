@@ -1,0 +1,32 @@
+import type { Pattern } from '../../circuit/network';
+import { groupBy, lookUp, membersOf } from '../../base/groups';
+import { X } from '../../netlist/logic';
+import { gradePatterns } from '../../engines/simulate/grading';
+import { CircuitSolver } from '../../engines/solve/circuit-solver';
+import { combinationalScoap } from '../../circuit/testability/scoap';
+import type { Fill } from './task';
+import type { Workbench } from './worker-context';
+
+/** Far more than any test of a real design takes. Past it, a test stays as it is. */
+const mostSweeps = 10_000;
+
+/** Cuts each test down to the bits that its own faults need, and fills the rest as asked. No detection is lost. */
+export function refilled(
+  { simulator, task, tools }: Workbench,
+  patterns: readonly Pattern[],
+  fill: Exclude<Fill, 'random'>,
+): Pattern[] {
+  const { network, targets } = task;
+  const solver = new CircuitSolver(tools.solver, network, combinationalScoap(network), true);
+  const faultsOf = groupBy(gradePatterns(simulator, targets, patterns), patterns.length);
+  return patterns.map((pattern, test) => {
+    const faults = lookUp(membersOf(faultsOf, test), targets);
+    if (!solver.load(pattern, faults, mostSweeps)) return pattern;
+    solver.tighten();
+    const cube = solver.cube();
+    if (fill !== 'adjacent')
+      return cube.map((value) => (value === X ? '01x'.indexOf(fill) : value));
+    let last = cube.find((value) => value !== X) ?? 0;
+    return cube.map((value) => (last = value === X ? last : value));
+  });
+}

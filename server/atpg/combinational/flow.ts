@@ -1,0 +1,135 @@
+import type { Pattern } from '../../circuit/network';
+import { statusOf, Verdict } from '../../circuit/faults/fault';
+import { type Expectations, FaultSimulator } from '../../engines/simulate/fault-simulator';
+import { gradePatterns, noTest } from '../../engines/simulate/grading';
+import { Campaign } from './campaign';
+import { compact } from './compaction';
+import { refilled } from './fill';
+import { planFor } from './plans';
+import type { AtpgOptions, AtpgTask, Interim, Monitor, Shard, TestResults, Tools } from './task';
+import { alone, Workbench } from './worker-context';
+
+/** Once a block of random patterns detects no more than this, aiming at single faults costs less. */
+const worthwhileGain = 16;
+
+export interface GenerationOptions extends AtpgOptions {
+  /** Decide only this share of the faults, and leave compaction and fill to the merge. */
+  readonly shard?: Shard;
+  readonly earlier?: Interim;
+}
+
+/** Generates stuck-at tests under full scan. Unless it is stopped, no fault is left undecided. */
+export function generateTests(
+  task: AtpgTask,
+  options: GenerationOptions,
+  tools: Tools,
+  monitor: Monitor,
+  crew = alone,
+): TestResults {
+  const bench = new Workbench(task, options.engine, tools, monitor.shouldStop);
+  const { shard, earlier } = options;
+  const plan = planFor(options.effort, task.network.nodeCount);
+  const seed = options.seed + (shard?.index ?? 0);
+  const campaign = new Campaign(bench, crew, plan, seed, monitor, shard);
+  if (earlier) campaign.resume(earlier);
+  campaign.orderFaults();
+  campaign.buildTests();
+  const wasStopped = campaign.isOpen && monitor.shouldStop();
+  if (shard) {
+    const { patterns, verdicts, independent } = campaign;
+    return {
+      patterns,
+      responses: [],
+      verdicts,
+      firstTest: new Int32Array(),
+      lowerBound: independent.length,
+      wasStopped,
+    };
+  }
+  // Even a run that is stopped at once should leave with the easy faults.
+  if (wasStopped) campaign.adoptRandomBlock();
+
+  // Late tests were made for the faults left over, and often cover all that an early one did.
+  campaign.patterns.reverse();
+  const isFinal = !plan.shrinking && options.fill === 'random';
+  if (!isFinal) campaign.replaceTests([]);
+  const lowerBound = Math.max(compact(campaign, bench, crew, plan), earlier?.lowerBound ?? 0);
+  const patterns =
+    options.fill === 'random'
+      ? campaign.patterns
+      : refilled(bench, campaign.patterns, options.fill);
+  const results = checkedResults(
+    bench.simulator,
+    { ...task, verdicts: campaign.verdicts },
+    patterns,
+  );
+  // Where nothing follows the reversal, the last simulation also finds the idle tests, which saves one.
+  return { ...(isFinal ? withoutIdle(results) : results), lowerBound, wasStopped };
+}
+
+function withoutIdle(results: TestResults): TestResults {
+  const kept = [...new Set(results.firstTest)]
+    .filter((test) => test !== noTest)
+    .sort((a, b) => a - b);
+  const renumbered = new Map(kept.map((test, index) => [test, index]));
+  return {
+    ...results,
+    patterns: kept.map((test) => results.patterns[test]),
+    responses: kept.map((test) => results.responses[test]),
+    firstTest: results.firstTest.map((test) => renumbered.get(test) ?? noTest),
+  };
+}
+
+/** Gives every fault its verdict as quickly as it can. The tests are valid, but many. */
+export function decideAll(
+  task: AtpgTask,
+  earlierTests: readonly Pattern[],
+  tools: Tools,
+  monitor: Monitor,
+  crew = alone,
+): TestResults {
+  const bench = new Workbench(task, 'auto', tools, monitor.shouldStop);
+  const campaign = new Campaign(bench, crew, planFor('fast', task.network.nodeCount), 1, monitor);
+  campaign.adopt(earlierTests);
+  while (campaign.adoptRandomBlock() > worthwhileGain && !monitor.shouldStop());
+  campaign.buildTests();
+  const wasStopped = campaign.isOpen && monitor.shouldStop();
+  return {
+    ...checkedResults(bench.simulator, { ...task, verdicts: campaign.verdicts }, campaign.patterns),
+    wasStopped,
+  };
+}
+
+/** Fault-simulates given tests. Where an `expected` response is X, nothing is compared. */
+export function gradeTests(
+  task: AtpgTask,
+  patterns: readonly Pattern[],
+  expected: Expectations,
+  kernel: WebAssembly.Module,
+): TestResults {
+  return checkedResults(
+    new FaultSimulator(kernel, task.network, task.targets.length),
+    task,
+    patterns,
+    expected,
+  );
+}
+
+/** Takes "detected" from a fresh simulation of the final tests alone, which also checks every proof. */
+function checkedResults(
+  simulator: FaultSimulator,
+  task: AtpgTask,
+  patterns: readonly Pattern[],
+  expected?: Expectations,
+): TestResults {
+  const responses: Uint8Array[] = [];
+  const firstTest = gradePatterns(simulator, task.targets, patterns, { expected, responses });
+  const verdicts = task.verdicts.map((verdict, faultClass) => {
+    if (firstTest[faultClass] === noTest)
+      return verdict === Verdict.Detected ? Verdict.Aborted : verdict;
+    if (statusOf(verdict) === 'untestable')
+      throw new Error('A test detects a fault that was proved untestable.');
+    return Verdict.Detected;
+  });
+  return { patterns, responses, verdicts, firstTest, wasStopped: false };
+}

@@ -1,0 +1,62 @@
+import { lookUp } from '../../base/groups';
+import type { Pattern } from '../../circuit/network';
+import { blockSize, wordsPerMask } from '../../engines/simulate/fault-simulator';
+import { Independence } from './independence';
+import type { Plan } from './plans';
+import type { Workbench } from './worker-context';
+
+/**
+ * The size of an independent set among the classes that the fewest of these tests detect. In a small
+ * test set, each test is there for a fault that fits no other, so those are where to look.
+ */
+export function boundFromTests(
+  bench: Workbench,
+  patterns: readonly Pattern[],
+  classes: Int32Array,
+  plan: Plan,
+): number {
+  const { simulator, task, prover, shouldStop } = bench;
+  const targets = lookUp(classes, task.targets);
+  const words = wordsPerMask * Math.ceil(patterns.length / blockSize);
+  const detecting = new Int32Array(classes.length * words);
+  const counts = new Int32Array(classes.length);
+  for (let first = 0; first < patterns.length; first += blockSize) {
+    simulator.load(patterns.slice(first, first + blockSize));
+    for (const fault of simulator.detect(targets)) {
+      counts[fault] += simulator.laneCount(fault);
+      for (let word = 0; word < wordsPerMask; word++)
+        detecting[fault * words + first / 32 + word] =
+          simulator.results[fault * wordsPerMask + word];
+    }
+  }
+
+  // A few from each test, or the tests with many rare faults would crowd out the others.
+  const turns = new Map<number, number>();
+  const rare = [...classes.keys()]
+    .sort((a, b) => counts[a] - counts[b])
+    .slice(0, 20 * plan.independenceCandidates);
+  const ranked = rare.map((fault) => {
+    const word = detecting.subarray(fault * words, (fault + 1) * words).findIndex(Boolean);
+    const bits = detecting[fault * words + word];
+    const test = 32 * word + Math.clz32(bits & -bits);
+    turns.set(test, (turns.get(test) ?? 0) + 1);
+    return { fault, rank: (turns.get(test) as number) * counts[fault] ** 2 };
+  });
+  const candidates = ranked
+    .sort((a, b) => a.rank - b.rank)
+    .slice(0, plan.independenceCandidates)
+    .map(({ fault }) => fault);
+  const shareATest = (a: number, b: number): boolean => {
+    for (let word = 0; word < words; word++)
+      if (detecting[candidates[a] * words + word] & detecting[candidates[b] * words + word])
+        return true;
+    return false;
+  };
+  const independence = new Independence(
+    prover.solver,
+    candidates.map((fault) => targets[fault]),
+    task.network.nodeCount,
+  );
+  independence.deepen(plan.boundWork, shareATest, shouldStop);
+  return independence.largestSet().length;
+}

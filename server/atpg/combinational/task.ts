@@ -1,0 +1,107 @@
+import type { Network, Pattern } from '../../circuit/network';
+import type { FaultList } from '../../circuit/faults/fault-list';
+import { heldNodes, structuralVerdicts } from '../../circuit/faults/structural';
+import type { SolverFactory } from '../../engines/solve/formula';
+import type { EngineName } from '../classical/engine';
+import type { Sequence } from '../../circuit/patterns/sequence';
+import type { Faults } from '../../circuit/faults/faults';
+import type { ModelOptions } from '../../circuit/patterns/model-options';
+
+/** All that test generation needs of a design. Plain data, so that a worker can take it. */
+export interface AtpgTask {
+  readonly network: Network;
+  /** By class: the line fault that stands for it, and its verdict so far. */
+  readonly targets: Int32Array;
+  readonly verdicts: Uint8Array;
+  readonly heldNodes: readonly number[];
+}
+
+/** `clockLines` are those whose faults the chain test detects. */
+export function taskOf(faults: FaultList, clockLines?: Iterable<number>): AtpgTask {
+  return {
+    network: faults.circuit.network,
+    targets: faults.target,
+    verdicts: structuralVerdicts(faults, clockLines),
+    heldNodes: heldNodes(faults.circuit),
+  };
+}
+
+export const efforts = ['fast', 'normal', 'max'] as const;
+export type Effort = (typeof efforts)[number];
+
+/** What the controls get that no fault needs. `adjacent` repeats the bit before, which saves power in a shift. */
+export const fills = ['random', '0', '1', 'adjacent', 'x'] as const;
+export type Fill = (typeof fills)[number];
+
+export interface AtpgOptions {
+  readonly seed: number;
+  readonly engine: EngineName;
+  readonly effort: Effort;
+  readonly fill: Fill;
+}
+
+export const defaultAtpgOptions: AtpgOptions = {
+  seed: 1,
+  engine: 'auto',
+  effort: 'normal',
+  fill: 'random',
+};
+
+/** The compiled code that the algorithms run on. Loading it is left to `jobs`. */
+export interface Tools {
+  readonly kernel: WebAssembly.Module;
+  readonly solver: WebAssembly.Module;
+  readonly createSolver: SolverFactory;
+}
+
+export interface Progress {
+  readonly decided: number;
+  readonly total: number;
+  readonly tests: number;
+}
+
+/** One share of the classes, counted from 1. */
+export interface Shard {
+  readonly index: number;
+  readonly count: number;
+}
+
+/** Work that a later run can go on from. Only the proofs among its verdicts count: the tests are simulated again. */
+export interface Interim {
+  readonly patterns: readonly Pattern[];
+  readonly verdicts: Uint8Array;
+  readonly lowerBound?: number;
+}
+
+export interface Monitor {
+  /** Is offered the work so far, at each point where it could be saved. */
+  readonly keep?: (work: Interim) => void;
+  readonly shouldStop: () => boolean;
+  readonly report: (progress: Progress) => void;
+}
+
+export interface TestResults {
+  readonly patterns: readonly Pattern[];
+  readonly responses: readonly Uint8Array[];
+  /** Set where a test may have several cycles. `patterns` and `responses` then hold only the first of each. */
+  readonly sequences?: readonly Sequence[];
+  /** By class: the cycle of its first test that detects it. */
+  readonly firstCycle?: Int32Array;
+  /** Set where the classes are not those of the design's stuck-at faults, or more is asked of them. */
+  readonly model?: {
+    readonly options: ModelOptions;
+    readonly faults: Faults;
+    readonly flagged?: Readonly<Record<string, readonly string[]>>;
+  };
+  /** What an engine has to tell the user. */
+  readonly notes?: readonly string[];
+  /** By flop, where not all are scanned. */
+  readonly scanned?: Uint8Array;
+  /** By class. */
+  readonly verdicts: Uint8Array;
+  readonly firstTest: Int32Array;
+  /** No complete test set has fewer tests than this. */
+  readonly lowerBound?: number;
+  /** The run was cancelled or out of time. Its tests are valid, but faults may be left. */
+  readonly wasStopped: boolean;
+}

@@ -1,0 +1,59 @@
+import { Draft } from '../../circuit/draft';
+import { type Network, Op, partsOf } from '../../circuit/network';
+import { type LineFault, placeOf, stuckAt, stuckValueOf } from '../../circuit/faults/fault';
+
+/**
+ * A network whose one fault has just the tests that tell two classes apart: without that fault it holds the
+ * first class, and with it the second. Conditions read a further, fault-free copy.
+ */
+export function distinctionOf(
+  base: Network,
+  first: readonly LineFault[],
+  second: readonly LineFault[],
+): { network: Network; target: LineFault } {
+  const draft = new Draft();
+  const controls = Array.from(base.controls, () => draft.add(Op.Control));
+  const copy = (alter: (line: number, value: number) => number): Int32Array => {
+    const copies = new Int32Array(base.nodeCount);
+    base.controls.forEach((node, control) => (copies[node] = controls[control]));
+    for (let node = 0; node < base.nodeCount; node++) {
+      const inputs: number[] = [];
+      for (let edge = base.faninStart[node]; edge < base.faninStart[node + 1]; edge++)
+        inputs.push(alter(base.nodeCount + edge, copies[base.fanin[edge]]));
+      copies[node] = alter(
+        node,
+        base.op[node] === Op.Control ? copies[node] : draft.add(base.op[node], inputs),
+      );
+    }
+    return copies;
+  };
+  const good = base.conditional || base.constraint >= 0 ? copy((_, value) => value) : undefined;
+  const holdsSecond = draft.add(Op.Zero);
+  const defects = [first, second].flatMap((targets, side) =>
+    targets.map((target) => {
+      const [fault, condition] = partsOf(base, target);
+      const operands = [draft.add(side ? Op.And : Op.Nand, [holdsSecond])];
+      if (good && condition >= 0)
+        operands.push(draft.add(condition & 1 ? Op.And : Op.Nand, [good[condition >> 1]]));
+      return { fault, acts: draft.add(stuckValueOf(fault) ? Op.And : Op.Nand, operands) };
+    }),
+  );
+  const faulty = copy((line, value) =>
+    defects.reduce(
+      (result, { fault, acts }) =>
+        placeOf(fault) === line
+          ? draft.add(stuckValueOf(fault) ? Op.Or : Op.And, [result, acts])
+          : result,
+      value,
+    ),
+  );
+  const observed = Array.from(base.observed, (node) => faulty[node]);
+  const { network, nodeOf } = draft.finish(draft.levelOrder(), {
+    controls,
+    observed,
+    blindSpots: [],
+    flopCount: 0,
+    constraint: good?.[base.constraint] ?? -1,
+  });
+  return { network, target: stuckAt(nodeOf[holdsSecond], 1) };
+}

@@ -1,0 +1,43 @@
+import { absorbed } from '../../base/lfsr';
+
+/** Luo's matrix scan: the chains are the columns of a grid, and the shift cycles its rows. Each has a signature. */
+
+/** A row, then a chain. */
+export type GridCell = readonly [row: number, chain: number];
+
+/** x^16 + x^12 + x^5 + 1. */
+const polynomial = { width: 16, low: 0x1021 };
+
+/** The remainder of the bits, the first highest. Errors that are a multiple of the polynomial leave it as it is. */
+export function signatureOf(bits: Iterable<number>): number {
+  return [...bits].reduce((remainder, bit) => absorbed(polynomial, remainder, bit), 0);
+}
+
+export interface Flags {
+  readonly rows: ReadonlySet<number>;
+  readonly chains: ReadonlySet<number>;
+  /** By chain: the failing rows of a replay in which the other chains are masked. */
+  readonly replays: ReadonlyMap<number, ReadonlySet<number>>;
+}
+
+/** With one failing chain or one failing row, the crossings are the cells. Otherwise some are ghosts, until their chain is replayed. */
+export function locateCells({ rows, chains, replays }: Flags): {
+  failing: GridCell[];
+  doubtful: GridCell[];
+  toReplay: number[];
+} {
+  const replayed = [...replays].flatMap(([chain, found]) =>
+    [...found].map((row): GridCell => [row, chain]),
+  );
+  const open = [...chains].filter((chain) => !replays.has(chain));
+  // A row that no replay accounts for must fail in a chain that is left.
+  const isSure = (row: number): boolean =>
+    rows.size === 1 || (open.length === 1 && !replayed.some(([known]) => known === row));
+  const crossings = open.flatMap((chain) => [...rows].map((row): GridCell => [row, chain]));
+  const doubtful = crossings.filter(([row]) => !isSure(row));
+  return {
+    failing: [...replayed, ...crossings.filter(([row]) => isSure(row))],
+    doubtful,
+    toReplay: doubtful.length > 0 ? open : [],
+  };
+}

@@ -1,0 +1,178 @@
+import type { AtpgTask } from '../combinational/task';
+import { Draft } from '../../circuit/draft';
+import { lineCountOf, type Network, Op, type Pattern } from '../../circuit/network';
+import {
+  type LineFault,
+  placeOf,
+  stuckAt,
+  stuckValueOf,
+  type Verdict,
+} from '../../circuit/faults/fault';
+import type { Faults } from '../../circuit/faults/faults';
+import type { Sequence } from '../../circuit/patterns/sequence';
+import type { ModelOptions } from '../../circuit/patterns/model-options';
+
+export const noTarget = -1;
+
+/** One way to detect each class, or `noTarget`. */
+export interface Round {
+  readonly targets: Int32Array;
+  /** What a class is called that this round detects. */
+  readonly verdict: Verdict;
+}
+
+/** How the patterns of a derived network are applied to the design. */
+export interface Application {
+  /** `responses` are the derived network's. */
+  sequencesOf(patterns: readonly Pattern[], responses: readonly Uint8Array[]): Sequence[];
+  /** Throws a message if the cycles are no test of this kind. */
+  patternOf(sequence: Sequence): Pattern;
+}
+
+/**
+ * A fault model as stuck-at faults of a derived network, whose observed nodes are the design's in the
+ * last cycle. A class is detected once any of its targets is, and has no test if none of them has.
+ */
+export interface Reduction extends Pick<AtpgTask, 'network' | 'heldNodes'> {
+  readonly options: ModelOptions;
+  readonly faults: Faults;
+  /** The better ways come first. */
+  readonly rounds: readonly Round[];
+  /** By class: what is known without a search. */
+  readonly verdicts: Uint8Array;
+  /** Classes whose targets leave out some tests, so that no proof holds for them. */
+  readonly unprovable?: ReadonlySet<number>;
+  /** Left out where a pattern is one cycle. */
+  readonly application?: Application;
+  /** Faults to flag, under a heading. */
+  readonly flagged?: Readonly<Record<string, readonly string[]>>;
+}
+
+/** One copy of a network: by its node and by its edge, the draft's. */
+export interface Frame {
+  readonly node: Int32Array;
+  readonly edge: Int32Array;
+}
+
+/** A fault in the draft. The condition is a node that must be 1 without the fault, or else its complement `~node` for 0. */
+export interface Target {
+  readonly frame?: Frame;
+  readonly fault: LineFault;
+  readonly condition?: number;
+}
+
+/** Builds a derived network from copies of a design's, and logic over them. */
+export class Derivation {
+  readonly draft = new Draft();
+  private readonly inverses = new Map<number, number>();
+
+  constructor(readonly base: Network) {}
+
+  /** `controls` gives a node for each of the base's. `replace` may give another node for any, once those before it are copied. */
+  copy(
+    controls: readonly number[],
+    replace?: (node: number, copies: Int32Array) => number | undefined,
+  ): Frame {
+    const { base, draft } = this;
+    const frame = { node: new Int32Array(base.nodeCount), edge: new Int32Array(base.fanin.length) };
+    base.controls.forEach((node, index) => (frame.node[node] = controls[index]));
+    for (let node = 0; node < base.nodeCount; node++) {
+      const other =
+        replace?.(node, frame.node) ??
+        (base.op[node] === Op.Control ? frame.node[node] : undefined);
+      for (
+        let edge = base.faninStart[node];
+        other === undefined && edge < base.faninStart[node + 1];
+        edge++
+      )
+        frame.edge[edge] = draft.fanin.push(frame.node[base.fanin[edge]]) - 1;
+      frame.node[node] = other ?? draft.finishNode(base.op[node]);
+      if (base.weight[node]) draft.weighted.push(frame.node[node]);
+    }
+    return frame;
+  }
+
+  newControls(count: number): number[] {
+    return Array.from({ length: count }, () => this.draft.add(Op.Control));
+  }
+
+  /** Operands may be complements, `~node`. An empty And is 1, and an empty Or 0. */
+  gate(op: Op, operands: readonly number[]): number {
+    const { draft } = this;
+    if (operands.length === 0)
+      return draft.shared(op === Op.And || op === Op.Nor ? Op.One : Op.Zero);
+    if (operands.length === 1 && operands[0] >= 0 && (op & 1) === 0) return operands[0];
+    return draft.add(
+      op,
+      operands.map((operand) => (operand < 0 ? this.inverse(~operand) : operand)),
+    );
+  }
+
+  and(...operands: number[]): number {
+    return this.gate(Op.And, operands);
+  }
+
+  or(...operands: number[]): number {
+    return this.gate(Op.Or, operands);
+  }
+
+  /** The network that shows `last`, and each round's targets in it. */
+  finish(
+    controls: readonly number[],
+    frames: readonly Frame[],
+    held: readonly number[],
+    rounds: readonly (readonly (Target | undefined)[])[],
+    keepsConstraint = true,
+  ): Pick<Reduction, 'network' | 'heldNodes'> & { targets: Int32Array[] } {
+    const { base, draft } = this;
+    const last = frames[frames.length - 1];
+    const constraint =
+      base.constraint < 0 || !keepsConstraint
+        ? -1
+        : draft.add(
+            Op.And,
+            frames.map(({ node }) => node[base.constraint]),
+          );
+    const { network, nodeOf, lineOfEdge } = draft.finish(draft.levelOrder(), {
+      controls,
+      observed: Array.from(base.observed, (node) => last.node[node]),
+      blindSpots: Array.from(base.blindSpots, (node) => last.node[node]),
+      flopCount: 0,
+      constraint,
+    });
+    const conditional: number[] = [];
+    const numbered = (target: Target | undefined): number => {
+      if (!target) return noTarget;
+      const { frame, fault, condition } = target;
+      const place = placeOf(fault);
+      const line = !frame
+        ? nodeOf[place]
+        : place < base.nodeCount
+          ? nodeOf[frame.node[place]]
+          : lineOfEdge[frame.edge[place - base.nodeCount]];
+      if (condition === undefined) return stuckAt(line, stuckValueOf(fault));
+      conditional.push(
+        stuckAt(line, stuckValueOf(fault)),
+        condition < 0 ? 2 * nodeOf[~condition] : 2 * nodeOf[condition] + 1,
+      );
+      return 2 * lineCountOf(network) + conditional.length / 2 - 1;
+    };
+    const targets = rounds.map((round) => Int32Array.from(round, numbered));
+    return {
+      network:
+        conditional.length > 0
+          ? { ...network, conditional: Int32Array.from(conditional) }
+          : network,
+      heldNodes: held.map((node) => nodeOf[node]),
+      targets,
+    };
+  }
+
+  private inverse(node: number): number {
+    if (!this.inverses.has(node)) this.inverses.set(node, this.draft.add(Op.Nand, [node]));
+    return this.inverses.get(node) as number;
+  }
+}
+
+/** The operand that holds while a node has this value. */
+export const having = (node: number, value: number): number => (value ? node : ~node);

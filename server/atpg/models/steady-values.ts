@@ -1,0 +1,43 @@
+import {
+  controllingValue,
+  faninOf,
+  inversionOf,
+  isGateOp,
+  isParity,
+  Op,
+} from '../../circuit/network';
+import { type Derivation, type Frame, having } from './reduction';
+
+/** By node in the cones of some: operands that hold while it stays at 0, and at 1, without a glitch, whatever the delays. */
+export function steadyValues(
+  derivation: Derivation,
+  [first, second]: readonly Frame[],
+  wanted: Iterable<number>,
+  replace?: (node: number, steady: ReadonlyMap<number, number[]>) => number[] | undefined,
+): Map<number, number[]> {
+  const { base } = derivation;
+  const cone = new Set(wanted);
+  for (const node of cone) for (const input of faninOf(base, node)) cone.add(input);
+  const steady = new Map<number, number[]>();
+  for (const node of Int32Array.from(cone).sort()) {
+    const op = base.op[node];
+    const inputs = Array.from(faninOf(base, node), (input) => steady.get(input) as number[]);
+    const deciding = controllingValue(op);
+    const stays = (value: number): number => {
+      if (!isGateOp(op))
+        return derivation.and(having(first.node[node], value), having(second.node[node], value));
+      if (isParity(op))
+        return derivation.and(
+          having(second.node[node], value),
+          ...inputs.map((rails) => derivation.or(...rails)),
+        );
+      const needed = value ^ inversionOf(op);
+      return derivation.gate(
+        needed === deciding ? Op.Or : Op.And,
+        inputs.map((rails) => rails[needed]),
+      );
+    };
+    steady.set(node, replace?.(node, steady) ?? [stays(0), stays(1)]);
+  }
+  return steady;
+}

@@ -1,0 +1,153 @@
+import { Verdict } from '../../circuit/faults/fault';
+import { X } from '../../netlist/logic';
+import type { Vector } from '../../engines/simulate/aig';
+import { CircuitSolver, Outcome } from '../../engines/solve/circuit-solver';
+import { combinationalScoap } from '../../circuit/testability/scoap';
+import type { Campaign } from './search/campaign';
+import type { FrameModel } from './frame-model';
+import { FullScanProofs } from './proofs';
+import { solveUnrolled } from './search/unrolling';
+
+const conflictsPerSite = 200;
+const sitesTried = 4;
+const probingCycles = 248;
+/** A sequence is full once this many cubes in a row have not fitted into it. */
+const misfitsWhenFull = 300;
+/** By then its random bits detect the rest more cheaply than the solver does. */
+const mostPlaced = 3000;
+
+/** A test with only the bits that it needs, each as `2 * (cycle * inputCount + input) + value`. */
+interface Cube {
+  readonly cycles: number;
+  readonly bits: readonly number[];
+  /** It was made with the fault in every cycle, so nothing can mask it. */
+  readonly isExact: boolean;
+}
+
+/**
+ * Decides every fault of a circuit whose unscanned flops form no cycle. A vector of the balanced model
+ * is a short sequence that works whenever it starts, so many are slid into each test.
+ */
+export function generateAcyclic(campaign: Campaign, model: FrameModel): void {
+  const { inputCount } = campaign.machine;
+  const source = new CubeSource(campaign, model);
+  const cubes = new Map<number, Cube | undefined>();
+  const length = 2 * model.depth + 16;
+  for (let open = hardestFirst(campaign); open.length > 0 && !campaign.shouldStop();) {
+    const bits = new Uint8Array(length * inputCount).fill(X);
+    const placed: number[] = [];
+    let misfits = 0;
+    for (const fault of open) {
+      if (misfits === misfitsWhenFull || placed.length === mostPlaced || campaign.shouldStop())
+        break;
+      if (!cubes.has(fault)) cubes.set(fault, source.quickCube(fault) ?? source.exactCube(fault));
+      const cube = cubes.get(fault);
+      if (!cube) continue;
+      misfits = slideIn(bits, inputCount, length, cube) ? 0 : misfits + 1;
+      if (misfits === 0) placed.push(fault);
+      campaign.report();
+    }
+    campaign.offer(rowsOf(bits, inputCount, length));
+    campaign.restart();
+    for (const fault of placed) {
+      if (!campaign.isOpen(fault) || campaign.shouldStop()) continue;
+      const { isExact, cycles } = cubes.get(fault) as Cube;
+      if (isExact) {
+        // Its neighbours made drivers fight. Alone, it cannot.
+        const alone = new Uint8Array(cycles * inputCount).fill(X);
+        slideIn(alone, inputCount, cycles, cubes.get(fault) as Cube);
+        campaign.offer(rowsOf(alone, inputCount, cycles));
+        campaign.restart();
+      }
+      cubes.set(fault, isExact ? undefined : source.exactCube(fault));
+    }
+    open = open.filter(
+      (fault) => campaign.isOpen(fault) && (cubes.get(fault) || !cubes.has(fault)),
+    );
+  }
+}
+
+/** The later random vectors detect a fault, the earlier it comes: tests of those detect the rest by chance. */
+function hardestFirst(campaign: Campaign): number[] {
+  const vectors = campaign.completed(campaign.freeCubes(campaign.shouldStop() ? 0 : probingCycles));
+  const { after, detections } = campaign.simulator.run(campaign.now, vectors);
+  const easy = detections.toSorted((a, b) => b.cycle - a.cycle).map(({ fault }) => fault);
+  return [...after.faults, ...easy];
+}
+
+function rowsOf(bits: Uint8Array, width: number, count: number): Vector[] {
+  return Array.from({ length: count }, (_, row) => bits.subarray(row * width, (row + 1) * width));
+}
+
+/** Writes a cube at the first cycle where it fits, if there is one. */
+function slideIn(bits: Uint8Array, width: number, length: number, cube: Cube): boolean {
+  for (let first = 0; first + cube.cycles <= length; first++) {
+    const offset = first * width;
+    if (cube.bits.some((bit) => bits[offset + (bit >> 1)] === ((bit & 1) ^ 1))) continue;
+    for (const bit of cube.bits) bits[offset + (bit >> 1)] = bit & 1;
+    return true;
+  }
+  return false;
+}
+
+class CubeSource {
+  private readonly solver: CircuitSolver;
+  private readonly fullScan: FullScanProofs;
+
+  constructor(
+    private readonly campaign: Campaign,
+    private readonly model: FrameModel,
+  ) {
+    const costs = combinationalScoap(model.network);
+    this.solver = new CircuitSolver(campaign.tools.solver, model.network, costs, true);
+    this.fullScan = new FullScanProofs(campaign);
+  }
+
+  /** A test of one of the fault's sites in the model. The other sites seldom mask it. */
+  quickCube(fault: number): Cube | undefined {
+    const { solver, model, campaign } = this;
+    for (const site of model.sitesOf(campaign.task.targets[fault]).slice(0, sitesTried)) {
+      solver.clear();
+      if (solver.extend(site.fault, conflictsPerSite) !== Outcome.Found) continue;
+      const values = solver.cube();
+      const needed: number[] = [];
+      for (let control = 0; control < values.length; control++)
+        if (values[control] !== X) needed.push(control);
+      const last = needed.reduce(
+        (most, at) => Math.max(most, model.controls[at].delay),
+        site.delay,
+      );
+      const bits = needed.map((control) => {
+        const { delay, input } = model.controls[control];
+        return 2 * ((last - delay) * campaign.machine.inputCount + input) + values[control];
+      });
+      return { cycles: last + 1, bits, isExact: false };
+    }
+    return undefined;
+  }
+
+  /** A test of all the fault's sites together. If there is none, the fault gets its verdict. */
+  exactCube(fault: number): Cube | undefined {
+    const { campaign } = this;
+    const { hasConstraint, inputCount } = campaign.machine;
+    const { depth } = this.model;
+    const start = campaign.startOf(fault);
+    const bound = { frames: depth + 1, firstWatched: depth, keepsConstraint: false };
+    const redundancy = this.fullScan.verdictOf(fault);
+    let verdict = redundancy ?? Verdict.NeedsScan;
+    let found = redundancy ? Outcome.Impossible : solveUnrolled(campaign, start, bound);
+    if (typeof found !== 'number' && hasConstraint) {
+      verdict = Verdict.Held;
+      found = solveUnrolled(campaign, start, { ...bound, firstWatched: 0, keepsConstraint: true });
+    }
+    if (found === Outcome.Impossible) campaign.decide(fault, verdict);
+    if (typeof found === 'number') return undefined;
+    const bits: number[] = [];
+    found.forEach((vector, cycle) =>
+      vector.forEach((value, input) => {
+        if (value !== X) bits.push(2 * (cycle * inputCount + input) + value);
+      }),
+    );
+    return { cycles: found.length, bits, isExact: true };
+  }
+}

@@ -1,0 +1,144 @@
+import { X } from '../../../netlist/logic';
+import { wordsPerMask } from '../../../engines/simulate/fault-simulator';
+import type { Vector } from '../../../engines/simulate/aig';
+import { lowestLane, type Start, Tally } from '../../../engines/simulate/trials';
+import type { Campaign } from '../search/campaign';
+import { distancesToOutputs } from '../search/reach';
+import { fittest, type Genome, Population } from './evolution';
+import { StateTraversal } from './state-traversal';
+
+const lengths = [4, 8, 16, 32, 64];
+const generations = 8;
+const propagationRounds = 3;
+const flopDistance = 20;
+
+/**
+ * After Hsiao, Rudnick and Patel, "Dynamic State Traversal for Sequential Circuit Test Generation".
+ * For one fault at a time, a genetic search first brings its effect into the flops, by state
+ * traversal if need be, and another then carries it to an output, seeded with the sequences that
+ * have carried effects from the same flops before.
+ */
+export function* genetic(campaign: Campaign): Generator<void, void> {
+  const search = new GeneticSearch(campaign);
+  for (const { fault, pass } of campaign.targets()) {
+    search.target(fault, lengths[pass % lengths.length]);
+    yield;
+  }
+}
+
+class GeneticSearch {
+  private readonly traversal: StateTraversal;
+  private readonly tally = new Tally();
+  /** By flop: an effect there scores 2 to this power, the more the nearer it is to an output. */
+  private readonly worth: Uint8Array;
+  /** By flop: the sequences that have lately carried an effect from it to an output. */
+  private readonly distinguishing: Genome[][];
+
+  constructor(private readonly campaign: Campaign) {
+    const { firstState, firstGate } = campaign.machine;
+    const distances = distancesToOutputs(campaign.machine, flopDistance);
+    this.worth = Uint8Array.from(distances.subarray(firstState, firstGate), (distance) =>
+      Math.max(1, 6 - Math.floor(distance / flopDistance)),
+    );
+    this.distinguishing = Array.from(this.worth, () => []);
+    this.traversal = new StateTraversal(campaign);
+  }
+
+  target(fault: number, length: number): void {
+    const { campaign, distinguishing } = this;
+    let start = campaign.startOf(fault);
+    const prefix: Vector[] = [];
+    for (let round = 0; round <= propagationRounds && !campaign.shouldStop(); round++) {
+      const holders = effectsIn(start);
+      const seeds = holders.flatMap((flop) => distinguishing[flop]).slice(0, 32);
+      const best = this.evolve(start, length, [...seeds, ...this.excerpts(length)]);
+      if (best.detects) {
+        for (const flop of holders)
+          distinguishing[flop] = [best.vectors, ...distinguishing[flop].slice(0, 3)];
+        campaign.offer([...prefix, ...best.vectors]);
+        return;
+      }
+      let step: Vector[] | undefined = best.vectors;
+      let next = this.after(start, step);
+      if (effectsIn(next).length === 0) {
+        step = round === 0 ? this.traversal.activation(start, length) : undefined;
+        if (!step) break;
+        next = this.after(start, step);
+        if (campaign.trials.detected[0] !== 0) return void campaign.offer([...prefix, ...step]);
+      }
+      prefix.push(...step);
+      start = next;
+    }
+    // With no sequence yet, anything that the attempt detects by the way gives the next one its seeds.
+    if (campaign.vectors.length === 0) campaign.offer(prefix);
+  }
+
+  /** Stretches of the sequence so far, which know how to steer the design. */
+  private excerpts(length: number): Genome[] {
+    const { vectors } = this.campaign;
+    return Array.from({ length: Math.min(32, vectors.length) }, () => {
+      const first = this.campaign.randomBelow(vectors.length);
+      return vectors.slice(first, first + length);
+    });
+  }
+
+  /** Fitness is the fault's effects in the flops, above all at the end, and else how often it is excited. */
+  private evolve(
+    start: Start,
+    length: number,
+    seeds: readonly Genome[],
+  ): { vectors: Vector[]; detects: boolean } {
+    const { campaign, tally, worth } = this;
+    const { trials, machine } = campaign;
+    const population = new Population(campaign, machine.inputCount, length, seeds);
+    const excited = (start.injection.literal ^ 1) * wordsPerMask;
+    const isStarting = start.good.includes(X);
+    for (let generation = 1; ; generation++) {
+      trials.reset(start);
+      for (let cycle = 0; cycle < length; cycle++) {
+        population.spread(cycle, trials.inputs);
+        trials.step();
+        const lane = lowestLane(trials.detected);
+        if (lane >= 0) {
+          tally.take();
+          return { vectors: population.genomeOf(lane, cycle + 1), detects: true };
+        }
+        const isLast = cycle === length - 1;
+        for (let word = 0; word < wordsPerMask; word++) {
+          const peaceful = ~trials.fought[word];
+          tally.add(word, trials.good[excited + word] & peaceful);
+          for (let flop = 0; flop < worth.length; flop++) {
+            const effect = trials.effectAt(machine.firstCapture + flop, word) & peaceful;
+            if (effect !== 0) tally.add(word, effect, worth[flop] + (isLast ? 3 : 0));
+            const at = 2 * flop * wordsPerMask + word;
+            if (isLast && isStarting)
+              tally.add(word, trials.goodState[at] | trials.goodState[at + wordsPerMask]);
+          }
+        }
+        campaign.searchWork += 10 * worth.length;
+      }
+      const fitness = tally.take();
+      if (generation === generations || campaign.shouldStop())
+        return { vectors: population.genomeOf(fittest(fitness)), detects: false };
+      population.breed(fitness);
+    }
+  }
+
+  private after(start: Start, vectors: readonly Vector[]): Start {
+    const { trials } = this.campaign;
+    trials.reset(start);
+    for (const vector of vectors) {
+      trials.broadcast(vector);
+      trials.step();
+    }
+    const [good, faulty] = [trials.goodState, trials.faultyState].map((masks) =>
+      trials.stateOf(masks, 0),
+    );
+    return { ...start, good, faulty };
+  }
+}
+
+/** The flops that hold the fault's effect. */
+function effectsIn({ good, faulty }: Start): number[] {
+  return [...good.keys()].filter((flop) => (good[flop] ^ faulty[flop]) === 1);
+}

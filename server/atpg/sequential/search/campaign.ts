@@ -1,0 +1,169 @@
+import { randomWords, shuffle } from '../../../base/random';
+import type { AtpgTask, Monitor, Tools } from '../../combinational/task';
+import { Verdict } from '../../../circuit/faults/fault';
+import { X } from '../../../netlist/logic';
+import { Machine, type Vector } from '../../../engines/simulate/aig';
+import {
+  narrowed,
+  SequenceSimulator,
+  type Snapshot,
+} from '../../../engines/simulate/sequence-simulator';
+import { type Start, Trials } from '../../../engines/simulate/trials';
+import { withoutContention } from './contention';
+import { inConeOrder } from './reach';
+
+/** A long offer is simulated in pieces, so that cutting it after its last detection repeats only one. */
+const cyclesPerPiece = 62;
+
+/** A method of finding tests. It yields after each small step, and returns when it has nothing left to try. */
+export type Engine = (campaign: Campaign) => Generator<void, void>;
+
+/**
+ * The sequence being built, and what it has achieved. One long sequence is as good as many: what
+ * detects a fault from X also detects it from any state, so a test can always go on the end.
+ */
+export class Campaign {
+  readonly machine: Machine;
+  readonly simulator: SequenceSimulator;
+  readonly trials: Trials;
+  readonly verdicts: Uint8Array;
+  readonly randomWord: () => number;
+  readonly notes: string[] = [];
+  /** The faults that were open at the start, with those of one cone together. */
+  readonly faults: readonly number[];
+  /** Sequences that are complete. */
+  finished: Vector[][] = [];
+  vectors: Vector[] = [];
+  openCount: number;
+  detectedCount = 0;
+  /** Work done outside the simulators, in their unit. */
+  searchWork = 0;
+  shouldStop: () => boolean;
+  private snapshot: Snapshot;
+
+  constructor(
+    readonly task: AtpgTask,
+    scanned: Uint8Array,
+    seed: number,
+    readonly tools: Tools,
+    private readonly monitor: Monitor,
+  ) {
+    this.machine = new Machine(task.network, scanned);
+    this.simulator = new SequenceSimulator(tools.kernel, this.machine, task.targets);
+    this.trials = new Trials(tools.kernel, this.machine);
+    this.verdicts = task.verdicts.slice();
+    this.randomWord = randomWords(seed);
+    this.shouldStop = monitor.shouldStop;
+    this.faults = inConeOrder(this.machine, task.targets).filter((fault) => this.isOpen(fault));
+    this.openCount = this.faults.length;
+    this.snapshot = this.simulator.powerUp(this.faults);
+  }
+
+  get work(): number {
+    return this.simulator.work + this.trials.work + this.searchWork;
+  }
+
+  /** The end of the sequence, with the open faults. */
+  get now(): Snapshot {
+    if (this.snapshot.faults.length > this.openCount)
+      this.snapshot = narrowed(this.snapshot, (fault) => this.isOpen(fault));
+    return this.snapshot;
+  }
+
+  isOpen(fault: number): boolean {
+    return this.verdicts[fault] === Verdict.Aborted;
+  }
+
+  /** For an open fault. */
+  decide(fault: number, verdict: Verdict): void {
+    this.openCount--;
+    if (verdict === Verdict.Detected) this.detectedCount++;
+    this.verdicts[fault] = verdict;
+  }
+
+  /** Cubes that leave every input to chance. */
+  freeCubes(length: number): Vector[] {
+    return new Array<Vector>(length).fill(new Uint8Array(this.machine.inputCount).fill(X));
+  }
+
+  /** A whole number from 0 up to `bound`. */
+  randomBelow(bound: number): number {
+    return (this.randomWord() >>> 0) % bound;
+  }
+
+  /** The open faults in a random order, over and over, each with the number of passes before this one. */
+  *targets(): Generator<{ fault: number; pass: number }> {
+    for (let pass = 0; this.openCount > 0; pass++) {
+      for (const fault of shuffle([...this.now.faults], this.randomWord))
+        if (this.isOpen(fault)) yield { fault, pass };
+    }
+  }
+
+  startOf(fault: number, at = this.snapshot): Start {
+    return {
+      injection: this.machine.injectionOf(this.task.targets[fault]),
+      good: this.simulator.stateOf(at),
+      faulty: this.simulator.stateOf(at, fault),
+    };
+  }
+
+  /** Appends cubes as far as the last one that detects a new fault. Returns how many faults that is. */
+  offer(cubes: readonly Vector[]): number {
+    const vectors = this.completed(cubes);
+    // Drivers fight in this state whatever the inputs are, so the sequence can go no further.
+    if (vectors.length === 0 && cubes.length > 0) this.restart();
+    const before = this.openCount;
+    let last: { from: Snapshot; first: number; end: number } | undefined;
+    let from = this.now;
+    for (let first = 0; first < vectors.length; first += cyclesPerPiece) {
+      const run = this.simulator.run(from, vectors.slice(first, first + cyclesPerPiece));
+      for (const { fault, cycle } of run.detections) {
+        this.decide(fault, Verdict.Detected);
+        last = { from, first, end: Math.max(last?.end ?? 0, first + cycle + 1) };
+      }
+      from = run.after;
+      if (this.openCount === 0 || this.shouldStop()) break;
+    }
+    if (!last) return 0;
+    const open = narrowed(last.from, (fault) => this.isOpen(fault));
+    this.snapshot = this.simulator.run(open, vectors.slice(last.first, last.end)).after;
+    for (const vector of vectors.slice(0, last.end)) this.vectors.push(vector);
+    return before - this.openCount;
+  }
+
+  /** Appends cubes, whatever they detect. */
+  append(cubes: readonly Vector[]): void {
+    const vectors = this.completed(cubes);
+    const { after, detections } = this.simulator.run(this.now, vectors);
+    for (const { fault } of detections) this.decide(fault, Verdict.Detected);
+    this.snapshot = after;
+    for (const vector of vectors) this.vectors.push(vector);
+  }
+
+  /** Puts a sequence that detects no less in the place of the present one. */
+  replace(vectors: readonly Vector[]): void {
+    this.vectors = [];
+    this.snapshot = this.simulator.powerUp(this.now.faults);
+    this.append(vectors);
+  }
+
+  /** Ends the sequence, and starts another at power-up. */
+  restart(): void {
+    if (this.vectors.length > 0) this.finished.push(this.vectors);
+    this.replace([]);
+  }
+
+  report(): void {
+    const total = this.verdicts.length;
+    const tests = this.finished.length + Math.sign(this.vectors.length);
+    this.monitor.report({ decided: total - this.openCount, total, tests });
+  }
+
+  /** The cubes filled at random, and changed where they would make drivers fight after the sequence so far. */
+  completed(cubes: readonly Vector[]): Vector[] {
+    const vectors = cubes.map((cube) =>
+      cube.includes(X) ? cube.map((value) => (value === X ? this.randomWord() & 1 : value)) : cube,
+    );
+    return this.machine.hasConstraint ? withoutContention(this, vectors, cubes) : vectors;
+  }
+}

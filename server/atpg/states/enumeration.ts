@@ -1,0 +1,148 @@
+import type { Network } from '../../circuit/network';
+import { InputError } from '../../netlist/problem';
+import { counted, grouped, listed } from '../../base/wording';
+import { indices, type Machine } from './fsm';
+import { countingBits, WordSimulator } from '../../engines/simulate/word-simulator';
+
+const mostFlops = 16;
+const mostBits = 22;
+const mostSteps = 2 ** 30;
+
+/** In the order of the network. The first name of each is the first bit of a text, and the highest of a number. */
+export interface SignalNames {
+  readonly inputs: readonly string[];
+  readonly outputs: readonly string[];
+  readonly flops: readonly string[];
+}
+
+export interface Enumeration {
+  readonly machine: Machine;
+  /** Input vectors that the machine lacks: in some state they make a flop unknown, or bus drivers fight. */
+  readonly vectorsLeftOut: number;
+  /** Outputs that are unknown in some state. Under that vector they are X in every state. */
+  readonly unknownOutputs: readonly string[];
+}
+
+export const bitsText = (value: number, width: number): string =>
+  (value + 2 ** width).toString(2).slice(1);
+
+/** Throws an `InputError` that gives the limit, if there is no state table or it is too large to make. */
+export function checkEnumerable({
+  flopCount,
+  controls,
+  observed,
+  nodeCount,
+  fanin,
+}: Network): void {
+  if (flopCount === 0)
+    throw new InputError('This design has no flops, so it has no state to reset.');
+  const size = `${counted(flopCount, 'flop')} and ${counted(controls.length - flopCount, 'free input')}`;
+  const advice = 'Hold some inputs, or choose a smaller module as the top.';
+  if (flopCount > mostFlops || controls.length > mostBits) {
+    throw new InputError(
+      `This design has ${size}, too many to list its states. The limit is ${mostFlops} flops, and ${mostBits} flops and inputs together. ${flopCount > mostFlops ? 'Choose a smaller module as the top.' : advice}`,
+    );
+  }
+  const stepsPerWord = nodeCount + fanin.length + 32 * observed.length;
+  const allowedBits = Math.floor(Math.log2((32 * mostSteps) / stepsPerWord));
+  if (controls.length > allowedBits) {
+    throw new InputError(
+      `This design has ${size}. With this much logic, the limit is ${grouped(allowedBits)} together. ${advice}`,
+    );
+  }
+}
+
+/** Simulates every state under every input vector. */
+export function enumerate(
+  network: Network,
+  names: SignalNames,
+  shouldStop: () => boolean,
+): Enumeration {
+  checkEnumerable(network);
+  const { controls, observed, flopCount, constraint } = network;
+  const [inputCount, outputCount] = [controls.length - flopCount, observed.length - flopCount];
+  const [stateCount, vectorCount] = [2 ** flopCount, 2 ** inputCount];
+  const wordCount = Math.ceil((stateCount * vectorCount) / 32);
+  // By observed node, a bit for each case `vector * stateCount + state`.
+  const ones = Array.from(observed, () => new Int32Array(wordCount));
+  // By observed node and then the constraint, a flag for each vector.
+  const doubts: (Uint8Array | undefined)[] = [];
+  const doubt = (place: number, word: number, cases: number): void => {
+    for (let bit = 0; cases !== 0 && bit < 32; bit++) {
+      if ((cases >> bit) & 1)
+        (doubts[place] ??= new Uint8Array(vectorCount))[(32 * word + bit) >> flopCount] = 1;
+    }
+  };
+  const simulator = new WordSimulator(network);
+  const { isOne, isZero } = simulator;
+  for (let word = 0; word < wordCount; word++) {
+    if (word % 1024 === 1023 && shouldStop())
+      throw new InputError('The run was stopped before all the states were listed.');
+    for (let control = 0; control < controls.length; control++)
+      simulator.set(control, countingBits(word, controls.length - 1 - control));
+    simulator.run();
+    observed.forEach((node, place) => {
+      ones[place][word] = isOne[node];
+      doubt(place, word, ~(isOne[node] | isZero[node]));
+    });
+    if (constraint >= 0) doubt(observed.length, word, ~isOne[constraint]);
+  }
+
+  const hazards = doubts.slice(outputCount).filter((flags) => flags !== undefined);
+  const vectors = indices(vectorCount).filter((vector) => !hazards.some((flags) => flags[vector]));
+  if (vectors.length === 0) {
+    const unknown = names.flops.filter((_, flop) => doubts[outputCount + flop]);
+    const causes = [
+      unknown.length > 0 && `leaves the next value of ${listed(unknown)} unknown`,
+      doubts[observed.length] && 'lets bus drivers fight',
+    ];
+    throw new InputError(
+      `This design has no state table: every input vector, in some state, ${causes.filter(Boolean).join(' or ')}. Look for a latch, a black box, an undriven net, or a clock or reset made by logic.`,
+    );
+  }
+
+  const bitAt = (place: number, at: number): number => (ones[place][at >> 5] >> (at & 31)) & 1;
+  const wordOf = (first: number, end: number, symbol: number, state: number): number => {
+    const vector = vectors[symbol];
+    let value = 0;
+    for (let place = first; place < end; place++)
+      value =
+        (value << 1) | (doubts[place]?.[vector] ? 0 : bitAt(place, vector * stateCount + state));
+    return value;
+  };
+  const next = new Int32Array(vectors.length * stateCount);
+  const output = new Int32Array(next.length);
+  for (let symbol = 0, at = 0; symbol < vectors.length; symbol++) {
+    // Past 30 outputs, each further 30 are joined to a number that stands for those before.
+    const numbers = outputCount > 30 ? new Map<number, number>() : undefined;
+    for (let state = 0; state < stateCount; state++, at++) {
+      next[at] = wordOf(outputCount, observed.length, symbol, state);
+      for (let first = 0; first < outputCount; first += 30) {
+        const key =
+          output[at] * 2 ** 30 + wordOf(first, Math.min(first + 30, outputCount), symbol, state);
+        if (numbers && !numbers.has(key)) numbers.set(key, numbers.size + 1);
+        output[at] = numbers?.get(key) ?? key;
+      }
+    }
+  }
+  return {
+    machine: {
+      stateCount,
+      symbolCount: vectors.length,
+      next,
+      output,
+      stateText: (state) => bitsText(state, flopCount),
+      inputText: (symbol) => bitsText(vectors[symbol], inputCount),
+      outputText: (state, symbol) =>
+        names.outputs
+          .map((_, place) =>
+            doubts[place]?.[vectors[symbol]] ? 'X' : wordOf(place, place + 1, symbol, state),
+          )
+          .join(''),
+    },
+    vectorsLeftOut: vectorCount - vectors.length,
+    unknownOutputs: names.outputs.filter(
+      (_, place) => doubts[place] && vectors.some((vector) => doubts[place]?.[vector]),
+    ),
+  };
+}

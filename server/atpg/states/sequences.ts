@@ -1,0 +1,207 @@
+import {
+  distinctSymbols,
+  grouping,
+  indices,
+  type Machine,
+  nextOf,
+  outputOf,
+  withSymbols,
+} from './fsm';
+
+/** `none` is a proof. `undecided` means that a limit was reached first. */
+export type Search =
+  | { readonly status: 'found'; readonly symbols: readonly number[]; readonly isShortest: boolean }
+  | { readonly status: 'none'; readonly pair?: readonly [number, number] }
+  | { readonly status: 'undecided' };
+
+export type Purpose = 'synchronising' | 'homing' | 'distinguishing';
+
+/** Pays for some work, and says whether the search may go on. */
+export type Spend = (steps: number) => boolean;
+
+/** Counts work, so that a result does not depend on the speed of the machine. */
+export function budget(steps: number, shouldStop: () => boolean = () => false): Spend {
+  let nextLook = steps - 10_000;
+  return (spent) => {
+    steps -= spent;
+    if (steps < nextLook) {
+      nextLook = steps - 10_000;
+      if (shouldStop()) steps = -1;
+    }
+    return steps >= 0;
+  };
+}
+
+/** Breadth first and lowest symbol first, so the first hit is a shortest sequence. `step` gives nothing at a dead end. */
+export function shortest<Node>(
+  start: Node,
+  symbolCount: number,
+  step: (node: Node, symbol: number) => Node | undefined,
+  isGoal: (node: Node) => boolean,
+  mayStep: (node: Node) => boolean,
+): Search {
+  if (isGoal(start)) return { status: 'found', symbols: [], isShortest: true };
+  const seen = new Set([start]);
+  // By node in the order seen: its parent's place times `symbolCount`, plus the symbol between them.
+  const ways = [-1];
+  let place = 0;
+  for (const node of seen) {
+    for (let symbol = 0; symbol < symbolCount; symbol++) {
+      if (!mayStep(node)) return { status: 'undecided' };
+      const child = step(node, symbol);
+      if (child === undefined || seen.has(child)) continue;
+      seen.add(child);
+      ways.push(place * symbolCount + symbol);
+      if (!isGoal(child)) continue;
+      const symbols: number[] = [];
+      for (let way = ways[ways.length - 1]; way >= 0; way = ways[Math.floor(way / symbolCount)])
+        symbols.push(way % symbolCount);
+      return { status: 'found', symbols: symbols.reverse(), isShortest: true };
+    }
+    place++;
+  }
+  return { status: 'none' };
+}
+
+/** The groups of states that are still confused with one another. Nothing is left at the goal. */
+type Doubt = readonly (readonly number[])[];
+
+/** Undefined if a distinguishing sequence has let two confused states become one. */
+function doubtAfter(
+  machine: Machine,
+  purpose: Purpose,
+  doubt: Doubt,
+  symbol: number,
+): Doubt | undefined {
+  const groups: number[][] = [];
+  for (const group of doubt) {
+    const parts =
+      purpose === 'synchronising'
+        ? [group]
+        : grouping(group, (state) => outputOf(machine, state, symbol)).values();
+    for (const part of parts) {
+      if (part.length < 2) continue;
+      const sorted = new Int32Array(part.length);
+      part.forEach((state, at) => (sorted[at] = nextOf(machine, state, symbol)));
+      sorted.sort();
+      const states: number[] = [];
+      for (const state of sorted) if (state !== states[states.length - 1]) states.push(state);
+      if (purpose === 'distinguishing' && states.length < part.length) return undefined;
+      if (states.length > 1) groups.push(states);
+    }
+  }
+  return groups;
+}
+
+const sizeOf = (doubt: Doubt): number => doubt.reduce((sum, { length }) => sum + length, 0);
+
+function searchTree(machine: Machine, purpose: Purpose, spend: Spend): Search {
+  const textOf = (doubt: Doubt): string => [...new Set(doubt.map(String))].sort().join(' ');
+  let [opened, doubt]: [string, Doubt] = ['', []];
+  const step = (text: string, symbol: number): string | undefined => {
+    if (text !== opened)
+      [opened, doubt] = [text, text.split(' ').map((group) => group.split(',').map(Number))];
+    const after = doubtAfter(machine, purpose, doubt, symbol);
+    return after && textOf(after);
+  };
+  const start = machine.stateCount > 1 ? textOf([indices(machine.stateCount)]) : '';
+  return shortest(
+    start,
+    machine.symbolCount,
+    step,
+    (text) => text === '',
+    (text) => spend(40 + text.length),
+  );
+}
+
+/** A shortest sequence that ends the confusion of two states. */
+export function resolvePair(
+  machine: Machine,
+  purpose: Purpose,
+  one: number,
+  other: number,
+  spend: Spend,
+): Search {
+  const { stateCount, symbolCount } = machine;
+  const step = (pair: number, symbol: number): number | undefined => {
+    const [a, b] = [Math.floor(pair / stateCount), pair % stateCount];
+    if (
+      purpose !== 'synchronising' &&
+      outputOf(machine, a, symbol) !== outputOf(machine, b, symbol)
+    )
+      return -1;
+    const [c, d] = [nextOf(machine, a, symbol), nextOf(machine, b, symbol)];
+    if (c === d) return purpose === 'distinguishing' ? undefined : -1;
+    return Math.min(c, d) * stateCount + Math.max(c, d);
+  };
+  return shortest(
+    one * stateCount + other,
+    symbolCount,
+    step,
+    (pair) => pair < 0,
+    () => spend(16),
+  );
+}
+
+/** Resolves one pair after another. The result may be long, but a pair that resists proves that there is none. */
+function pairByPair(machine: Machine, purpose: Purpose, spend: Spend): Search {
+  const symbols: number[] = [];
+  let doubt: Doubt = [indices(machine.stateCount)];
+  const crowding = (groups: Doubt): number =>
+    groups.reduce((sum, { length }) => sum + length ** 2, 0);
+  while (doubt.length > 0) {
+    const [one, other] = doubt[0];
+    const search = resolvePair(machine, purpose, one, other, spend);
+    if (search.status === 'none') return { status: 'none', pair: [one, other] };
+    if (search.status === 'undecided') return search;
+    // One symbol often does more than the pair's whole sequence.
+    const choices = [search.symbols, ...indices(machine.symbolCount).map((symbol) => [symbol])];
+    let best = { choice: search.symbols, after: doubt, left: Infinity };
+    for (const choice of choices) {
+      if (!spend(choice.length * (10 + sizeOf(doubt)))) return { status: 'undecided' };
+      const after = choice.reduce<Doubt>(
+        (groups, symbol) => doubtAfter(machine, purpose, groups, symbol) as Doubt,
+        doubt,
+      );
+      if (crowding(after) < best.left) best = { choice, after, left: crowding(after) };
+    }
+    for (const symbol of best.choice) symbols.push(symbol);
+    doubt = best.after;
+  }
+  return { status: 'found', symbols, isShortest: false };
+}
+
+function mergesNothing(machine: Machine): boolean {
+  const isEntered = new Uint8Array(machine.next.length);
+  machine.next.forEach((state, at) => (isEntered[at - (at % machine.stateCount) + state] = 1));
+  return !isEntered.includes(0);
+}
+
+/** A shortest sequence if the search can finish, and else any. For homing, the machine must be minimal. */
+export function findSequence(
+  whole: Machine,
+  purpose: Purpose,
+  shouldStop?: () => boolean,
+  treeSteps = 30_000_000,
+): Search {
+  const kept = distinctSymbols(whole);
+  const machine = withSymbols(whole, kept);
+  if (purpose === 'synchronising' && machine.stateCount > 1 && mergesNothing(machine))
+    return { status: 'none', pair: [0, 1] };
+  const isPairwise = purpose !== 'distinguishing' && machine.stateCount > 1;
+  const any = isPairwise ? pairByPair(machine, purpose, budget(60_000_000, shouldStop)) : undefined;
+  if (any?.status === 'none') return any;
+  const best = searchTree(machine, purpose, budget(treeSteps, shouldStop));
+  const search = best.status === 'undecided' ? (any ?? best) : best;
+  if (search.status !== 'found') return search;
+  return { ...search, symbols: search.symbols.map((symbol) => kept[symbol]) };
+}
+
+/** The states that a sequence can end in, in ascending order. */
+export function endsOf(machine: Machine, symbols: readonly number[]): number[] {
+  const ends = symbols.reduce(
+    (states, symbol) => [...new Set(states.map((state) => nextOf(machine, state, symbol)))],
+    indices(machine.stateCount),
+  );
+  return ends.sort((one, other) => one - other);
+}

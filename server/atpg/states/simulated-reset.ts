@@ -1,0 +1,63 @@
+import { evaluateNetwork, type Network } from '../../circuit/network';
+import { X } from '../../netlist/logic';
+import type { Machine } from './fsm';
+import { budget, type Search, shortest } from './sequences';
+import { WordSimulator } from '../../engines/simulate/word-simulator';
+
+/** The flops after each vector, in a simulator of 0, 1 and X that starts them at X. */
+export function simulatedStates(network: Network, vectors: readonly string[]): string[] {
+  const captures = network.observed.subarray(network.observed.length - network.flopCount);
+  let state = 'X'.repeat(network.flopCount);
+  return vectors.map((vector) => {
+    const values = evaluateNetwork(
+      network,
+      Uint8Array.from(vector + state, (bit) => (bit === 'X' ? X : Number(bit))),
+    );
+    return (state = Array.from(captures, (node) => (values[node] === X ? 'X' : values[node])).join(
+      '',
+    ));
+  });
+}
+
+/** A shortest sequence after which such a simulator knows every flop. */
+export function findSimulatedReset(
+  network: Network,
+  machine: Machine,
+  shouldStop: () => boolean,
+): Search {
+  const { controls, observed, flopCount, nodeCount, fanin } = network;
+  const inputCount = controls.length - flopCount;
+  const captures = observed.subarray(observed.length - flopCount);
+  const simulator = new WordSimulator(network);
+  // A state has a bit for each flop that is 1, and from bit 16 on for each that is 0.
+  const step = (state: number, symbol: number): number => {
+    const lane = symbol % 32;
+    if (lane === 0) {
+      const texts = Array.from(
+        { length: Math.min(32, machine.symbolCount - symbol) },
+        (_, offset) => machine.inputText(symbol + offset),
+      );
+      for (let input = 0; input < inputCount; input++)
+        simulator.set(
+          input,
+          texts.reduce((word, text, at) => word | (Number(text[input]) << at), 0),
+        );
+      for (let flop = 0; flop < flopCount; flop++)
+        simulator.set(inputCount + flop, -((state >> flop) & 1), -((state >> (16 + flop)) & 1));
+      simulator.run();
+    }
+    return captures.reduce((next, node, flop) => {
+      const [isOne, isZero] = [simulator.isOne[node] >> lane, simulator.isZero[node] >> lane];
+      return next | ((isOne & 1) << flop) | ((isZero & 1) << (16 + flop));
+    }, 0);
+  };
+  const spend = budget(200_000_000, shouldStop);
+  const cost = 100 + (nodeCount + fanin.length) / Math.min(32, machine.symbolCount);
+  return shortest(
+    0,
+    machine.symbolCount,
+    step,
+    (state) => ((state | (state >>> 16)) & 0xffff) === 2 ** flopCount - 1,
+    () => spend(cost),
+  );
+}

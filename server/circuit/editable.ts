@@ -1,0 +1,20 @@
+import type { Circuit } from './circuit';
+import type { Module } from '../netlist/design';
+
+/** Tells the pins that have a piece of text to themselves. A bus, or an operand of several bits, stands for many. */
+export function pinsAreEditable({ wiring }: Circuit): (terminal: number) => boolean {
+  const shared = new Map<Module, Set<number>>();
+  return (terminal) => {
+    const { scope } = wiring.hierarchy.cellAt(terminal);
+    const { pinStart, pinNet } = scope.module;
+    if (!shared.has(scope.module)) {
+      const seen = new Set<number>();
+      shared.set(
+        scope.module,
+        new Set(pinStart.filter((start) => seen.has(start) || !seen.add(start))),
+      );
+    }
+    const pin = terminal - scope.pinBase;
+    return pinNet[pin] >= 0 && !shared.get(scope.module)?.has(pinStart[pin]);
+  };
+}

@@ -1,0 +1,36 @@
+import type { Circuit } from '../circuit';
+
+/** The faults of any model, as reports need them. A class is a set of faults that the same tests detect. */
+export interface Faults {
+  readonly circuit: Circuit;
+  readonly count: number;
+  /** By fault. */
+  readonly classOf: Int32Array;
+  /** By class: the fault that it goes by, and how many faults it stands for. */
+  readonly leader: Int32Array;
+  readonly classSize: ArrayLike<number>;
+  nameOf(fault: number): string;
+  /** The pin or port where the fault shows in the source. */
+  terminalOf(fault: number): number;
+}
+
+export interface ListedFault {
+  readonly name: string;
+  readonly terminal: number;
+  /** For an entry that sums up several. */
+  readonly size?: number;
+}
+
+/** Faults that are each a class of their own. */
+export function listedFaults(circuit: Circuit, list: readonly ListedFault[]): Faults {
+  const indices = Int32Array.from(list.keys());
+  return {
+    circuit,
+    count: list.length,
+    classOf: indices,
+    leader: indices,
+    classSize: list.map(({ size = 1 }) => size),
+    nameOf: (fault) => list[fault].name,
+    terminalOf: (fault) => list[fault].terminal,
+  };
+}

@@ -1,0 +1,126 @@
+import type { Monitor } from '../../atpg/combinational/task';
+import type { Circuit } from '../../circuit/circuit';
+import type { StorageCell } from '../../circuit/expansion';
+import { evaluateNetwork } from '../../circuit/network';
+import type { Signal } from '../../netlist/design';
+import { InputError } from '../../netlist/problem';
+import { listed } from '../../base/wording';
+import type { Clocking } from '../../circuit/scan/clocking';
+import type { ChainLimits } from '../../circuit/scan/planning';
+import { PlacedRefusal } from './refusal';
+
+/** What the two kinds of self-test share. */
+
+export const selfTestStyles = ['chains', 'circular'] as const;
+
+export interface SelfTestOptions extends Pick<ChainLimits, 'chains' | 'maxLength'> {
+  readonly style: (typeof selfTestStyles)[number];
+  readonly patterns: number;
+  /** Of the signature register. */
+  readonly width: number;
+  readonly seed: number;
+  /** Outputs that the signature leaves out. */
+  readonly ignore?: readonly string[];
+  readonly testPoints?: number;
+  /** A circular self-test leaves out the flops whose logic has fewer inputs. */
+  readonly minCone?: number;
+}
+
+export const defaultSelfTest = {
+  style: 'chains',
+  patterns: 1000,
+  width: 32,
+  maxLength: 32,
+  minCone: 3,
+} as const;
+
+/** What self-test does with a class of faults. */
+export const enum Fate {
+  Missed,
+  Detected,
+  /** It spoils the shifting, so its errors are not followed into the signature. */
+  DetectedInShift,
+  /** Errors reach the register, and cancel there. */
+  Aliased,
+  /** It lets an X into the register. */
+  Unknown,
+}
+
+export interface Session {
+  readonly signature: number;
+  /** By class: its fate, and the first pattern that shows it. */
+  readonly fates: Uint8Array;
+  readonly firstPattern: Int32Array;
+  readonly notes: readonly string[];
+}
+
+/** Test points are chosen on other patterns than the generator's, so they must work with fewer. */
+export const patternsToChooseBy = (patterns: number): number => Math.ceil(patterns / 4);
+
+export function checkTime(monitor: Monitor): void {
+  if (monitor.shouldStop())
+    throw new InputError(
+      'The simulation of the self-test was cut short, so nothing was changed. Give it more time, or fewer patterns.',
+    );
+}
+
+/** The one clock port, or a name for a new one. */
+export function testClockOf(
+  circuit: Circuit,
+  clocking: Clocking,
+  flops: readonly StorageCell[],
+): string | undefined {
+  const { design, inputRoles, wiring } = circuit;
+  if (design.format === 'bench') return undefined;
+  const rule = 'Self-test needs every flop on the rising edge of one clock';
+  const clocks = [...inputRoles].flatMap(([port, role]) => (role === 'clock' ? port : []));
+  if (clocks.length > 1)
+    throw new PlacedRefusal(
+      design.sources,
+      clocks[1].span,
+      `${rule}, but there are ${listed(clocks.map(({ name }) => name))}.`,
+    );
+  const late = flops.find((flop) => clocking.of(flop).isFalling);
+  if (late)
+    throw new PlacedRefusal(
+      design.sources,
+      late.cell,
+      `${rule}, but ${wiring.cellName(late)} takes the falling one.`,
+    );
+  const fresh = (name: string): string => (design.top.signals.has(name) ? fresh(`${name}_`) : name);
+  return clocks[0]?.name ?? fresh('test_clock');
+}
+
+/** The outputs that go into the signature, by their index. */
+export function signedOutputs(
+  { outputs, design }: Circuit,
+  ignored: readonly string[] = [],
+): number[] {
+  const isNamed = (name: string, given: string): boolean =>
+    name === given || name.startsWith(`${given}[`);
+  const stray = ignored.find((given) => !outputs.some(({ name }) => isNamed(name, given)));
+  if (stray !== undefined)
+    throw new InputError(`${design.sources.files[0].path}: There is no output ${stray} to ignore.`);
+  return [...outputs.keys()].filter(
+    (output) => !ignored.some((given) => isNamed(outputs[output].name, given)),
+  );
+}
+
+/** The indices of the flops that drive these wires of the top. */
+export function flopsOn({ flops, wiring, design }: Circuit, wires: readonly string[]): number[] {
+  const { hierarchy } = wiring;
+  const byNet = new Map(flops.map((flop, index) => [wiring.outputOf(flop), index]));
+  return wires.map((wire) => {
+    const { firstNet } = design.top.signals.get(wire) as Signal;
+    return byNet.get(hierarchy.netIn(hierarchy.scopes[0], firstNet)) as number;
+  });
+}
+
+/** One fault-free clock. `pattern` is left holding the next state. Returns every node's value before the edge. */
+export function clockOnce({ network }: Circuit, pattern: Uint8Array): Uint8Array {
+  const { observed, flopCount } = network;
+  const values = evaluateNetwork(network, pattern);
+  for (let flop = 1; flop <= flopCount; flop++)
+    pattern[pattern.length - flop] = values[observed[observed.length - flop]];
+  return values;
+}

@@ -1,0 +1,61 @@
+import { generateTests, gradeTests } from '../../atpg/combinational/flow';
+import {
+  defaultAtpgOptions,
+  taskOf,
+  type TestResults,
+  type Tools,
+} from '../../atpg/combinational/task';
+import { statusOf } from '../../circuit/faults/fault';
+import { testSetOf, type TestSet } from '../../service/formats/common/test-set';
+import { shiftClockLines } from '../../circuit/scan/chain-test';
+import { generateSequences } from '../../atpg/sequential/flow';
+import { gradeSequences } from '../../atpg/sequential/grading';
+import type { TimedMonitor } from '../../atpg/sequential/search/options';
+import type { Analysis } from '../../circuit/testability/analysis';
+import { type Graded, isDetected } from './findings';
+
+export interface TopUp {
+  /** Its own counts are those of these tests alone. */
+  readonly testSet: TestSet;
+  /** The faults that they detect and self-test does not. */
+  readonly added: number;
+}
+
+/** Scan tests for what self-test misses. `scanned` is the graded design as a tester meets it, with the same faults. */
+export function topUpFor(
+  graded: Graded,
+  scanned: Analysis,
+  seed: number,
+  tools: Tools,
+  monitor: TimedMonitor,
+): TopUp {
+  const { faults, scan } = scanned;
+  const missed = faults.classOf.filter((_, fault) => !isDetected(graded, fault));
+  const open = Int32Array.from(new Set(missed));
+  const task = taskOf(faults, shiftClockLines(scan, scan.scanned));
+  const rest = {
+    ...task,
+    targets: open.map((faultClass) => task.targets[faultClass]),
+    verdicts: Uint8Array.from(open, (faultClass) => task.verdicts[faultClass]),
+  };
+  let results: TestResults;
+  if (scan.isFull) {
+    const { patterns } = generateTests(rest, { ...defaultAtpgOptions, seed }, tools, monitor);
+    results = gradeTests(task, patterns, [], tools.kernel);
+  } else {
+    const options = { scanned: scan.scanned, engine: 'auto', seed, effort: 'fast' } as const;
+    const { sequences } = generateSequences(rest, options, tools, monitor);
+    const found = gradeSequences(task, scan.scanned, sequences, tools.kernel);
+    results = {
+      ...found,
+      scanned: scan.scanned,
+      patterns: found.sequences.map(([{ pattern }]) => pattern),
+      responses: found.sequences.map(([{ response }]) => response),
+    };
+  }
+  return {
+    testSet: testSetOf(faults, results),
+    added: missed.filter((faultClass) => statusOf(results.verdicts[faultClass]) === 'detected')
+      .length,
+  };
+}

@@ -1,0 +1,115 @@
+import type { Proofs } from '../../atpg/combinational/proofs';
+import { counted } from '../../base/wording';
+import type { Analysis } from '../../circuit/testability/analysis';
+import { multiValued } from './multi-valued';
+import { redundantFaults } from './redundant-fault';
+import { defaultRuleSettings, type Finding, type RuleSettings, type Severity } from './rule';
+import { type RuleId, ruleIds, rules } from './table';
+
+export interface Diagnostic extends Finding {
+  readonly rule: RuleId;
+  readonly severity: Exclude<Severity, 'off'>;
+}
+
+export function severityOf(rule: RuleId, settings: RuleSettings): Severity {
+  return settings.severities[rule] ?? rules[rule].severity;
+}
+
+/** What stands in the way of work on binary logic: the errors, and last that the netlist is multi-valued. */
+export function blockingErrors(analysis: Analysis): Diagnostic[] {
+  return [
+    ...errorsOf(analysis),
+    ...multiValued(analysis).map((finding): Diagnostic => ({
+      ...finding,
+      rule: 'multi-valued',
+      severity: 'error',
+    })),
+  ];
+}
+
+/** The errors that would make any result wrong. No setting turns them off. */
+export function errorsOf(analysis: Analysis): Diagnostic[] {
+  const blocking = ruleIds.filter((rule) => rules[rule].severity === 'error');
+  return collect(analysis, defaultRuleSettings, blocking).filter(
+    ({ severity }) => severity === 'error',
+  );
+}
+
+/** In source order. The redundancies are among them once there are proofs. */
+export function diagnosticsOf(
+  analysis: Analysis,
+  settings: RuleSettings,
+  proofs?: Proofs,
+): Diagnostic[] {
+  return collect(analysis, settings, ruleIds, proofs);
+}
+
+function collect(
+  analysis: Analysis,
+  settings: RuleSettings,
+  wanted: readonly RuleId[],
+  proofs?: Proofs,
+): Diagnostic[] {
+  const { design, circuit } = analysis;
+  if (design.rtl) {
+    const message = `This is RTL, not a gate-level netlist: it uses ${design.rtl.construct}. It must be synthesised first.`;
+    return [{ rule: 'not-a-netlist', severity: 'error', span: design.rtl.span, message }];
+  }
+  const problems = [...design.problems, ...circuit.problems];
+  // A design that was cut off at a limit would only add noise about its missing parts.
+  const isCutOff = problems.some(({ rule }) => rule === 'too-large');
+  const findingsOf = (rule: RuleId): Iterable<Finding> => {
+    if (rule === 'redundant-fault') return proofs ? redundantFaults(analysis, proofs) : [];
+    return (
+      (isCutOff ? undefined : rules[rule].check?.(analysis, settings)) ??
+      problems.filter((problem) => problem.rule === rule)
+    );
+  };
+  const applies = (rule: RuleId): boolean =>
+    !design.radix || rules[rule].severity === 'error' || (rules[rule].fitsAnyRadix ?? false);
+  return wanted
+    .filter((rule) => applies(rule) && severityOf(rule, settings) !== 'off')
+    .flatMap((rule) =>
+      capped(
+        rule,
+        findingsOf(rule),
+        settings,
+        rule === 'redundant-fault' ? (proofs?.unexplained ?? 0) : 0,
+      ),
+    )
+    .sort((a, b) => a.span.start - b.span.start);
+}
+
+function capped(
+  rule: RuleId,
+  findings: Iterable<Finding>,
+  settings: RuleSettings,
+  leftOut: number,
+): Diagnostic[] {
+  const severity = severityOf(rule, settings) as Diagnostic['severity'];
+  // A module that is used many times shows the same thing at the same place each time.
+  const byPlace = new Map<number, Finding>();
+  for (const finding of findings) {
+    const known = byPlace.get(finding.span.start);
+    if (!known || (known.harmless && !finding.harmless)) byPlace.set(finding.span.start, finding);
+  }
+  const all = [...byPlace.values()].sort(
+    (a, b) => Number(a.harmless ?? false) - Number(b.harmless ?? false),
+  );
+  const shown = all.slice(0, settings.mostPerRule);
+  const hidden = all.length - shown.length + leftOut;
+  return shown.map((finding, index) => ({
+    ...finding,
+    rule,
+    severity:
+      finding.isDeliberate && severity !== 'hint'
+        ? 'info'
+        : finding.harmless && severity === 'error'
+          ? 'warning'
+          : severity,
+    message:
+      hidden > 0 && index === shown.length - 1
+        ? `${finding.message} (${counted(hidden, 'more is', 'more are')} not shown.)`
+        : finding.message,
+  }));
+}

@@ -1,0 +1,12 @@
+import type { Circuit } from '../../circuit/circuit';
+
+/** The nets that a broken statement may have driven or read. One mistake should give one message. */
+export function doubtfulNets({ wiring: { hierarchy } }: Circuit): Set<number> {
+  const nets = new Set<number>();
+  for (const scope of hierarchy.scopes) {
+    for (const { firstNet, width } of scope.module.doubtful) {
+      for (let bit = 0; bit < width; bit++) nets.add(hierarchy.netIn(scope, firstNet + bit));
+    }
+  }
+  return nets;
+}

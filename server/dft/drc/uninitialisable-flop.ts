@@ -1,0 +1,38 @@
+import { reachableLiterals } from '../../atpg/sequential/search/reach';
+import { Machine, unknownNode } from '../../engines/simulate/aig';
+import type { Analysis } from '../../circuit/testability/analysis';
+import type { Finding } from './rule';
+
+/** Unscanned flops that are X in every cycle of every test, each with an X that it cannot get rid of. */
+export function* uninitialisableFlops({ circuit, scanned }: Analysis): Iterable<Finding> {
+  if (!scanned.includes(0)) return;
+  const { network, wiring } = circuit;
+  const machine = new Machine(network, scanned);
+  const { fanin, firstState, firstGate, firstCapture, nodeCount } = machine;
+  const reachable = reachableLiterals(machine);
+  const isAlwaysX = (node: number): boolean => !reachable[2 * node] && !reachable[2 * node + 1];
+  // A gate that is always X has an input that is. Followed back, that ends at a flop or a source of X.
+  const origin = new Int32Array(nodeCount).map((_, node) => node);
+  for (let node = firstGate; node < nodeCount; node++) {
+    const pin = 2 * (machine.isParity[node] ? node - 2 : node);
+    if (isAlwaysX(node))
+      origin[node] = origin[fanin[isAlwaysX(fanin[pin] >> 1) ? pin : pin + 1] >> 1];
+  }
+  const flops = circuit.flops.filter((_, flop) => !scanned[flop]);
+  for (const [index, flop] of flops.entries()) {
+    if (!isAlwaysX(firstState + index)) continue;
+    const source = origin[firstCapture + index];
+    const other = source === unknownNode ? undefined : flops[source - firstState];
+    const cause = !other
+      ? 'a value that is never known'
+      : other === flop
+        ? 'its own unknown value'
+        : `${wiring.cellName(other)}, which stays X too`;
+    yield {
+      span: flop.cell,
+      message: `${wiring.cellName(flop)} stays X in every test: it is not scanned, and what it captures always depends on ${cause}. Give it a reset, or scan it.`,
+      related:
+        other && other !== flop ? [{ span: other.cell, message: 'This flop stays X.' }] : undefined,
+    };
+  }
+}

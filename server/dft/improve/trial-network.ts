@@ -1,0 +1,80 @@
+import { Draft } from '../../circuit/draft';
+import { faninOf, type Network, Op } from '../../circuit/network';
+import { placeOf, stuckAt, stuckValueOf } from '../../circuit/faults/fault';
+
+export interface Trial {
+  readonly network: Network;
+  /** By node of the original. */
+  readonly nodeOf: Int32Array;
+  /** The original's line faults, where they now lie. */
+  readonly moved: (faults: Int32Array) => Int32Array;
+}
+
+/** A copy of a network with test logic in it, to judge that logic by before any text is edited. Nodes go by their old numbers. */
+export class TrialNetwork {
+  private readonly draft = new Draft();
+  private readonly inputs: number[];
+  private readonly outputs: number[];
+  private readonly captures: number[];
+
+  constructor(private readonly original: Network) {
+    const { nodeCount, op, weight, controls, observed, flopCount } = original;
+    for (let node = 0; node < nodeCount; node++) {
+      for (const input of faninOf(original, node)) this.draft.fanin.push(input);
+      this.draft.finishNode(op[node]);
+      if (weight[node]) this.draft.weighted.push(node);
+    }
+    this.inputs = [...controls.subarray(0, controls.length - flopCount)];
+    this.outputs = [...observed.subarray(0, observed.length - flopCount)];
+    this.captures = [...observed.subarray(observed.length - flopCount)];
+  }
+
+  gate(op: Op, ...inputs: number[]): number {
+    return this.draft.add(op, inputs);
+  }
+
+  addInput(): number {
+    return this.inputs[this.inputs.push(this.gate(Op.Control)) - 1];
+  }
+
+  addOutput(node: number): void {
+    this.outputs.push(this.gate(Op.And, node));
+  }
+
+  /** The readers of a node get `level` while `control` is 1. */
+  force(node: number, control: number, level: number): void {
+    const { fanoutStart, fanoutEdge } = this.original;
+    const forced = this.forced(node, control, level);
+    for (let at = fanoutStart[node]; at < fanoutStart[node + 1]; at++)
+      this.draft.fanin[fanoutEdge[at]] = forced;
+  }
+
+  forceCapture(flop: number, control: number, level: number): void {
+    this.captures[flop] = this.forced(this.captures[flop], control, level);
+  }
+
+  finish(): Trial {
+    const { nodeCount, controls, flopCount, blindSpots, constraint } = this.original;
+    const { network, nodeOf, lineOfEdge } = this.draft.finish(this.draft.levelOrder(), {
+      controls: [...this.inputs, ...controls.subarray(controls.length - flopCount)],
+      observed: [...this.outputs, ...this.captures],
+      blindSpots: [...blindSpots],
+      flopCount,
+      constraint,
+    });
+    const lineOf = (line: number): number =>
+      line < nodeCount ? nodeOf[line] : lineOfEdge[line - nodeCount];
+    return {
+      network,
+      nodeOf,
+      moved: (faults) =>
+        faults.map((fault) => stuckAt(lineOf(placeOf(fault)), stuckValueOf(fault))),
+    };
+  }
+
+  private forced(node: number, control: number, level: number): number {
+    return level
+      ? this.gate(Op.Or, node, control)
+      : this.gate(Op.And, node, this.gate(Op.Nand, control));
+  }
+}

@@ -1,0 +1,295 @@
+import type { Circuit } from '../../circuit/circuit';
+import type { StorageCell } from '../../circuit/expansion';
+import { membersOf } from '../../base/groups';
+import { pinsAreEditable } from '../../circuit/editable';
+import type { Editor, Wire } from '../edit/editor';
+import { VerilogEditor } from '../edit/verilog-editor';
+import type { CellType } from '../../netlist/cell-type';
+import { noNet } from '../../netlist/design';
+import { literalOf, state } from '../../netlist/logic';
+import { InputError } from '../../netlist/problem';
+import type { Clocking } from '../../circuit/scan/clocking';
+import { contendedBuses } from '../../circuit/scan/contention';
+import { type FunctionalLink, FunctionalLinks } from '../../circuit/scan/functional-links';
+import { scanTwinOf, steeringOf } from './pin-control';
+import type { ScanStyle } from '../../circuit/scan/plan';
+import { scanPinsOf } from '../../circuit/scan/scan-pins';
+import type { TestMode } from './test-mode';
+import { replaceFlop } from './two-phase-cells';
+
+export interface ChainToBuild {
+  readonly scanIn: string;
+  readonly scanOut: string;
+  readonly cells: readonly StorageCell[];
+}
+
+/** Builds chains into a design's text. */
+export class Insertion {
+  /** How many flops became each scan cell. */
+  readonly swapped = new Map<string, number>();
+  reusedLinks = 0;
+  /** The flops of `always` blocks, whose multiplexer is a branch. */
+  branches = 0;
+  private readonly circuit: Circuit;
+  private readonly twins = new Map<CellType, CellType | undefined>();
+  private readonly stored = new Map<StorageCell, Wire>();
+  /** The first pins of the cells that functional links pass, and of those in which they force a pin. */
+  private readonly passed = new Set<number>();
+  private readonly disturbed = new Set<number>();
+
+  constructor(
+    private readonly editor: Editor,
+    private readonly clocking: Clocking,
+    private readonly cures: TestMode,
+    private readonly style: ScanStyle,
+  ) {
+    this.circuit = editor.circuit;
+  }
+
+  build(chains: readonly ChainToBuild[], reusesLogic: boolean): void {
+    const { circuit, cures, style } = this;
+    if (style !== 'two-port') void cures.scanEnable;
+    const inputs = chains.map(({ scanIn }) => this.scanInput(scanIn));
+    const scanned = new Set(chains.flatMap(({ cells }) => cells));
+    for (const flop of circuit.flops) {
+      if (scanned.has(flop) || style !== 'mux')
+        cures.cureClock(flop, () => (style === 'mux' ? cures.scanEnable : cures.testMode));
+      cures.cureReset(flop);
+    }
+    for (const bus of contendedBuses(this.clocking.mode)) cures.cureContention(bus);
+    const links = reusesLogic
+      ? new FunctionalLinks(circuit, this.clocking.mode, pinsAreEditable(circuit))
+      : undefined;
+    const reused = new Set(
+      chains.flatMap(({ cells }) =>
+        cells.filter((cell, position) => {
+          const link = links?.into(cell).find(({ from }) => from === cells[position - 1]);
+          return link && !this.clocking.needsLockUp(link.from, cell) && this.reuse(link);
+        }),
+      ),
+    );
+    chains.forEach(({ cells, scanOut }, chain) => {
+      cells.forEach((cell, position) => {
+        if (!reused.has(cell))
+          this.load(cell, position === 0 ? inputs[chain] : this.linkTo(cell, cells[position - 1]));
+      });
+      this.scanOutput(scanOut, cells[cells.length - 1]);
+    });
+    const placeOf = ({ scope, cell }: StorageCell): string => `${scope.path} ${cell.start}`;
+    const touched = new Set([...scanned].map(placeOf));
+    for (const flop of circuit.flops)
+      if (!scanned.has(flop)) this.hold(flop, touched.has(placeOf(flop)));
+    this.reusedLinks = reused.size;
+  }
+
+  private scanInput(name: string): Wire {
+    const [port, role] = [...this.circuit.inputRoles].find(([known]) => known.name === name) ?? [];
+    if (port && (role !== 'data' || this.clocking.mode.levels.has(port)))
+      throw new InputError(
+        `${name} cannot be a scan-in: a shift needs it ${role === 'clock' ? 'as a clock' : 'at one level'}.`,
+      );
+    return this.editor.input(name);
+  }
+
+  private scanOutput(name: string, last: StorageCell): void {
+    const { wiring, outputs } = this.circuit;
+    const port = outputs.find((known) => known.name === name);
+    if (!port) return this.editor.output(name, this.outputOf(last).wire);
+    const [driver, other] = membersOf(wiring.drivers, wiring.net[port.terminal]);
+    const placed =
+      driver === undefined || wiring.portAt(driver) ? undefined : wiring.hierarchy.cellAt(driver);
+    if (placed?.cell === last.cell && placed.scope === last.scope) return;
+    if (!placed || other !== undefined || placed.cell.type.storage || this.style === 'two-port')
+      throw new InputError(
+        `${name} cannot be a scan-out: it must be the output of the last cell${this.style === 'two-port' ? '' : ', or of one gate'}.`,
+      );
+    this.editor.interpose(driver, 'mux', (own) => [
+      this.cures.scanEnable,
+      own,
+      this.outputOf(last).wire,
+    ]);
+  }
+
+  /** The pin that shows the flop's state: one that is in use if there is one, and the true one by choice. */
+  private outputOf(flop: StorageCell): { wire: Wire; isInverted: boolean } {
+    const { scope, cell } = flop;
+    const isUsed = (pin: number): boolean => scope.module.pinNet[cell.firstPin + pin] !== noNet;
+    const showing = cell.type.outputs
+      .filter(({ logic, enable }) => !enable && literalOf(logic).base === state)
+      .map(({ pin, logic }) => ({ pin, isInverted: literalOf(logic).inverted }));
+    const best =
+      showing.find(({ isInverted }) => !isInverted) ??
+      showing.find(({ pin }) => isUsed(pin)) ??
+      showing[0];
+    if (!best)
+      throw this.editor.refusal(
+        flop,
+        'No output of this flop shows its state, so it cannot be on a chain.',
+      );
+    const terminal = scope.pinBase + cell.firstPin + best.pin;
+    if (this.style === 'mux')
+      return { wire: this.editor.pin(terminal), isInverted: best.isInverted };
+    const isOwn = cell.type.origin !== 'expression' && isUsed(best.pin) && !best.isInverted;
+    const label = cell.name || this.editor.pin(terminal).text;
+    if (!this.stored.has(flop))
+      this.stored.set(
+        flop,
+        isOwn
+          ? this.editor.pin(terminal)
+          : { scope, text: (this.editor as VerilogEditor).in(scope).newWire(`${label}_state`) },
+      );
+    return { wire: this.stored.get(flop) as Wire, isInverted: false };
+  }
+
+  private linkTo(cell: StorageCell, from: StorageCell): Wire {
+    const { editor, clocking } = this;
+    const { wire } = this.outputOf(from);
+    if (this.style === 'mux' && !clocking.of(from).isFalling && clocking.of(cell).isFalling) {
+      const [first, second] = [from, cell].map((flop) => this.circuit.wiring.cellName(flop));
+      throw new InputError(
+        `${second} is on the falling edge and follows ${first} on the rising one, so a bit would pass both in one cycle. Put falling edges first.`,
+      );
+    }
+    if (this.style !== 'mux' || !clocking.needsLockUp(from, cell)) return wire;
+    // Open between the edges that launch, so that the bit is half a cycle late.
+    const level = Number(literalOf(from.cell.type.storage?.clock ?? state).inverted);
+    return (editor as VerilogEditor).latch(
+      from.scope,
+      wire,
+      editor.pin(this.cures.clockPin(from)),
+      level,
+      `${this.labelOf(from)}_lock_up`,
+    );
+  }
+
+  /** False if it would spoil a link that is made already, or be spoilt by one. */
+  private reuse({ forced, level, through }: FunctionalLink): boolean {
+    const { editor, passed, disturbed } = this;
+    const changed = forced.map(
+      (terminal) => terminal - this.circuit.wiring.hierarchy.cellAt(terminal).pin,
+    );
+    if (changed.some((cell) => passed.has(cell)) || through.some((cell) => disturbed.has(cell)))
+      return false;
+    for (const cell of through) passed.add(cell);
+    for (const cell of changed) disturbed.add(cell);
+    for (const terminal of forced) {
+      const own = editor.pin(terminal);
+      editor.setPin(
+        terminal,
+        editor.forced(own, this.cures.scanEnable, level, `${own.text}_shift`),
+      );
+    }
+    return true;
+  }
+
+  private labelOf(flop: StorageCell): string {
+    return this.circuit.wiring.cellName(flop).slice(flop.scope.path.length);
+  }
+
+  /** Keeps an unscanned flop as it is during a shift. `sharesText` if its statement also makes a scanned one. */
+  private hold(flop: StorageCell, sharesText: boolean): void {
+    const { editor, style, cures } = this;
+    const isInBlock = flop.cell.type.origin === 'expression';
+    const { port, trouble, isFalling } = this.clocking.of(flop);
+    if (style !== 'mux') {
+      // The system clocks rest during a shift, so only a statement that is taken apart matters.
+      if (sharesText && isInBlock)
+        replaceFlop(editor as VerilogEditor, flop, style, this.outputOf(flop).wire);
+    } else if (port && !trouble && !(sharesText && isInBlock)) {
+      // One gate stops many flops. It holds the pin where the resting clock has it, so enabling scan makes no edge.
+      const terminal = cures.clockPin(flop);
+      const own = editor.pin(terminal);
+      const resting = isFalling !== literalOf(flop.cell.type.storage?.clock ?? state).inverted;
+      editor.setPin(
+        terminal,
+        editor.forced(own, cures.scanEnable, Number(resting), `${own.text}_held`),
+      );
+    } else if (isInBlock) {
+      (editor as VerilogEditor).changeOf(flop).override = [
+        editor.reach(cures.scanEnable, flop.scope).text,
+        undefined,
+      ];
+    } else {
+      const { wire, isInverted } = this.outputOf(flop);
+      this.steer(
+        flop,
+        isInverted ? editor.gate(flop.scope, 'not', [wire], `${wire.text}_n`) : wire,
+      );
+    }
+  }
+
+  private load(flop: StorageCell, data: Wire): void {
+    const { editor, style, cures } = this;
+    if (editor instanceof VerilogEditor && style !== 'mux') {
+      const [master, slave] = ['a', 'b'].map((phase) =>
+        editor.input(editor.freshName(`scan_clock_${phase}`)),
+      );
+      const enable = style === 'lssd' ? cures.scanEnable : undefined;
+      replaceFlop(editor, flop, style, this.outputOf(flop).wire, { data, master, slave, enable });
+      return this.countSwap(editor.changeOf(flop).type as string);
+    }
+    if (!(editor instanceof VerilogEditor)) return this.steer(flop, data);
+    const [enable, bit] = [cures.scanEnable, data].map((wire) => editor.reach(wire, flop.scope));
+    const { type } = flop.cell;
+    if (type.origin === 'expression') {
+      editor.changeOf(flop).override = [enable.text, bit.text];
+      return void this.branches++;
+    }
+    if (!this.twins.has(type))
+      this.twins.set(
+        type,
+        type.origin === 'library' ? scanTwinOf(type, editor.choice.cells) : undefined,
+      );
+    const twin = this.twins.get(type);
+    const pins = twin && scanPinsOf(twin);
+    if (!twin || !pins || !editor.in(flop.scope).standsAlone(flop.cell))
+      return this.steer(flop, data);
+    const change = Object.assign(editor.changeOf(flop), { type: twin.name });
+    const select = pins.level
+      ? enable
+      : editor.gate(flop.scope, 'not', [enable], `${enable.text}_n`);
+    change.added.push(
+      [twin.pins[pins.data].name, bit.text],
+      [twin.pins[pins.enable].name, select.text],
+    );
+    this.countSwap(twin.name);
+  }
+
+  private countSwap(name: string): void {
+    this.swapped.set(name, (this.swapped.get(name) ?? 0) + 1);
+  }
+
+  /** Puts logic before the flop's own pins, so that it takes `data` while scan is enabled. */
+  private steer(flop: StorageCell, data: Wire): void {
+    const { editor } = this;
+    const { scope, cell } = flop;
+    const enable = this.cures.scanEnable;
+    const steering = steeringOf(cell.type);
+    if (!steering)
+      throw editor.refusal(
+        flop,
+        'No values on its pins load this flop, so it cannot be scanned. Exclude it, or use another style.',
+      );
+    const first = scope.pinBase + cell.firstPin;
+    const label = this.labelOf(flop);
+    const scan = scanPinsOf(cell.type);
+    // A scan cell whose scan pins are tied off needs only wires.
+    const isIdle = scan?.level === 1 && /^1'b[0x]$/.test(editor.pin(first + scan.enable).text);
+    for (const [pin, level] of steering.fixed) {
+      const own = editor.pin(first + pin);
+      editor.setPin(
+        first + pin,
+        isIdle ? enable : editor.forced(own, enable, level, `${own.text}_shift`),
+      );
+    }
+    for (const [pin, inverts] of steering.carrying) {
+      const bit = inverts ? editor.gate(scope, 'not', [data], `${label}_in_n`) : data;
+      editor.setPin(
+        first + pin,
+        isIdle
+          ? bit
+          : editor.gate(scope, 'mux', [enable, editor.pin(first + pin), bit], `${label}_next`),
+      );
+    }
+  }
+}

@@ -1,0 +1,112 @@
+import { cycleOf, sequenceOf, signalNamesOf } from '../../../service/formats/common/test-set';
+import { InputError } from '../../../netlist/problem';
+import { coverageCurve } from '../../../service/report/summary';
+import { faultsOf, type Run } from '../documents/open-netlist';
+import type { Page, SignalGroup, TestRow, WaveRow, Window } from '../protocol';
+import { valuesInCycle } from '../../../circuit/patterns/sequence';
+
+export function checkTest({ results }: Run, test: number): void {
+  if (!results.patterns[test]) throw new InputError(`There is no test ${test}.`);
+}
+
+export function testRows(run: Run, { first, count }: Window): Page<TestRow> {
+  const { results } = run;
+  const { circuit } = run.snapshot.analysis;
+  const curve = coverageCurve(faultsOf(run), results);
+  const rows = [...results.patterns.keys()].slice(first, first + count).map((test) => ({
+    ...cycleOf(circuit, results, test),
+    cycles: sequenceOf(results, test).length,
+    newFaults: curve[test + 1] - curve[test],
+  }));
+  return { total: results.patterns.length, rows };
+}
+
+export function testSignals(run: Run, test: number): SignalGroup[] {
+  checkTest(run, test);
+  const { circuit } = run.snapshot.analysis;
+  const { inputs, outputs, scanCells } = signalNamesOf(circuit, run.results.scanned);
+  const cycle = cycleOf(circuit, run.results, test);
+  const groups = [
+    { title: 'Load', signals: byBus(scanCells, cycle.load ?? '') },
+    { title: 'Apply', signals: byBus(inputs, cycle.in) },
+    { title: 'Expect', signals: byBus(outputs, cycle.out) },
+    { title: 'Unload', signals: byBus(scanCells, cycle.unload ?? '') },
+  ];
+  return groups.filter(({ signals }) => signals.length > 0);
+}
+
+/** The value of every node in one cycle of a test. */
+export function testValues(
+  { snapshot, results }: Run,
+  test: number,
+  cycle = 0,
+): Uint8Array | undefined {
+  if (!results.patterns[test]) return undefined;
+  const { network } = snapshot.analysis.circuit;
+  return valuesInCycle(
+    network,
+    results.scanned ?? new Uint8Array(network.flopCount).fill(1),
+    sequenceOf(results, test),
+    cycle,
+  );
+}
+
+const mostWaveBits = 20_000_000;
+
+/** A flop shows the state that it starts each cycle with. */
+export function testWaves(run: Run, test: number): WaveRow[] {
+  checkTest(run, test);
+  const { circuit } = run.snapshot.analysis;
+  const { inputs, outputs, scanCells: flops } = signalNamesOf(circuit);
+  const sequence = sequenceOf(run.results, test);
+  const isScanned = (flop: number): boolean => run.results.scanned?.[flop] !== 0;
+  const row = (
+    name: string,
+    group: string,
+    valueIn: (cycle: number) => number | undefined,
+  ): WaveRow => ({
+    name,
+    group,
+    values: sequence.map((_, cycle) => '01X'[valueIn(cycle) ?? 2]).join(''),
+  });
+  const stateOf = (flop: number) => (cycle: number) =>
+    isScanned(flop) && sequence[cycle].loads
+      ? sequence[cycle].pattern[inputs.length + flop]
+      : sequence[cycle - 1]?.response[outputs.length + flop];
+  const shown = [...flops.keys()].slice(0, mostWaveBits / sequence.length);
+  return [
+    ...inputs.map((name, input) => row(name, 'Inputs', (cycle) => sequence[cycle].pattern[input])),
+    ...outputs.map((name, output) =>
+      row(name, 'Outputs', (cycle) => sequence[cycle].response[output]),
+    ),
+    ...shown.filter(isScanned).map((flop) => row(flops[flop], 'Scan cells', stateOf(flop))),
+    ...shown
+      .filter((flop) => !isScanned(flop))
+      .map((flop) => row(flops[flop], 'Unscanned flops', stateOf(flop))),
+  ];
+}
+
+/** Joins neighbours such as `a[1]` and `a[0]` into `a[1:0]`. */
+function byBus(names: readonly string[], bits: string): [string, string][] {
+  const runs: { name: string; bus?: string; from: number; to: number; bits: string }[] = [];
+  names.forEach((name, position) => {
+    const [, bus, digits] = /^(.+)\[(\d+)\]$/.exec(name) ?? [];
+    const index = Number(digits);
+    const last = runs.at(-1);
+    if (
+      bus &&
+      last?.bus === bus &&
+      Math.abs(index - last.to) === 1 &&
+      Math.abs(index - last.from) === last.bits.length
+    ) {
+      Object.assign(last, {
+        name: `${bus}[${last.from}:${index}]`,
+        to: index,
+        bits: last.bits + bits[position],
+      });
+    } else {
+      runs.push({ name, bus, from: index, to: index, bits: bits[position] });
+    }
+  });
+  return runs.map((run) => [run.name, run.bits]);
+}

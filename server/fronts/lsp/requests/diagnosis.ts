@@ -1,0 +1,53 @@
+import type { Location } from 'vscode-languageserver';
+import { jsonText } from '../../../base/json';
+import { testSetOf } from '../../../service/formats/common/test-set';
+import { type Candidate, Diagnoser, type Diagnosis } from '../../../atpg/diagnosis/diagnoser';
+import { readReferenced } from '../../../service/runtime/files';
+import { runJob } from '../../../service/runtime/runner';
+import { InputError } from '../../../netlist/problem';
+import type { OpenNetlist, Run } from '../documents/open-netlist';
+
+type Located = Omit<Diagnosis, 'candidates' | 'failures'> & {
+  candidates: (Candidate & { locations: Location[] })[];
+};
+
+export interface DiagnosisRequests {
+  /** With the current tests. */
+  'stuckat/diagnose': { params: { path: string }; result: Located };
+  /** After a diagnosis: a test set in JSON, if any test can tell the first suspects apart. */
+  'stuckat/distinguish': { params: object; result: { summary: string; tests?: string } };
+}
+
+const diagnosers = new WeakMap<Run, Diagnoser>();
+
+export const diagnosisRequests = {
+  'stuckat/diagnose': async (
+    { netlist }: { netlist: OpenNetlist },
+    { path }: { path: string },
+  ): Promise<Located> => {
+    const snapshot = await netlist.soundSnapshot();
+    const run = netlist.freshRun(snapshot);
+    if (!run) throw new InputError('First generate, or grade, the tests that the chip was given.');
+    const diagnoser = new Diagnoser(run.snapshot.analysis, run.results, runJob);
+    const { outcome, summary, notes, candidates } = await diagnoser.diagnose(readReferenced(path));
+    diagnosers.set(run, diagnoser);
+    const located = candidates.map((candidate, rank) => ({
+      ...candidate,
+      locations: diagnoser.spans[rank].map((span) => snapshot.locationOf(span)),
+    }));
+    return { outcome, summary, notes, candidates: located };
+  },
+  'stuckat/distinguish': async ({
+    netlist: { run },
+  }: {
+    netlist: OpenNetlist;
+  }): Promise<{ summary: string; tests?: string }> => {
+    const diagnoser = run && diagnosers.get(run);
+    if (!diagnoser) throw new InputError('Diagnose a failure log first.');
+    const { summary, results } = await diagnoser.distinguish(run.snapshot.settings.atpg.seed);
+    return {
+      summary,
+      tests: results && jsonText(testSetOf(run.snapshot.analysis.faults, results)),
+    };
+  },
+};

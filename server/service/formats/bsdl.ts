@@ -1,0 +1,96 @@
+import { instructions, type TestPort } from '../../dft/scan/test-port';
+
+/** Of VHDL's and BSDL's reserved words, those that a port is likely to be called. */
+const reserved = new Set(
+  `abs access after alias all and array assert attribute begin bidir bit block body buffer bus bypass case clock component constant control else end
+  entity exit file for function generate generic group if in inout input internal is label library linkage loop map mod nand new next nor not null of
+  on one open or others out package port procedure process range record register rem report return select shared signal then to type units until use
+  variable wait when while with x xnor xor z zero`.split(/\s+/),
+);
+
+/** The Boundary-Scan Description Language file of a test port. Its pin numbers stand in for those of a package. */
+export function bsdlText({ name, idCode, ports, pins, cells }: TestPort): string {
+  // Names are case-blind there, and may hold only letters, digits and single underscores.
+  const taken = new Set<string>();
+  const identifier = (wanted: string): string => {
+    const base = wanted
+      .replace(/[^a-z\d]+/gi, '_')
+      .replace(/^_|_$/g, '')
+      .replace(/^(?![a-z])/i, 'p');
+    let made = base;
+    for (
+      let suffix = 1;
+      taken.has(made.toLowerCase()) || reserved.has(made.toLowerCase());
+      suffix++
+    )
+      made = `${base}_${suffix}`;
+    taken.add(made.toLowerCase());
+    return made;
+  };
+  const entity = identifier(name);
+  const tap = Object.values(pins).map((pin) => ({
+    name: pin,
+    direction: pin === pins.tdo ? 'output' : 'input',
+    range: undefined,
+    hasCells: true,
+  }));
+  const all = [...tap, ...ports];
+  const names = new Map(all.map((port) => [port.name, identifier(port.name)]));
+  const quoted = (lines: readonly string[]): string =>
+    lines
+      .map((line, index) => `    "${line}${index < lines.length - 1 ? ', " &' : '";'}`)
+      .join('\n');
+  const attribute = (label: string, value: string, signal?: string): string =>
+    `  attribute ${label} of ${signal ? `${names.get(signal)} : signal` : `${entity} : entity`} is${value.includes('\n') || value.startsWith(' ') ? `\n${value}` : ` ${value};`}`;
+  const declarations = all.map(({ name: port, direction, range, hasCells }) => {
+    const mode = !hasCells
+      ? 'linkage'
+      : direction === 'input'
+        ? 'in'
+        : port === pins.tdo
+          ? 'out'
+          : 'buffer';
+    return `    ${names.get(port)} : ${mode} ${range ? `bit_vector(${range.left} ${range.left > range.right ? 'downto' : 'to'} ${range.right})` : 'bit'}`;
+  });
+  let pin = 0;
+  const pinMap = all.map(({ name: port, range }) => {
+    const numbers = Array.from(
+      { length: range ? Math.abs(range.left - range.right) + 1 : 1 },
+      () => ++pin,
+    );
+    return `${names.get(port)}: ${range ? `(${numbers.join(', ')})` : numbers[0]}`;
+  });
+  const opcodes = { ...instructions, PRELOAD: instructions.SAMPLE };
+  const register = cells.map(
+    ({ port, index, isOutput }, cell) =>
+      `${cell} (${isOutput ? 'BC_1' : 'BC_4'}, ${names.get(port.name)}${index === undefined ? '' : `(${index})`}, ${isOutput ? 'output2' : 'input'}, X)`,
+  );
+  return `-- Written by Stuckat. The pin numbers and the highest clock rate are placeholders.
+entity ${entity} is
+  generic (PHYSICAL_PIN_MAP : string := "UNPACKAGED");
+  port (
+${declarations.join(';\n')}
+  );
+  use STD_1149_1_2001.all;
+${[
+  attribute('COMPONENT_CONFORMANCE', '"STD_1149_1_2001"'),
+  attribute('PIN_MAP', 'PHYSICAL_PIN_MAP'),
+  `  constant UNPACKAGED : PIN_MAP_STRING :=\n${quoted(pinMap)}`,
+  attribute('TAP_SCAN_IN', 'true', pins.tdi),
+  attribute('TAP_SCAN_OUT', 'true', pins.tdo),
+  attribute('TAP_SCAN_MODE', 'true', pins.tms),
+  attribute('TAP_SCAN_CLOCK', '(10.0e6, BOTH)', pins.tck),
+  attribute('TAP_SCAN_RESET', 'true', pins.trst_n),
+  attribute('INSTRUCTION_LENGTH', String(instructions.BYPASS.length)),
+  attribute(
+    'INSTRUCTION_OPCODE',
+    quoted(Object.entries(opcodes).map(([label, code]) => `${label} (${code})`)),
+  ),
+  attribute('INSTRUCTION_CAPTURE', '"0001"'),
+  attribute('IDCODE_REGISTER', `"${idCode.toString(2).padStart(32, '0')}"`),
+  attribute('BOUNDARY_LENGTH', String(cells.length)),
+  attribute('BOUNDARY_REGISTER', quoted(register.reverse())),
+].join('\n')}
+end ${entity};
+`;
+}

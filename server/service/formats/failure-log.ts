@@ -1,0 +1,146 @@
+import { type Flags, locateCells, signatureOf } from '../../atpg/diagnosis/matrix-scan';
+import type { Observation } from '../../atpg/diagnosis/ranking';
+import type { ChainCells } from '../../atpg/diagnosis/stuck-cell';
+import { X } from '../../netlist/logic';
+import { InputError } from '../../netlist/problem';
+import { SourceFile, type SourceText } from '../../netlist/source';
+import { counted, listed, quoted } from '../../base/wording';
+import { type Word, wordsOf } from './pattern-readers/lines';
+
+export interface LogContext {
+  /** The outputs, and then the flops. */
+  readonly names: readonly string[];
+  readonly outputCount: number;
+  readonly chains: readonly ChainCells[];
+  /** By test: the response of its last cycle, and the number of that cycle. */
+  readonly expected: readonly Uint8Array[];
+  readonly lastCycles: readonly number[];
+}
+
+export interface FailureLog extends Observation {
+  readonly failsChainTest: boolean;
+  readonly notes: readonly string[];
+}
+
+/** What a simulator prints around a testbench's own lines. */
+const chatter = /^(PASS$|FATAL\b|ERROR\b|WARNING\b|Time:|VCD info|\S+:\d+: \$finish)/;
+
+/** Lines of `TEST SIGNAL`, of row and chain signatures, or of our testbench. docs/diagnosis.md describes them. */
+export function readFailureLog({ path, text }: SourceText, context: LogContext): FailureLog {
+  const { names, expected, chains, lastCycles, outputCount } = context;
+  const fail = ({ offset }: Word, message: string): Error =>
+    new InputError(`${new SourceFile(path, text).placeAt(offset)}: ${message}`);
+  const slots = new Map([...names.entries()].reverse().map(([slot, name]) => [name, slot]));
+  const signalOf = Int32Array.from(names, (name) => slots.get(name) as number);
+  const numberIn = (word: Word | undefined, line: Word, noun: string, count: number): number => {
+    if (word && /^\d+$/.test(word.text) && Number(word.text) < count) return Number(word.text);
+    throw fail(
+      word ?? line,
+      `There is no ${noun} ${quoted(word?.text ?? '')}. There ${count === 1 ? 'is' : 'are'} ${counted(count, noun)}, numbered from 0.`,
+    );
+  };
+  const rowCount = chains.reduce((most, { length }) => Math.max(most, length), 0);
+  const cellAt = (row: number, chain: number): ChainCells[number] | undefined =>
+    chains[chain][chains[chain].length - 1 - row];
+  const [failures, doubtful] = [new Set<number>(), new Set<number>()];
+  const flagged = new Map<
+    number,
+    Flags & { rows: Set<number>; chains: Set<number>; replays: Map<number, Set<number>> }
+  >();
+  let [failsChainTest, isCutShort, lastTest, early] = [false, false, 0, 0];
+
+  const readSignature = (test: number, words: readonly Word[], line: Word): void => {
+    const flags = flagged.get(test) ?? { rows: new Set(), chains: new Set(), replays: new Map() };
+    const isRow = words[0].text === 'row';
+    const index = numberIn(words[1], line, words[0].text, isRow ? rowCount : chains.length);
+    const alone =
+      isRow && words[2]?.text === 'chain'
+        ? numberIn(words[3], line, 'chain', chains.length)
+        : undefined;
+    const [value, more] = words.slice(alone === undefined ? 2 : 4);
+    if (more || (value && !/^[\da-f]{1,4}$/i.test(value.text)))
+      throw fail(more ?? value, 'A signature is up to four hexadecimal digits.');
+    const cells = isRow
+      ? chains.map((_, chain) => ((alone ?? chain) === chain ? cellAt(index, chain) : undefined))
+      : chains[index].toReversed();
+    const bits = cells.map((cell) => (cell ? expected[test][outputCount + cell[0]] : 0));
+    if (value && bits.includes(X))
+      throw fail(
+        value,
+        `An X reaches this ${words[0].text} in test ${test}, so it has no one good signature.`,
+      );
+    if (value && parseInt(value.text, 16) === signatureOf(bits)) return;
+    if (alone !== undefined)
+      flags.replays.set(alone, (flags.replays.get(alone) ?? new Set()).add(index));
+    else flags[isRow ? 'rows' : 'chains'].add(index);
+    flagged.set(test, flags);
+  };
+
+  for (const line of wordsOf({ text, offset: 0 }, /\S[^\r\n]*/g)) {
+    // Some simulators start each line that they print with a #.
+    const all = wordsOf({ ...line, text: line.text.replace(/^#(?= FAIL )/, ' ') }, /[^\s,;]+/g);
+    isCutShort ||= /Stopped after \d+ wrong bits/.test(line.text);
+    if (all.length === 0 || all[0].text.startsWith('#') || chatter.test(line.text.trimEnd()))
+      continue;
+    const isOurs = all[0].text === 'FAIL';
+    if (isOurs && all[1]?.text === 'flush') {
+      failsChainTest = true;
+      continue;
+    }
+    const [number, ...words] = isOurs
+      ? wordsOf(line).slice(line.text.startsWith('#') ? 3 : 2)
+      : all;
+    const test = (lastTest = numberIn(number, line, 'test', expected.length));
+    if (!isOurs && words.length > 1 && /^(row|chain)$/.test(words[0].text)) {
+      readSignature(test, words, line);
+      continue;
+    }
+    if (words.length === 0 || (words.length > 1 && !isOurs))
+      throw fail(
+        words[1] ?? number,
+        'A line is the number of a test, and then one output or scan cell.',
+      );
+    const slot = slots.get(words[0].text);
+    if (slot === undefined)
+      throw fail(words[0], `The netlist has no output or scan cell ${quoted(words[0].text)}.`);
+    if (isOurs && parseInt(words[2]?.text) < lastCycles[test]) early++;
+    else failures.add(test * names.length + slot);
+  }
+
+  const notes =
+    early > 0
+      ? [
+          `${counted(early, 'wrong bit')} came before the last cycle of a test, which no fault of this model explains.`,
+        ]
+      : [];
+  const replays: string[] = [];
+  for (const [test, flags] of flagged) {
+    const located = locateCells(flags);
+    for (const [found, into] of [
+      [located.failing, failures],
+      [located.doubtful, doubtful],
+    ] as const)
+      for (const cell of found
+        .flatMap(([row, chain]) => [cellAt(row, chain) ?? []])
+        .filter(({ length }) => length > 0))
+        into.add(test * names.length + signalOf[outputCount + (cell[0] as number)]);
+    if (located.toReplay.length > 0)
+      replays.push(`test ${test} (chains ${located.toReplay.join(', ')})`);
+    if (located.failing.length + located.doubtful.length === 0)
+      notes.push(
+        `In test ${test}, ${flags.rows.size > 0 ? 'a row fails but no chain' : 'a chain fails but no row'} does: a signature has aliased.`,
+      );
+  }
+  if (replays.length > 0)
+    notes.push(
+      `Several rows and chains fail at once, so some cells are in doubt. Replay ${listed(replays, 5)} with one chain unmasked at a time.`,
+    );
+  // The test in which the testbench gave up is only partly logged.
+  const testCount = isCutShort ? (failures.size > 0 ? lastTest : 0) : expected.length;
+  if (isCutShort)
+    notes.push(
+      `The log stops early, so only ${counted(testCount, 'test')} could be used. Raise MOST_FAILURES in the testbench.`,
+    );
+  for (const failure of failures) if (failure >= testCount * names.length) failures.delete(failure);
+  return { failures, doubtful, testCount, signalOf, failsChainTest, notes };
+}

@@ -1,0 +1,164 @@
+import type { Circuit, InputRole } from '../../../circuit/circuit';
+import { sourceOf } from '../../../circuit/network';
+import { X } from '../../../netlist/logic';
+import { InputError } from '../../../netlist/problem';
+import { quoted } from '../../../base/wording';
+import type { ScanView } from '../../../circuit/scan/view';
+
+/** One cycle of a given test, in the circuit's own order of signals. What the file does not set or expect is X. */
+export interface GivenCycle {
+  readonly pattern: Uint8Array;
+  /** Undefined where the file gives no response at all: everything is then compared. */
+  expected?: Uint8Array;
+  readonly loads: boolean;
+  unloads: boolean;
+  /** `file:line:column` of an expected value, or of the cycle. */
+  placeOf: (observed?: number) => string;
+}
+
+export interface WrongValue {
+  readonly place: string;
+  /** Left out for a bit that only passes through a chain. */
+  readonly test?: number;
+  readonly cycle?: number;
+  readonly signal: string;
+  readonly expected: string;
+  readonly actual: string;
+}
+
+export interface GivenTests {
+  readonly tests: readonly (readonly GivenCycle[])[];
+  /** By flop: the tests shift through it. */
+  readonly scanned: Uint8Array;
+  readonly wrong?: readonly WrongValue[];
+}
+
+/** Where a column's bits go: to a control or an observed node, nowhere (-1), or past a check that they are `held`. */
+export interface Column {
+  readonly name: string;
+  readonly slot: number;
+  readonly held?: number;
+}
+
+export type Place = () => string;
+export type Part = 'in' | 'load' | 'out' | 'unload';
+
+export const errorAt = (place: Place, message: string): InputError =>
+  new InputError(`${place()}: ${message}`);
+
+/** The circuit's signals by name, for the readers of test files. */
+export class Signals {
+  readonly circuit: Circuit;
+  private readonly inputs = new Map<string, Column & { role: InputRole }>();
+  private readonly outputs: Map<string, number>;
+  private readonly blank: Uint8Array;
+
+  constructor(readonly view: ScanView) {
+    const { inputs, outputs, inputRoles, network, terminalLine } = (this.circuit = view.circuit);
+    const slots = new Map(inputs.map((port, slot) => [port, slot]));
+    this.outputs = new Map(outputs.map(({ name }, slot) => [name, slot]));
+    this.blank = new Uint8Array(network.controls.length).fill(X);
+    for (const [port, role] of inputRoles) {
+      const { name } = port;
+      const slot = slots.get(port) ?? -1;
+      // A clock or a supply has no bit in our tests, but other tools list them.
+      this.inputs.set(name, {
+        name,
+        slot,
+        role,
+        held: role === 'held' ? network.op[terminalLine[port.terminal]] & 1 : undefined,
+      });
+      const shifting = view.tracing?.mode.enables.get(port);
+      if (role === 'clock') this.blank[slot] = 1;
+      else if (shifting !== undefined) this.blank[slot] = shifting ^ 1;
+    }
+  }
+
+  /** Unless a file says otherwise, every clock pulses and scan is off. */
+  newPattern(): Uint8Array {
+    return this.blank.slice();
+  }
+
+  newResponse(): Uint8Array {
+    return new Uint8Array(this.circuit.network.observed.length).fill(X);
+  }
+
+  roleOf(input: string): InputRole | undefined {
+    return this.inputs.get(input)?.role;
+  }
+
+  find(part: Part, name: string): Column | undefined {
+    if (part === 'in') return this.inputs.get(name);
+    const index = part === 'out' ? this.outputs.get(name) : this.view.indexOf(name);
+    const first = part === 'out' ? 0 : this.circuit[part === 'load' ? 'inputs' : 'outputs'].length;
+    return index === undefined ? undefined : { name, slot: first + index };
+  }
+
+  /** The first of the parts that has this name, and no column in `taken` yet. */
+  column(parts: readonly Part[], name: string, place: Place, taken: Set<string>): Column {
+    const fitting = parts.filter((part) => this.find(part, name));
+    const part = fitting.find((candidate) => !taken.has(`${candidate} ${name}`));
+    if (part) return (taken.add(`${part} ${name}`), this.find(part, name) as Column);
+    const captured =
+      parts.length > 1 && parts.includes('unload') ? this.captureOf(name) : undefined;
+    if (captured) return captured;
+    const nouns = [
+      ...new Set(
+        parts.map((known) => ({ in: 'input', out: 'output', load: 'flop', unload: 'flop' })[known]),
+      ),
+    ];
+    throw errorAt(
+      place,
+      fitting.length > 0
+        ? `${quoted(name)} is listed twice.`
+        : `The netlist has no ${nouns.join(' or ')} ${quoted(name)}. Are these tests for another design?`,
+    );
+  }
+
+  /** All the columns of a part, in the circuit's order. */
+  all(part: Part): Column[] {
+    const { inputs, outputs, flops } = this.circuit;
+    const names =
+      part === 'in' || part === 'out'
+        ? (part === 'in' ? inputs : outputs).map(({ name }) => name)
+        : flops.map((flop) => this.view.nameOf(flop));
+    return names.map((name) => this.find(part, name) as Column);
+  }
+
+  /** By flop: it is among these columns of a pattern. */
+  scannedIn(columns: readonly Column[]): Uint8Array {
+    const scanned = new Uint8Array(this.circuit.flops.length);
+    for (const { slot } of columns)
+      if (slot >= this.circuit.inputs.length) scanned[slot - this.circuit.inputs.length] = 1;
+    return scanned;
+  }
+
+  /** Tools that know no flops list the net at a flop's data pin as an output. */
+  private captureOf(name: string): Column | undefined {
+    const { flops, outputs, network, wiring, nodeNet } = this.circuit;
+    const flop = flops.findIndex(({ next }) => {
+      const net = nodeNet[sourceOf(network, network.nodeCount + network.faninStart[next])];
+      return net >= 0 && wiring.netName(net) === name;
+    });
+    return flop < 0 ? undefined : { name, slot: outputs.length + flop };
+  }
+}
+
+/** `place` takes the position of a bit. The caller has checked their number. */
+export function putBits(
+  bits: ArrayLike<string>,
+  columns: readonly Column[],
+  values: Uint8Array,
+  place: (position: number) => string,
+): void {
+  for (let position = 0; position < columns.length; position++) {
+    const bit = bits[position];
+    const { slot, held, name } = columns[position];
+    const value = bit === '0' ? 0 : bit === '1' ? 1 : bit === 'X' || bit === 'x' ? X : -1;
+    if (value < 0)
+      throw errorAt(() => place(position), `${name} is given ${quoted(bit)}. A bit is 0, 1 or X.`);
+    if (held !== undefined && value === (held ^ 1))
+      throw errorAt(() => place(position), `${name} is given ${bit}, but it is held at ${held}.`);
+    if (slot >= 0) values[slot] = value;
+  }
+}

@@ -1,0 +1,188 @@
+import { verilogName } from '../../../netlist/verilog/lexer';
+import { counted } from '../../../base/wording';
+import type { TestAccess } from '../../../circuit/scan/access';
+import { flushBits, flushLength } from '../../../circuit/scan/chain-test';
+import { longestChain } from '../../../circuit/scan/plan';
+import type { TestSet } from '../common/test-set';
+import { type Pace, paces, programOf, pulseOf, shiftInputs, timing } from './program';
+import { isTimed } from '../../../circuit/patterns/model-options';
+
+/** Simulators limit the length of a token. */
+const longestLiteral = 1024;
+const encoder = new TextEncoder();
+
+function literal(bits: string): string {
+  const pieces = (bits || 'X').match(new RegExp(`.{1,${longestLiteral}}`, 'g')) as string[];
+  const texts = pieces.map((piece) => `${piece.length}'b${piece.toLowerCase()}`);
+  return texts.length > 1 ? `{${texts.join(', ')}}` : texts[0];
+}
+
+const driven = (bits: string): string => literal(bits.replace(/[XP]/g, '0'));
+
+function stringOf(text: string): string {
+  const character = (code: number): string =>
+    code < 32 || code > 126 || '"\\`'.includes(String.fromCharCode(code))
+      ? `\\${code.toString(8).padStart(3, '0')}`
+      : String.fromCharCode(code);
+  return `"${Array.from(encoder.encode(text), character).join('')}"`;
+}
+
+const identifier = (name: string): string => verilogName(name.replace(/[^!-~]/g, '_'));
+
+function instanceText({ top, ports, inputs, outputs }: TestAccess): string {
+  // A .bench net may be an input and an output under one name, and `convert` numbers the second.
+  const seen = new Set<string>();
+  const [inputAt, outputAt] = [inputs, outputs].map(
+    (names) => new Map(names.map((name, index) => [name, index])),
+  );
+  const connections = ports.map(({ name, direction, bits }) => {
+    const texts = bits.map((bit) =>
+      direction !== 'output' && inputAt.has(bit)
+        ? `pins[${inputAt.get(bit)}]`
+        : `outputs[${outputAt.get(bit)}]`,
+    );
+    const label = seen.has(name) ? `${name}_1` : name;
+    seen.add(name);
+    return `    .${identifier(label)}(${texts.length > 1 ? `{${texts.join(', ')}}` : texts[0]})`;
+  });
+  return `  ${identifier(top)} chip (\n${connections.join(',\n')}\n  );`;
+}
+
+function shiftTasks(access: TestAccess): string {
+  const { chains, inputs, outputs, shiftClocks } = access;
+  const longest = longestChain(access);
+  const mask = (names: readonly string[]): string =>
+    literal(inputs.map((name) => Number(names.includes(name))).join(''));
+  let now = timing.strobe;
+  const pulses = shiftClocks.map((clocks, phase) => {
+    const [rise, fall] = pulseOf(access, phase);
+    const text = `#${rise - now} inputs = inputs ^ ${mask(clocks)};\n      #${fall - rise} inputs = inputs ^ ${mask(clocks)};`;
+    now = fall;
+    return text;
+  });
+  const each = (line: (chain: number, scanIn: string, scanOut: string) => string): string =>
+    chains
+      .map(
+        ({ scanIn, scanOut }, chain) =>
+          `        ${line(chain, `inputs[${inputs.indexOf(scanIn)}]`, `outputs[${outputs.indexOf(scanOut)}]`)}`,
+      )
+      .join('\n');
+  const loop = (length: number, drive: string, check: string): string => `begin
+      inputs = ${driven(shiftInputs(access).join(''))};
+      for (step = 0; step < ${length}; step = step + 1) begin
+${drive}
+        #${timing.strobe};
+${check}
+        shift_clocks;
+      end
+    end
+  endtask`;
+  const firstName = (chain: number): number =>
+    outputs.length + chains.slice(0, chain).reduce((sum, { cells }) => sum + cells.length, 0);
+  const bits = `[0:${chains.length * longest - 1}]`;
+  return `
+  task shift_clocks;
+    begin
+      ${pulses.join('\n      ')}
+      #${timing.period - now};
+    end
+  endtask
+
+  // The chain test: ${flushBits}, over and over, must come out as it went in.
+  task flush;
+    integer step;
+    ${loop(
+      flushLength(longest),
+      each((_, scanIn) => `${scanIn} = step[1];`),
+      each((chain, _, scanOut) => {
+        const { cells, invertsOut, scanOut: name } = chains[chain];
+        return `if (step >= ${cells.length}) check(-1, step, ${outputs.indexOf(name)}, (step - ${cells.length}) % 4 ${invertsOut ? '<' : '>='} 2, ${scanOut});`;
+      }),
+    )}
+
+  // Each chain's bits are in the order of time. \`test\` and \`cycle\` say whose response comes out.
+  task shift(input integer test, input integer cycle, input ${bits} load, input ${bits} unload);
+    integer step;
+    ${loop(
+      longest,
+      each((chain, scanIn) => `${scanIn} = load[${chain * longest} + step];`),
+      each(
+        (chain, _, scanOut) =>
+          `check(test, cycle, ${firstName(chain)} + step, unload[${chain * longest} + step], ${scanOut});`,
+      ),
+    )}
+`;
+}
+
+/** A self-checking Verilog testbench that reaches the design through its ports alone. */
+export function testbenchText(access: TestAccess, testSet: TestSet): string {
+  const { inputs, outputs, chains, top } = access;
+  const names = [...outputs, ...chains.flatMap(({ cells }) => cells.toReversed())];
+  const nameBytes = names.reduce((most, name) => Math.max(most, encoder.encode(name).length), 1);
+  const [inputBits, outputBits] = [inputs, outputs].map(
+    ({ length }) => `[0:${Math.max(1, length) - 1}]`,
+  );
+  const steps = Array.from(programOf(access, testSet), (step) => {
+    if (step.kind === 'capture') {
+      const pulses = step.inputs.replace(/[^P]/g, '0').replaceAll('P', '1');
+      return `${step.pace}(${step.test}, ${step.cycle}, ${driven(step.inputs)}, ${literal(pulses)}, ${literal(step.outputs)});`;
+    }
+    const { test = 0, cycle = 0 } = step.source ?? {};
+    return step.isFlush
+      ? 'flush;'
+      : `shift(${test}, ${cycle}, ${driven(step.loads.join(''))}, ${literal(step.unloads.join(''))});`;
+  });
+  const cycleTask = (pace: Pace): string => {
+    const {
+      strobe,
+      pulse: [rise, fall],
+    } = paces[pace];
+    return `
+  task ${pace}(input integer test, input integer cycle, input ${inputBits} applied, input ${inputBits} pulses, input ${outputBits} wanted);
+    integer signal;
+    begin
+      inputs = applied;
+      #${strobe};
+      if (outputs !== wanted)
+        for (signal = 0; signal < ${outputs.length}; signal = signal + 1) check(test, cycle, signal, wanted[signal], outputs[signal]);
+      #${rise - strobe} inputs = applied | pulses;
+      #${fall - rise} inputs = applied;
+      #${timing.period - fall};
+    end
+  endtask
+`;
+  };
+  const summary = `${counted(testSet.tests.length, 'test')}${chains.length > 0 ? ' and the chain test' : ''}`;
+  return `// Written by Stuckat, format ${testSet.format}: ${summary}.
+// It prints PASS, or a FAIL line for each wrong bit and then ends with $fatal. Time is in the units of the design.
+module ${identifier(`${top}_testbench`)};
+  parameter MOST_FAILURES = 1000;
+
+  reg ${inputBits} inputs;
+  wire ${inputBits} pins = inputs;
+  wire ${outputBits} outputs;
+  reg [${8 * nameBytes - 1}:0] names[0:${names.length - 1}];
+  integer failures = 0;
+
+${instanceText(access)}
+
+  task check(input integer test, input integer cycle, input integer signal, input wanted, input got);
+    if (wanted !== 1'bx && got !== wanted) begin
+      if (test < 0) $display("FAIL flush %0s cycle %0d: expected %b, got %b", names[signal], cycle, wanted, got);
+      else $display("FAIL test %0d %0s cycle %0d: expected %b, got %b", test, names[signal], cycle, wanted, got);
+      failures = failures + 1;
+      if (failures >= MOST_FAILURES) $fatal(1, "Stopped after %0d wrong bits.", failures);
+    end
+  endtask
+${(isTimed(testSet.model) ? (['launch', 'at_speed'] as const) : (['capture'] as const)).map(cycleTask).join('')}${chains.length > 0 ? shiftTasks(access) : ''}
+  initial begin
+${names.map((name, index) => `    names[${index}] = ${stringOf(name)};`).join('\n')}
+    #${timing.period};
+${steps.map((step) => `    ${step}`).join('\n')}
+    if (failures > 0) $fatal(1, "%0d wrong bits.", failures);
+    $display("PASS");
+    $finish;
+  end
+endmodule
+`;
+}

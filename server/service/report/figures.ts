@@ -1,0 +1,72 @@
+import { counted, grouped } from '../../base/wording';
+import type { NetMeasures } from '../../circuit/testability/analysis';
+import type { WrongValue } from '../formats/pattern-readers/signals';
+import type { ModelOptions } from '../../circuit/patterns/model-options';
+import type { Fact } from './summary';
+
+export const costText = (cost: number): string => (cost === Infinity ? '∞' : String(cost));
+
+/** `CC0 4 · CC1 2 · CO 3`, or the same with S for the sequential measures. */
+export function scoapLine({ zero, one, observe }: NetMeasures, kind: 'C' | 'S' = 'C'): string {
+  return `${kind}C0 ${costText(zero)} · ${kind}C1 ${costText(one)} · ${kind}O ${costText(observe)}`;
+}
+
+/** "1 in 4,100": two digits are all that an estimate deserves. */
+export function oneIn(chance: number): string {
+  const odds = 1 / chance;
+  if (odds < 1e9) return `1 in ${grouped(Number(odds.toPrecision(2)))}`;
+  return `1 in 10^${Math.round(-Math.log10(chance))}`;
+}
+
+export function chanceText(chance: number): string {
+  if (chance === 0) return 'none';
+  if (chance < 0.01) return oneIn(chance);
+  return chance < 1 && chance > 0.99 ? 'over 99%' : `${Math.round(100 * chance)}%`;
+}
+
+/** `cycles` is given where a test may have several. */
+export function testCountText(
+  count: number,
+  lowerBound: number | undefined,
+  cycles = count,
+): string {
+  const bound = lowerBound ? `; no complete set has fewer than ${grouped(lowerBound)}` : '';
+  if (cycles === 2 * count && count > 1) return `${counted(count, 'test')} of two cycles${bound}`;
+  if (cycles > count)
+    return `${counted(count, 'sequence')} of ${counted(cycles, 'cycle')}${count > 1 ? ' in all' : ''}`;
+  return counted(count, 'vector') + bound;
+}
+
+export function wrongValueText({
+  place,
+  test,
+  cycle,
+  signal,
+  expected,
+  actual,
+}: WrongValue): string {
+  const who = test === undefined ? 'A shift' : `Test ${test}${cycle ? `, cycle ${cycle},` : ''}`;
+  return `${place}: ${who} expects ${expected} at ${signal}, but the netlist gives ${actual}.`;
+}
+
+/** Nothing for one detection of stuck-at faults. */
+export function modelFacts({
+  model = 'stuck',
+  launch,
+  longPaths,
+  paths,
+  bridges,
+  budget,
+  detect = 1,
+}: ModelOptions): Fact[] {
+  const parts = [
+    model,
+    launch && `launched on ${launch}`,
+    longPaths && 'along long paths',
+    paths && `up to ${counted(paths, 'path')}`,
+    bridges && counted(bridges.length, 'pair of nets', 'pairs of nets'),
+    budget && `at most ${counted(budget, 'measurement')}`,
+    detect > 1 && `${grouped(detect)} tests for each fault`,
+  ].filter(Boolean);
+  return parts.length > 1 || model !== 'stuck' ? [['Model', parts.join(', ')]] : [];
+}

@@ -1,0 +1,187 @@
+import type { TestResults } from '../../atpg/combinational/task';
+import type { CaptureLimit } from '../../circuit/capture';
+import type { Circuit, InputRole } from '../../circuit/circuit';
+import { type Coverage, percent } from '../../circuit/faults/coverage';
+import { statusOf, Verdict, verdictNames } from '../../circuit/faults/fault';
+import type { Faults } from '../../circuit/faults/faults';
+import { isConstant } from '../../netlist/cell-type';
+import { counted, grouped, listed } from '../../base/wording';
+import { noTest } from '../../engines/simulate/grading';
+import { type Analysis, difficultyOf } from '../../circuit/testability/analysis';
+import type { PlacedCell } from '../../circuit/hierarchy';
+import { scanText } from './scan-facts';
+
+export type Fact = readonly [label: string, text: string];
+
+const captureNotes: Record<CaptureLimit, string> = {
+  gated: 'Behind a clock gate, which tests must open',
+  'no-clock': 'Not clocked cleanly by a port, so what they capture is unknown',
+  'late-edge': 'Clocked after the flops they read, so what they capture is unknown',
+  'reset-from-logic': 'Reset by other flops, so only the reset value is captured for sure',
+};
+
+export function portsWithRole({ inputRoles }: Circuit, wanted: InputRole): string[] {
+  return [...inputRoles].flatMap(([port, role]) => (role === wanted ? [port.name] : []));
+}
+
+/** Counted after flattening. `cells` includes the flops, the latches and the physical cells. */
+export type DesignSize = Record<
+  'cells' | 'physical' | 'flops' | 'scanCells' | 'latches' | 'blackBoxes' | 'area',
+  number
+>;
+
+export function sizeOf({ wiring, storage, latches }: Circuit): DesignSize {
+  const size = {
+    cells: 0,
+    physical: 0,
+    flops: storage.filter(({ kind }) => kind === 'flop').length,
+    scanCells: 0,
+    latches: latches.length,
+    blackBoxes: 0,
+    area: 0,
+  };
+  for (const { module } of wiring.hierarchy.scopes) {
+    size.physical += module.physicalCells;
+    for (const { type } of module.cells) {
+      size.cells += Number(!isConstant(type));
+      size.scanCells += Number(type.isScanCell ?? false);
+      size.blackBoxes += Number(type.origin === 'unknown');
+      size.area += type.area ?? 0;
+    }
+  }
+  return { ...size, cells: size.cells + size.physical };
+}
+
+/** What was assumed, to be shown before any result: a wrong top or a missed flop should be plain at once. */
+export function assumptionsOf({ circuit, scan }: Analysis): Fact[] {
+  const { design, wiring, flops, latches, setup } = circuit;
+  const size = sizeOf(circuit);
+  const boxes = wiring.hierarchy.scopes.flatMap((scope) =>
+    scope.module.cells
+      .filter(({ type }) => type.origin === 'unknown')
+      .map((cell) => ({ scope, cell })),
+  );
+  const names = (placed: readonly PlacedCell[]): string =>
+    listed(
+      placed.slice(0, 3).map((cell) => wiring.cellName(cell)),
+      3,
+      placed.length,
+    );
+  const losesCaptures = [...circuit.captureLimits.keys()].some((limit) => limit !== 'gated');
+  const strays = setup.strayFlops?.size ? (scan.tracing?.strays ?? []) : [];
+  const pulsed = circuit.inputs.flatMap((port) =>
+    circuit.inputRoles.get(port) === 'clock' ? [port.name] : [],
+  );
+  const facts: Fact[] = [
+    ['Top', design.top.name],
+    [
+      'Size',
+      `${counted(circuit.inputs.length, 'input')}, ${counted(circuit.outputs.length, 'output')}, ${counted(size.cells - size.physical - size.flops - latches.length, 'gate')}`,
+    ],
+    [
+      'Cells',
+      circuit.hasLibraryCells
+        ? [
+            `${grouped(size.cells)} in all`,
+            size.physical > 0 && `${grouped(size.physical)} of them physical only`,
+            size.area > 0 && `area ${grouped(Math.round(size.area))}`,
+          ]
+            .filter(Boolean)
+            .join(', ')
+        : '',
+    ],
+    [
+      'Flops',
+      flops.length > 0
+        ? `${counted(flops.length, 'flop')}${size.scanCells > 0 ? ` (${counted(size.scanCells, 'scan cell')})` : ''}, ${scanText(scan)}`
+        : 'none, so no scan is needed',
+    ],
+    [
+      'Off chain',
+      strays.length > 0
+        ? `${names(strays)}: a shift may change them, so they are X in every test`
+        : '',
+    ],
+    ['Clocks', listed(portsWithRole(circuit, 'clock'), 6)],
+    [
+      'Pulses',
+      pulsed.length > 0
+        ? `Flops on ${listed(pulsed)} feed other clocks, so a bit among the inputs says whether each pulses`
+        : '',
+    ],
+    [
+      'Resets',
+      listed(
+        circuit.resets.map(({ name }) => name),
+        6,
+      ),
+    ],
+    [
+      'Held',
+      listed(
+        Object.entries(setup.hold ?? {}).map(([name, value]) => `${name}=${value}`),
+        6,
+      ),
+    ],
+    ['Power', listed(portsWithRole(circuit, 'power'), 6)],
+    ['Latches', latches.length > 0 ? `${names(latches)}: unknown unless held open` : ''],
+    ['Black boxes', boxes.length > 0 ? `${names(boxes)}: outputs unknown, inputs unseen` : ''],
+    ['Buses', circuit.network.constraint >= 0 ? 'No test lets three-state drivers fight' : ''],
+    ...[...circuit.captureLimits].map(([limit, limited]): Fact => [
+      counted(limited.length, 'flop'),
+      `${captureNotes[limit]}: ${names(limited)}`,
+    ]),
+    [
+      'Note',
+      losesCaptures
+        ? 'If test logic will drive these clocks and resets, use --ideal-clock (stuckat.idealClock).'
+        : '',
+    ],
+    [
+      'Note',
+      setup.idealClock && flops.length > 0
+        ? 'Every flop is taken to get the test clock at the same instant.'
+        : '',
+    ],
+    ...design.assumptions.map((text): Fact => ['Note', text]),
+  ];
+  return facts.filter(([, text]) => text);
+}
+
+/** The hardest first, among the nets that can be both set and observed. */
+export function hardestNets(analysis: Analysis, count: number): number[] {
+  const ranked = analysis
+    .dataNets()
+    .map((net) => ({ net, difficulty: difficultyOf(analysis.scoapOf(net)) }));
+  return ranked
+    .filter(({ difficulty }) => difficulty < Infinity)
+    .sort((a, b) => b.difficulty - a.difficulty)
+    .slice(0, count)
+    .map(({ net }) => net);
+}
+
+/** Entry t is the number of faults that the first t tests detect; entry 0 is the chain test's. */
+export function coverageCurve(
+  faults: Faults,
+  { patterns, verdicts, firstTest }: TestResults,
+): number[] {
+  const curve = Array<number>(patterns.length + 1).fill(0);
+  verdicts.forEach((verdict, faultClass) => {
+    const test = firstTest[faultClass];
+    if (statusOf(verdict) === 'detected')
+      curve[test === noTest ? 0 : test + 1] += faults.classSize[faultClass];
+  });
+  for (let test = 1; test < curve.length; test++) curve[test] += curve[test - 1];
+  return curve;
+}
+
+/** What black boxes and other sources of X cost, as a sentence; empty if nothing. */
+export function costOfUnknowns(circuit: Circuit, { faults, details }: Coverage): string {
+  const lost = details.find(
+    ({ verdict }) => verdict === verdictNames[Verdict.BehindUnknown],
+  )?.faults;
+  if (!lost) return '';
+  const cause =
+    sizeOf(circuit).blackBoxes > 0 ? 'Black boxes and other unknown values' : 'Unknown values';
+  return `${cause} cost ${counted(lost, 'fault')}, which is ${percent(lost, faults.total)} of fault coverage.`;
+}

@@ -1,0 +1,47 @@
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { createModule } from 'cadical-wasm';
+import type { ELK } from 'elkjs/lib/elk-api';
+import { Language, Parser } from 'web-tree-sitter';
+import type { Tools } from '../../atpg/combinational/task';
+import type { Layout } from '../../base/drawing/layout';
+import { Grammar } from '../../netlist/verilog/grammar';
+import { cadicalFactory } from '../../engines/solve/cadical';
+
+/** The folder of the built product: the bundles, and the WebAssembly beside them. */
+declare const BUILD_FOLDER: string;
+
+export function assetPath(name: string): string {
+  return join(BUILD_FOLDER, name);
+}
+
+function once<Value>(load: () => Value): () => Value {
+  let value: Value | undefined;
+  return () => (value ??= load());
+}
+
+export const loadKernel = once(
+  () => new WebAssembly.Module(readFileSync(assetPath('kernel.wasm'))),
+);
+
+export const loadTools = once(async (): Promise<Tools> => ({
+  kernel: loadKernel(),
+  solver: new WebAssembly.Module(readFileSync(assetPath('solver.wasm'))),
+  createSolver: cadicalFactory(await createModule({ locateFile: assetPath })),
+}));
+
+/** Takes a tenth of a second and 60 MB, so only Verilog asks for it. */
+export const loadGrammar = once(async (): Promise<Grammar> => {
+  await Parser.init({ locateFile: assetPath });
+  const parser = new Parser();
+  parser.setLanguage(await Language.load(assetPath('tree-sitter-systemverilog.wasm')));
+  return new Grammar(parser);
+});
+
+/** A file of its own, which only a drawing needs to load. */
+export const loadLayout = once((): Layout => {
+  const file = assetPath('elk.bundled.js');
+  const elk = new (createRequire(file)(file) as new () => ELK)();
+  return (graph) => elk.layout(graph);
+});

@@ -1,0 +1,126 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { deserialize, serialize } from 'node:v8';
+import type { AtpgTask, Progress } from '../../../atpg/combinational/task';
+import type { PartFile } from '../../formats/part-file';
+import { InputError } from '../../../netlist/problem';
+import { assetPath } from '../assets';
+import { attempt, writeFiles } from '../files';
+import type { JobOptions } from '../job-table';
+import { runJob } from '../runner';
+import { fingerprintOf, partTextOf, readPart, resumeFrom } from './parts';
+
+/** The nodes get the network and not the netlist: they need no library, and a later edit cannot reach them. */
+interface Order {
+  readonly task: AtpgTask;
+  readonly options: JobOptions<'generate'>;
+  readonly shards: number;
+}
+
+const millisecondsBetweenReports = 1000;
+
+const shellWord = (text: string): string => `'${text.replaceAll("'", `'\\''`)}'`;
+
+function unlessFailing<Result>(action: () => Result): Result | undefined {
+  try {
+    return action();
+  } catch {
+    return undefined;
+  }
+}
+
+/** The folder through which a run and its shards talk. */
+export class SharedFolder {
+  constructor(readonly path: string) {}
+
+  static create(parent: string, order: Order): SharedFolder {
+    const folder = new SharedFolder(
+      attempt(parent, 'write in', () => fs.mkdtempSync(path.resolve(parent, 'stuckat-shards-'))),
+    );
+    const command = [process.execPath, assetPath('stuckat.js'), 'cluster-task', folder.path];
+    // In the editor, Node is VS Code itself.
+    const script = `#!/bin/sh\nELECTRON_RUN_AS_NODE=1 exec ${command.map(shellWord).join(' ')} "$SLURM_ARRAY_TASK_ID"\n`;
+    writeFiles(
+      new Map<string, string | Uint8Array>([
+        [folder.at('order'), serialize(order)],
+        [folder.script, script],
+      ]),
+    );
+    return folder;
+  }
+
+  static logName(shard: number | string): string {
+    return `${shard}.log`;
+  }
+
+  get script(): string {
+    return this.at('shard.sh');
+  }
+
+  /** A part that is damaged is as good as lost. */
+  partOf(shard: number): PartFile | undefined {
+    return unlessFailing(() => readPart(this.at(`${shard}.json`)));
+  }
+
+  checkpointOf(shard: number): PartFile | undefined {
+    return unlessFailing(() => readPart(this.at(`${shard}.checkpoint`)));
+  }
+
+  progress({ verdicts }: AtpgTask, shards: readonly number[]): Progress {
+    const reports = shards.flatMap(
+      (shard) =>
+        unlessFailing(
+          () => JSON.parse(fs.readFileSync(this.at(`${shard}.progress`), 'utf8')) as Progress,
+        ) ?? [],
+    );
+    const sum = (of: (report: Progress) => number): number =>
+      reports.reduce((total, report) => total + of(report), 0);
+    const share = sum(({ decided, total }) => decided / (total || 1)) / shards.length;
+    return {
+      decided: Math.floor(share * verdicts.length),
+      total: verdicts.length,
+      tests: sum(({ tests }) => tests),
+    };
+  }
+
+  lastWordsOf(shard: number): string {
+    const log = this.at(SharedFolder.logName(shard));
+    const line = unlessFailing(() => fs.readFileSync(log, 'utf8').trim().split('\n').at(-1));
+    return line === undefined
+      ? `It left no log. Can every node write to ${this.path}?`
+      : `Its log is ${log}${line && `, which ends: ${line}`}`;
+  }
+
+  /** What a node does. A second attempt goes on from the first one's checkpoint. */
+  async work(index: number): Promise<void> {
+    const file = this.at('order');
+    const { task, options, shards } = deserialize(
+      attempt(file, 'read', () => fs.readFileSync(file)),
+    ) as Order;
+    if (!(index <= shards)) throw new InputError(`There is no shard ${index} of ${shards}.`);
+    const shard = { index, count: shards };
+    const origin = { shard, fingerprint: fingerprintOf(task), options: { ...options } };
+    const checkpoint = { file: this.at(`${index}.checkpoint`), origin };
+    let lastReport = 0;
+    const report = (progress: Progress): void => {
+      unlessFailing(() => fs.writeFileSync(this.at(`${index}.progress`), JSON.stringify(progress)));
+      lastReport = Date.now();
+    };
+    const results = await runJob(
+      'generate',
+      task,
+      { ...options, shard, checkpoint, earlier: unlessFailing(() => resumeFrom(checkpoint, task)) },
+      {
+        threads: Number(process.env.SLURM_CPUS_PER_TASK ?? 1),
+        onProgress: (progress) =>
+          Date.now() - lastReport > millisecondsBetweenReports && report(progress),
+      },
+    );
+    report({ decided: 1, total: 1, tests: results.patterns.length });
+    writeFiles(new Map([[this.at(`${index}.json`), partTextOf(origin, results)]]));
+  }
+
+  private at(name: string): string {
+    return path.join(this.path, name);
+  }
+}

@@ -1,0 +1,112 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { gunzipSync } from 'node:zlib';
+import { decodeText } from '../../netlist/decode';
+import { limits } from '../../netlist/limits';
+import { InputError } from '../../netlist/problem';
+import type { SourceText } from '../../netlist/source';
+
+const causes: Record<string, string> = {
+  ENOENT: 'there is no such file or folder',
+  ENOTDIR: 'part of the path is not a folder',
+  EISDIR: 'it is a folder',
+  EACCES: 'permission is denied',
+  EROFS: 'the disk is read-only',
+  ENOSPC: 'the disk is full',
+  ERR_BUFFER_TOO_LARGE: `it is larger than the limit of ${limits.fileBytes / 2 ** 20} MB`,
+  Z_BUF_ERROR: 'its gzip data is cut short',
+  Z_DATA_ERROR: 'its gzip data is damaged',
+};
+
+const failure = (code: string): Error => Object.assign(new Error(code), { code });
+
+export function attempt<Result>(file: string, verb: string, action: () => Result): Result {
+  try {
+    return action();
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    if (!code) throw error;
+    throw new InputError(
+      `${file}: Cannot ${verb} this ${verb === 'write in' ? 'folder' : 'file'}: ${causes[code] ?? message}.`,
+    );
+  }
+}
+
+/** Reads in pieces, because a pipe or a device does not say how large it is. */
+function readBytes(file: string): Buffer {
+  const descriptor = fs.openSync(file, 'r');
+  try {
+    const { size } = fs.fstatSync(descriptor);
+    const pieces: Buffer[] = [];
+    for (let total = 0; Math.max(size, total) <= limits.fileBytes;) {
+      const piece = Buffer.allocUnsafe(Math.max(size - total, 2 ** 16));
+      const length = fs.readSync(descriptor, piece);
+      if (length === 0) return pieces.length === 1 ? pieces[0] : Buffer.concat(pieces);
+      pieces.push(piece.subarray(0, length));
+      total += length;
+    }
+    throw failure('ERR_BUFFER_TOO_LARGE');
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}
+
+/** The one place where input is read, so that every kind of file may be gzipped or in any encoding. */
+export function readSource(file: string): SourceText {
+  return attempt(file, 'read', () => {
+    const stored = readBytes(file);
+    const isGzip = stored[0] === 0x1f && stored[1] === 0x8b;
+    const bytes = isGzip ? gunzipSync(stored, { maxOutputLength: limits.fileBytes }) : stored;
+    return { path: file, text: decodeText(bytes, file) };
+  });
+}
+
+/** For a file that another file names. Opening a pipe there would wait for ever. */
+export function readReferenced(file: string): SourceText {
+  if (fs.existsSync(file) && !fs.statSync(file).isFile())
+    throw new InputError(`${file}: This is not a plain file.`);
+  return readSource(file);
+}
+
+export function readInclude(name: string, includingPath: string): SourceText {
+  const beside = path.isAbsolute(name) ? name : path.join(path.dirname(includingPath), name);
+  return readReferenced([beside, name].find((candidate) => fs.existsSync(candidate)) ?? beside);
+}
+
+/** Fails now, and not after a long run, if a result could not be saved. */
+export function checkWritable(file: string): void {
+  attempt(file, 'write', () => {
+    if (fs.statSync(file, { throwIfNoEntry: false })?.isDirectory()) throw failure('EISDIR');
+    fs.accessSync(path.dirname(file), fs.constants.W_OK);
+  });
+}
+
+/** Writes every file beside its place before any is renamed in, so a failure leaves the old ones whole. */
+export function writeFiles(texts: ReadonlyMap<string, string | Uint8Array>): void {
+  const staged: { temporary: string; target: string }[] = [];
+  try {
+    for (const [file, text] of texts) {
+      attempt(file, 'write', () => {
+        const old = fs.statSync(file, { throwIfNoEntry: false });
+        const target = old ? fs.realpathSync(file) : file;
+        if (old && !old.isFile()) return fs.writeFileSync(target, text);
+        const temporary = `${target}.${process.pid}-${staged.length}.tmp`;
+        staged.push({ temporary, target });
+        fs.writeFileSync(temporary, text, { mode: old?.mode });
+      });
+    }
+    for (const { temporary, target } of staged)
+      attempt(target, 'write', () => fs.renameSync(temporary, target));
+  } finally {
+    for (const { temporary } of staged) fs.rmSync(temporary, { force: true });
+  }
+}
+
+/** Only absolute folders of the path count, so that a workspace cannot supply a program of its own. */
+export function findProgram(name: string): string | undefined {
+  return (process.env.PATH ?? '')
+    .split(path.delimiter)
+    .filter((folder) => path.isAbsolute(folder))
+    .map((folder) => path.join(folder, process.platform === 'win32' ? `${name}.exe` : name))
+    .find((file) => fs.existsSync(file));
+}

@@ -1,0 +1,48 @@
+import { execFile } from 'node:child_process';
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { promisify } from 'node:util';
+import type { Project } from '../options/project-file';
+import { InputError } from '../../netlist/problem';
+import { quoted } from '../../base/wording';
+import { findProgram, readSource } from './files';
+
+export const findYosys = (): string | undefined => findProgram('yosys');
+
+/** The text of a netlist of Yosys's own cells. Only a user's explicit request leads here. */
+export async function synthesise(
+  files: readonly string[],
+  { top, defines = [] }: Project,
+): Promise<string> {
+  const yosys = findYosys();
+  if (!yosys) throw new InputError('Synthesis needs Yosys, and there is no yosys on the path.');
+  // These go into Yosys's own command language, where a semicolon would start another command.
+  const unsafe = [top, ...defines].find(
+    (name) => name !== undefined && !/^[A-Za-z_][\w$]*$/.test(name),
+  );
+  if (unsafe !== undefined)
+    throw new InputError(`${quoted(unsafe)} is not a plain name, so it cannot be passed to Yosys.`);
+  const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'stuckat-'));
+  try {
+    const result = path.join(folder, 'netlist.v');
+    await promisify(execFile)(
+      yosys,
+      [
+        ...['-q', '-f', ['verilog -sv', ...defines.map((name) => `-D${name}`)].join(' ')],
+        // Without `tribuf`, Yosys takes a z for "any value" and shorts the drivers of a bus together.
+        ...['-p', `proc; tribuf; synth ${top ? `-top ${top}` : '-auto-top'}; opt_clean -purge`],
+        ...['-b', 'verilog -noattr -noexpr', '-o', result],
+        ...files.map((file) => path.resolve(file)),
+      ],
+      { maxBuffer: 2 ** 26 },
+    ).catch(({ stderr, message }: Error & { stderr?: string }) => {
+      throw new InputError(
+        `Yosys could not synthesise the design: ${stderr?.trim().split('\n').at(-1) || message}`,
+      );
+    });
+    return readSource(result).text;
+  } finally {
+    fs.rmSync(folder, { recursive: true, force: true });
+  }
+}
