@@ -22,3 +22,12 @@ export function quoted(text: string): string {
   const shown = text.length > 40 ? `${text.slice(0, 40)}…` : text;
   return `'${shown.replace(/\p{C}/gu, '�')}'`;
 }
+
+export const costText = (cost: number): string => (cost === Infinity ? '∞' : String(cost));
+
+/** "1 in 4,100": two digits are all that an estimate deserves. */
+export function oneIn(chance: number): string {
+  const odds = 1 / chance;
+  if (odds < 1e9) return `1 in ${grouped(Number(odds.toPrecision(2)))}`;
+  return `1 in 10^${Math.round(-Math.log10(chance))}`;
+}

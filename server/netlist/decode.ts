@@ -1,4 +1,4 @@
-import { InputError } from './problem';
+import { InputError } from '../base/errors';
 
 /** Text from a file's bytes, whichever way an editor or a shell saved it. */
 export function decodeText(bytes: Uint8Array, path: string): string {

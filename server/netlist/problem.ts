@@ -34,5 +34,3 @@ export class ReadingError extends Error {
   }
 }
 
-/** A mistake in what the user gave us. The fronts show its message and never its stack. */
-export class InputError extends Error {}

@@ -1,9 +1,9 @@
 import { parentPort, workerData } from 'node:worker_threads';
+import { InputError } from '../base/errors';
 import { loadTools } from './runtime/assets';
 import { type HelperSetup, serveAsHelper } from './runtime/helper-thread';
 import { type Job, performJob, type WorkerMessage } from './runtime/job-table';
 import { prepareWorkers } from './runtime/threads';
-import { InputError } from '../netlist/problem';
 
 const send = (message: WorkerMessage): void => parentPort?.postMessage(message);
 

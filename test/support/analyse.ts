@@ -1,15 +1,16 @@
 import { generateTests } from '../../server/atpg/combinational/flow';
 import { proveFaults } from '../../server/atpg/combinational/proofs';
 import { defaultAtpgOptions, taskOf } from '../../server/atpg/combinational/task';
-import { evaluateNetwork } from '../../server/circuit/network';
+import { makeTests } from '../../server/atpg/flows/testing';
 import { verdictNames } from '../../server/circuit/faults/fault';
-import { bitText, testSetOf } from '../../server/service/formats/common/test-set';
-import { loadTools } from '../../server/service/runtime/assets';
-import { openDesign } from '../../server/service/runtime/open-design';
+import { evaluateNetwork } from '../../server/circuit/network';
+import { bitText } from '../../server/circuit/patterns/signals';
 import { blockingErrors, diagnosticsOf } from '../../server/dft/drc/diagnostics';
 import { defaultRuleSettings } from '../../server/dft/drc/rule';
+import { testSetOf } from '../../server/service/formats/common/test-set';
+import { loadTools } from '../../server/service/runtime/assets';
+import { openDesign } from '../../server/service/runtime/open-design';
 import { runJob } from '../../server/service/runtime/runner';
-import { makeTests } from '../../server/atpg/flows/testing';
 
 export const unwatched = { shouldStop: () => false, report: () => undefined };
 

@@ -6,7 +6,7 @@ import { coneSchematic } from '../../server/atpg/explain/cone-schematic';
 import { explanationOf, inquiryOptions } from '../../server/atpg/explain/explanation';
 import { faultNamed } from '../../server/atpg/explain/fault-names';
 import { inquire } from '../../server/atpg/explain/inquiry';
-import { bitText } from '../../server/service/formats/common/test-set';
+import { bitText } from '../../server/circuit/patterns/signals';
 import { loadTools } from '../../server/service/runtime/assets';
 import { soundAnalysis, unwatched } from './analyse';
 

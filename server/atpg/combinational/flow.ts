@@ -1,12 +1,13 @@
-import type { Pattern } from '../../circuit/network';
 import { statusOf, Verdict } from '../../circuit/faults/fault';
+import type { Pattern } from '../../circuit/network';
+import type { TestResults } from '../../circuit/patterns/results';
 import { type Expectations, FaultSimulator } from '../../engines/simulate/fault-simulator';
 import { gradePatterns, noTest } from '../../engines/simulate/grading';
 import { Campaign } from './campaign';
 import { compact } from './compaction';
 import { refilled } from './fill';
 import { planFor } from './plans';
-import type { AtpgOptions, AtpgTask, Interim, Monitor, Shard, TestResults, Tools } from './task';
+import type { AtpgOptions, AtpgTask, Interim, Monitor, Shard, Tools } from './task';
 import { alone, Workbench } from './worker-context';
 
 /** Once a block of random patterns detects no more than this, aiming at single faults costs less. */

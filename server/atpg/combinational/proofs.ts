@@ -1,9 +1,10 @@
 import { Verdict } from '../../circuit/faults/fault';
+import type { TestResults } from '../../circuit/patterns/results';
 import { type Argument, RedundancyExplainer } from '../../engines/implication/redundancy-arguments';
 import { groupByCause } from '../../engines/implication/redundancy-causes';
 import { decideAll } from './flow';
 import { carriedTests, carriedVerdicts, type Earlier } from './reuse';
-import type { AtpgTask, Monitor, TestResults, Tools } from './task';
+import type { AtpgTask, Monitor, Tools } from './task';
 import type { Crew } from './worker-context';
 
 export interface Redundancy {

@@ -1,3 +1,4 @@
+import { placeOf, stuckAt, stuckValueOf, Verdict } from '../../circuit/faults/fault';
 import {
   faninOf,
   fanoutOf,
@@ -7,8 +8,8 @@ import {
   Op,
   type Pattern,
 } from '../../circuit/network';
-import { placeOf, stuckAt, stuckValueOf, Verdict } from '../../circuit/faults/fault';
-import type { AtpgTask, TestResults } from './task';
+import type { TestResults } from '../../circuit/patterns/results';
+import type { AtpgTask } from './task';
 
 /** What was worked out for an earlier version of a design. */
 export interface Earlier {

@@ -1,11 +1,8 @@
-import type { Network, Pattern } from '../../circuit/network';
 import type { FaultList } from '../../circuit/faults/fault-list';
 import { heldNodes, structuralVerdicts } from '../../circuit/faults/structural';
+import type { Network, Pattern } from '../../circuit/network';
 import type { SolverFactory } from '../../engines/solve/formula';
 import type { EngineName } from '../classical/engine';
-import type { Sequence } from '../../circuit/patterns/sequence';
-import type { Faults } from '../../circuit/faults/faults';
-import type { ModelOptions } from '../../circuit/patterns/model-options';
 
 /** All that test generation needs of a design. Plain data, so that a worker can take it. */
 export interface AtpgTask {
@@ -78,30 +75,4 @@ export interface Monitor {
   readonly keep?: (work: Interim) => void;
   readonly shouldStop: () => boolean;
   readonly report: (progress: Progress) => void;
-}
-
-export interface TestResults {
-  readonly patterns: readonly Pattern[];
-  readonly responses: readonly Uint8Array[];
-  /** Set where a test may have several cycles. `patterns` and `responses` then hold only the first of each. */
-  readonly sequences?: readonly Sequence[];
-  /** By class: the cycle of its first test that detects it. */
-  readonly firstCycle?: Int32Array;
-  /** Set where the classes are not those of the design's stuck-at faults, or more is asked of them. */
-  readonly model?: {
-    readonly options: ModelOptions;
-    readonly faults: Faults;
-    readonly flagged?: Readonly<Record<string, readonly string[]>>;
-  };
-  /** What an engine has to tell the user. */
-  readonly notes?: readonly string[];
-  /** By flop, where not all are scanned. */
-  readonly scanned?: Uint8Array;
-  /** By class. */
-  readonly verdicts: Uint8Array;
-  readonly firstTest: Int32Array;
-  /** No complete test set has fewer tests than this. */
-  readonly lowerBound?: number;
-  /** The run was cancelled or out of time. Its tests are valid, but faults may be left. */
-  readonly wasStopped: boolean;
 }

@@ -1,18 +1,19 @@
-import type { AtpgTask, TestResults } from '../combinational/task';
+import { InputError } from '../../base/errors';
 import { groupBy, membersOf } from '../../base/groups';
+import { counted, grouped } from '../../base/wording';
+import { sequenceOf, type TestResults } from '../../circuit/patterns/results';
+import { signalNamesOf } from '../../circuit/patterns/signals';
+import { type ChainLimits, planChains } from '../../circuit/scan/planning';
+import type { Analysis } from '../../circuit/testability/analysis';
+import type { SourceText, Span } from '../../netlist/source';
+import { readFailureLog } from '../../service/formats/failure-log';
+import type { AtpgTask } from '../combinational/task';
+import { allTargets, gradeReduced, patternsOf, reductionOf } from '../flows/model-testing';
+import type { Runner } from '../flows/testing';
+import type { Reduction } from '../models/reduction';
 import type { DictionaryKind } from './dictionary';
 import type { Match } from './ranking';
 import type { ChainCells } from './stuck-cell';
-import { readFailureLog } from '../../service/formats/failure-log';
-import { sequenceOf, signalNamesOf } from '../../service/formats/common/test-set';
-import type { Reduction } from '../models/reduction';
-import { InputError } from '../../netlist/problem';
-import type { SourceText, Span } from '../../netlist/source';
-import { counted, grouped } from '../../base/wording';
-import { type ChainLimits, planChains } from '../../circuit/scan/planning';
-import type { Analysis } from '../../circuit/testability/analysis';
-import { allTargets, gradeReduced, patternsOf, reductionOf } from '../flows/model-testing';
-import type { Runner } from '../flows/testing';
 
 export interface Candidate extends Match {
   /** All that the tests cannot tell apart. */

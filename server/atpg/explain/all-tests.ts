@@ -1,10 +1,9 @@
-import type { AtpgTask, Monitor, Tools } from '../combinational/task';
+import { counted, grouped, oneIn } from '../../base/wording';
 import type { LineFault } from '../../circuit/faults/fault';
-import { bitText } from '../../service/formats/common/test-set';
-import { counted, grouped } from '../../base/wording';
-import { oneIn } from '../../service/report/figures';
+import { bitText } from '../../circuit/patterns/signals';
 import { BddLimitError, type Cube, mostVariables } from '../../engines/solve/bdd';
 import { withDifference } from '../../engines/solve/boolean-difference';
+import type { AtpgTask, Monitor, Tools } from '../combinational/task';
 
 export interface AllTestsOptions {
   readonly fault: LineFault;

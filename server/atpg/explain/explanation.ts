@@ -1,7 +1,4 @@
-import type { EngineName, MethodName } from '../classical/engine';
-import type { TraceStep } from '../classical/trace';
 import type { Circuit } from '../../circuit/circuit';
-import { evaluateNetwork, faninOf, type Pattern } from '../../circuit/network';
 import {
   type Fault,
   type Status,
@@ -10,8 +7,11 @@ import {
   verdictNames,
 } from '../../circuit/faults/fault';
 import type { FaultList } from '../../circuit/faults/fault-list';
-import { bitText, type Cycle } from '../../service/formats/common/test-set';
+import { evaluateNetwork, faninOf, type Pattern } from '../../circuit/network';
+import { bitText, type Cycle } from '../../circuit/patterns/signals';
 import { noNet } from '../../netlist/design';
+import type { EngineName, MethodName } from '../classical/engine';
+import type { TraceStep } from '../classical/trace';
 import type { Inquiry, InquiryOptions } from './inquiry';
 import { NodeNames } from './node-names';
 import { Narrator, type Step } from './steps';

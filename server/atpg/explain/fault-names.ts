@@ -1,9 +1,9 @@
+import { InputError } from '../../base/errors';
 import { membersOf } from '../../base/groups';
+import { listed, quoted } from '../../base/wording';
 import { type Fault, stuckAt } from '../../circuit/faults/fault';
 import type { FaultList } from '../../circuit/faults/fault-list';
 import { noNet } from '../../netlist/design';
-import { InputError } from '../../netlist/problem';
-import { listed, quoted } from '../../base/wording';
 
 const mostNearest = 5;
 const longestCompared = 80;

@@ -1,17 +1,18 @@
-import { gradeTests } from '../combinational/flow';
-import type { AtpgTask, TestResults } from '../combinational/task';
+import { InputError } from '../../base/errors';
 import { membersOf } from '../../base/groups';
-import { evaluateNetwork, type Pattern } from '../../circuit/network';
+import { counted, listed } from '../../base/wording';
 import { Verdict } from '../../circuit/faults/fault';
 import { type ListedFault, listedFaults } from '../../circuit/faults/faults';
-import { type Groups, measurableNets, pairsIn, split } from '../models/iddq';
+import { evaluateNetwork, type Pattern } from '../../circuit/network';
 import type { ModelOptions } from '../../circuit/patterns/model-options';
-import { X } from '../../netlist/logic';
-import { InputError } from '../../netlist/problem';
-import { counted, listed } from '../../base/wording';
-import { noTest } from '../../engines/simulate/grading';
+import type { TestResults } from '../../circuit/patterns/results';
 import type { Analysis } from '../../circuit/testability/analysis';
+import { noTest } from '../../engines/simulate/grading';
+import { X } from '../../netlist/logic';
 import { loadKernel } from '../../service/runtime/assets';
+import { gradeTests } from '../combinational/flow';
+import type { AtpgTask } from '../combinational/task';
+import { type Groups, measurableNets, pairsIn, split } from '../models/iddq';
 import type { Runner } from './testing';
 
 /** The faults are all pairs of nets. They are too many to list, so each entry stands for those that one test tells apart, or for one group that none does. */

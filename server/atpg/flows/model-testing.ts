@@ -1,25 +1,25 @@
-import { gradeTests } from '../combinational/flow';
-import type { AtpgOptions, AtpgTask, TestResults } from '../combinational/task';
-import type { Pattern } from '../../circuit/network';
+import { InputError } from '../../base/errors';
+import { counted, listed } from '../../base/wording';
 import { statusOf, Verdict } from '../../circuit/faults/fault';
+import type { Pattern } from '../../circuit/network';
+import { isPlain, type ModelOptions } from '../../circuit/patterns/model-options';
+import { sequenceOf, type TestResults } from '../../circuit/patterns/results';
+import type { Sequence } from '../../circuit/patterns/sequence';
+import type { Analysis } from '../../circuit/testability/analysis';
+import { type Expectations, FaultSimulator } from '../../engines/simulate/fault-simulator';
+import { gradePatterns, noTest } from '../../engines/simulate/grading';
+import { loadKernel } from '../../service/runtime/assets';
+import { type EngineName, engineNames } from '../classical/engine';
+import { gradeTests } from '../combinational/flow';
+import type { AtpgOptions, AtpgTask } from '../combinational/task';
 import { bridgeModel } from '../models/bridge';
 import { functionChangeModel } from '../models/function-change';
 import { Tally } from '../models/n-detect';
-import { isPlain, type ModelOptions } from '../../circuit/patterns/model-options';
 import { pathDelayModel, sensitisationOf } from '../models/path-delay';
 import { noTarget, type Reduction } from '../models/reduction';
 import { transistorModel } from '../models/transistor';
 import { transitionModel } from '../models/transition';
-import { InputError } from '../../netlist/problem';
-import { counted, listed } from '../../base/wording';
-import { gradePatterns, noTest } from '../../engines/simulate/grading';
-import { type Expectations, FaultSimulator } from '../../engines/simulate/fault-simulator';
-import type { Analysis } from '../../circuit/testability/analysis';
-import { loadKernel } from '../../service/runtime/assets';
 import { type Runner, taskUnder, type TestOptions } from './testing';
-import { sequenceOf } from '../../service/formats/common/test-set';
-import type { Sequence } from '../../circuit/patterns/sequence';
-import { type EngineName, engineNames } from '../classical/engine';
 
 /** Making and grading tests for the models that reduce to stuck-at faults. */
 

@@ -1,32 +1,23 @@
-import { type EngineName, engineNames } from '../classical/engine';
-import { gradeTests } from '../combinational/flow';
-import {
-  type AtpgOptions,
-  type AtpgTask,
-  defaultAtpgOptions,
-  taskOf,
-  type TestResults,
-} from '../combinational/task';
-import { evaluateNetwork } from '../../circuit/network';
-import { placeOf, statusOf, Verdict } from '../../circuit/faults/fault';
-import type {
-  GivenCycle,
-  GivenTests,
-  WrongValue,
-} from '../../service/formats/pattern-readers/signals';
-import { sequenceOf, signalNamesOf } from '../../service/formats/common/test-set';
-import { X } from '../../netlist/logic';
-import { InputError } from '../../netlist/problem';
+import { InputError } from '../../base/errors';
 import { listed } from '../../base/wording';
-import { shiftClockLines, withChainTest } from '../../circuit/scan/chain-test';
-import { gradeSequences } from '../sequential/grading';
-import { type SequentialEngineName, sequentialEngineNames } from '../sequential/search/options';
+import { placeOf, statusOf, Verdict } from '../../circuit/faults/fault';
+import { evaluateNetwork } from '../../circuit/network';
+import type { GivenCycle, GivenTests, WrongValue } from '../../circuit/patterns/given-tests';
+import { isPlain, isStuck, type ModelOptions } from '../../circuit/patterns/model-options';
+import { sequenceOf, type TestResults } from '../../circuit/patterns/results';
 import { cycleValues, type Sequence, type SequenceResults } from '../../circuit/patterns/sequence';
-import type { SimulatorName } from '../../engines/simulate/methods/method';
+import { signalNamesOf } from '../../circuit/patterns/signals';
+import { shiftClockLines, withChainTest } from '../../circuit/scan/chain-test';
 import type { Analysis } from '../../circuit/testability/analysis';
+import type { SimulatorName } from '../../engines/simulate/methods/method';
+import { X } from '../../netlist/logic';
 import { loadKernel } from '../../service/runtime/assets';
 import type { JobName, JobOptions, JobResult } from '../../service/runtime/job-table';
-import { isPlain, isStuck, type ModelOptions } from '../../circuit/patterns/model-options';
+import { type EngineName, engineNames } from '../classical/engine';
+import { gradeTests } from '../combinational/flow';
+import { type AtpgOptions, type AtpgTask, defaultAtpgOptions, taskOf } from '../combinational/task';
+import { gradeSequences } from '../sequential/grading';
+import { type SequentialEngineName, sequentialEngineNames } from '../sequential/search/options';
 import { generateCurrents, gradeCurrents, withEqualNets } from './iddq-testing';
 import {
   generateReduced,

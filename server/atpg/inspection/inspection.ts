@@ -1,4 +1,13 @@
+import { InputError } from '../../base/errors';
+import { quoted } from '../../base/wording';
+import { withoutHolds } from '../../circuit/faults/structural';
+import type { Analysis } from '../../circuit/testability/analysis';
+import { gateGraph } from '../../circuit/testability/gate-graph';
+import { lineNamed, modelOf } from '../../engines/multivalued/model';
+import type { LineTests } from '../../engines/multivalued/test-sets';
+import type { LogicMethod } from '../../engines/simulate/logic-simulation';
 import type { AtpgTask } from '../combinational/task';
+import type { Runner } from '../flows/testing';
 import { faultListReport, type FaultListReport, type ListMethod } from './fault-lists';
 import {
   hazardQuestion,
@@ -11,15 +20,6 @@ import {
 import { blockedReport, type BlockedReport, loopReport, type LoopReport } from './loop-report';
 import { levelSimulationOf, type Simulation, simulationOf } from './simulation-report';
 import { assignmentsOf, delaysOf } from './vectors';
-import { withoutHolds } from '../../circuit/faults/structural';
-import { lineNamed, modelOf } from '../../engines/multivalued/model';
-import type { LineTests } from '../../engines/multivalued/test-sets';
-import { InputError } from '../../netlist/problem';
-import { quoted } from '../../base/wording';
-import type { LogicMethod } from '../../engines/simulate/logic-simulation';
-import type { Analysis } from '../../circuit/testability/analysis';
-import { gateGraph } from '../../circuit/testability/gate-graph';
-import type { Runner } from '../flows/testing';
 
 /** Simulation, loops, hazards and multi-valued test sets, for the editor and the command line alike. */
 

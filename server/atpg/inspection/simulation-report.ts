@@ -1,8 +1,8 @@
-import type { Circuit } from '../../circuit/circuit';
+import { InputError } from '../../base/errors';
 import { groupBy, membersOf } from '../../base/groups';
-import { evaluate, type Model } from '../../engines/multivalued/model';
-import { InputError } from '../../netlist/problem';
 import { listed } from '../../base/wording';
+import type { Circuit } from '../../circuit/circuit';
+import { evaluate, type Model } from '../../engines/multivalued/model';
 import type { History } from '../../engines/simulate/logic-simulation';
 import { readVector, valueText } from './vectors';
 

@@ -1,11 +1,11 @@
-import type { Circuit } from '../../circuit/circuit';
+import { InputError } from '../../base/errors';
 import { membersOf } from '../../base/groups';
-import { Op } from '../../circuit/network';
-import { signalNamesOf } from '../../service/formats/common/test-set';
-import { X } from '../../netlist/logic';
-import { InputError } from '../../netlist/problem';
 import { counted, listed, quoted } from '../../base/wording';
+import type { Circuit } from '../../circuit/circuit';
+import { Op } from '../../circuit/network';
+import { signalNamesOf } from '../../circuit/patterns/signals';
 import { type Assignment, longestDelay } from '../../engines/simulate/logic-simulation';
+import { X } from '../../netlist/logic';
 
 /** What a user may type. `names` are in the order of a vector's digits, and the first `required` cannot be left out. */
 interface Alphabet {

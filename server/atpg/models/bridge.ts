@@ -1,18 +1,18 @@
-import { randomWords } from '../../base/random';
+import { InputError } from '../../base/errors';
 import { membersOf } from '../../base/groups';
-import { faninOf, fanoutOf, type Network, Op } from '../../circuit/network';
+import { randomWords } from '../../base/random';
+import { quoted } from '../../base/wording';
 import { stuckAt, Verdict } from '../../circuit/faults/fault';
 import { listedFaults } from '../../circuit/faults/faults';
 import { heldNodes } from '../../circuit/faults/structural';
-import { InputError } from '../../netlist/problem';
-import { quoted } from '../../base/wording';
-import type { Analysis } from '../../circuit/testability/analysis';
+import { faninOf, fanoutOf, type Network, Op } from '../../circuit/network';
 import {
   type Bridge,
   type BridgeKind,
   defaultSample,
   type ModelOptions,
 } from '../../circuit/patterns/model-options';
+import type { Analysis } from '../../circuit/testability/analysis';
 import { Derivation, type Frame, having, type Reduction, type Target } from './reduction';
 
 /** Past this many copied nodes, further feedback bridges are tested only at their later net. */

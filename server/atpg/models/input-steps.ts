@@ -1,7 +1,7 @@
+import { InputError } from '../../base/errors';
 import type { Pattern } from '../../circuit/network';
-import { X } from '../../netlist/logic';
-import { InputError } from '../../netlist/problem';
 import type { Sequence } from '../../circuit/patterns/sequence';
+import { X } from '../../netlist/logic';
 import type { Application, Derivation } from './reduction';
 
 /** A test of a design without flops: some vectors in a row, of which only the last is compared. */

@@ -1,11 +1,11 @@
-import type { Circuit } from '../../circuit/circuit';
+import { InputError } from '../../base/errors';
 import { membersOf } from '../../base/groups';
+import { grouped } from '../../base/wording';
+import type { Circuit } from '../../circuit/circuit';
 import type { PlacedCell } from '../../circuit/hierarchy';
 import { sourceOf } from '../../circuit/network';
 import { noNet } from '../../netlist/design';
 import { and, folder, isGate, type Logic, type LogicGate, not, or } from '../../netlist/logic';
-import { InputError } from '../../netlist/problem';
-import { grouped } from '../../base/wording';
 
 /** A node of the design's network, a net between transistors, or a supply. */
 export type Signal = number | SwitchNet | 'vdd' | 'gnd';

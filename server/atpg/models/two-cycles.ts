@@ -1,14 +1,14 @@
-import { Op, type Pattern } from '../../circuit/network';
-import type { PortBit } from '../../circuit/wiring';
+import { InputError } from '../../base/errors';
 import { heldNodes } from '../../circuit/faults/structural';
-import { X } from '../../netlist/logic';
-import { InputError } from '../../netlist/problem';
+import { Op, type Pattern } from '../../circuit/network';
+import type { Launch } from '../../circuit/patterns/model-options';
+import type { Sequence } from '../../circuit/patterns/sequence';
 import type { Level } from '../../circuit/scan/mode';
 import { planChains } from '../../circuit/scan/planning';
 import type { ScanView } from '../../circuit/scan/view';
-import type { Sequence } from '../../circuit/patterns/sequence';
+import type { PortBit } from '../../circuit/wiring';
 import { blockSize, FaultSimulator } from '../../engines/simulate/fault-simulator';
-import type { Launch } from '../../circuit/patterns/model-options';
+import { X } from '../../netlist/logic';
 import type { Application, Derivation, Frame } from './reduction';
 
 /** Where a flop's second state comes from in a shift: a control of the first cycle, or a scan-in that the netlist lacks yet. */

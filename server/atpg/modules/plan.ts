@@ -1,8 +1,8 @@
+import { InputError } from '../../base/errors';
+import { listed } from '../../base/wording';
 import type { Circuit } from '../../circuit/circuit';
 import type { Scope } from '../../circuit/hierarchy';
 import type { Module } from '../../netlist/design';
-import { InputError } from '../../netlist/problem';
-import { listed } from '../../base/wording';
 import { boxKinds } from './boxes';
 import { InstanceTree, type Kind, Unit } from './kinds';
 

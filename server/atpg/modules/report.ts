@@ -1,9 +1,9 @@
+import { counted, grouped, listed } from '../../base/wording';
 import { statusOf } from '../../circuit/faults/fault';
-import { bitText, signalNamesOf } from '../../service/formats/common/test-set';
+import { bitText, signalNamesOf } from '../../circuit/patterns/signals';
+import type { Analysis } from '../../circuit/testability/analysis';
 import { netsOf } from '../../netlist/design';
 import { X } from '../../netlist/logic';
-import { counted, grouped, listed } from '../../base/wording';
-import type { Analysis } from '../../circuit/testability/analysis';
 import type { KindResult } from './flow';
 import type { InstanceTree, Kind } from './kinds';
 import { Fate, fates, type Mapping } from './mapping';

@@ -1,8 +1,8 @@
-import type { Network } from '../../circuit/network';
-import { InputError } from '../../netlist/problem';
+import { InputError } from '../../base/errors';
 import { counted, grouped, listed } from '../../base/wording';
-import { indices, type Machine } from './fsm';
+import type { Network } from '../../circuit/network';
 import { countingBits, WordSimulator } from '../../engines/simulate/word-simulator';
+import { indices, type Machine } from './fsm';
 
 const mostFlops = 16;
 const mostBits = 22;

@@ -1,5 +1,5 @@
+import type { Fact } from '../../base/table-text';
 import { counted, grouped, listed } from '../../base/wording';
-import type { Fact } from '../../service/report/summary';
 import type { Checking } from './checking';
 import type { Finding, StateReport } from './study';
 

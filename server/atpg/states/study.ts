@@ -1,8 +1,8 @@
+import type { Graph } from '../../base/drawing/graph';
+import { InputError } from '../../base/errors';
+import { counted, listed, quoted } from '../../base/wording';
 import type { Circuit } from '../../circuit/circuit';
 import type { Network } from '../../circuit/network';
-import type { Graph } from '../../base/drawing/graph';
-import { InputError } from '../../netlist/problem';
-import { counted, listed, quoted } from '../../base/wording';
 import { type Checking, checkingExperiment } from './checking';
 import { enumerate, type SignalNames } from './enumeration';
 import {
@@ -21,8 +21,8 @@ import {
   mostListedStates,
   patternsOf,
   resettingSymbols,
-  type StateRow,
   stateDiagram,
+  type StateRow,
   stateTable,
 } from './table';
 

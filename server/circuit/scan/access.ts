@@ -1,6 +1,6 @@
-import type { Direction } from '../../netlist/design';
-import { InputError } from '../../netlist/problem';
+import { InputError } from '../../base/errors';
 import { listed } from '../../base/wording';
+import type { Direction } from '../../netlist/design';
 import { Clocking } from './clocking';
 import { contendedBuses } from './contention';
 import type { Level } from './mode';

@@ -1,5 +1,7 @@
-import type { TestResults } from '../../atpg/combinational/task';
+import { literalOf, X, zero } from '../../netlist/logic';
 import type { Circuit } from '../circuit';
+import { placeOf, statusOf, stuckAt, stuckValueOf, Verdict } from '../faults/fault';
+import type { FaultList } from '../faults/fault-list';
 import {
   evaluateNode,
   faninOf,
@@ -11,9 +13,7 @@ import {
   sourceOf,
 } from '../network';
 import { NodeQueue } from '../node-queue';
-import { placeOf, statusOf, stuckAt, stuckValueOf, Verdict } from '../faults/fault';
-import type { FaultList } from '../faults/fault-list';
-import { literalOf, X, zero } from '../../netlist/logic';
+import type { TestResults } from '../patterns/results';
 import { nodeAtPin } from './shift-mode';
 import type { Tracing } from './tracing';
 import type { ScanView } from './view';

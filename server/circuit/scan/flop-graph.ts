@@ -1,8 +1,8 @@
 import { packed, strongComponents } from '../../base/components';
+import { InputError } from '../../base/errors';
 import { groupBy, type Groups, lookUp, membersOf } from '../../base/groups';
-import type { Network } from '../network';
-import { InputError } from '../../netlist/problem';
 import { grouped } from '../../base/wording';
+import type { Network } from '../network';
 
 const mostEdges = 20_000_000;
 const mostSteps = 500_000_000;

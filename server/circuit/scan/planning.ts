@@ -1,15 +1,15 @@
-import type { StorageCell } from '../expansion';
+import { InputError } from '../../base/errors';
 import { membersOf } from '../../base/groups';
-import { pinsAreEditable } from '../editable';
-import { InputError } from '../../netlist/problem';
 import { counted, grouped, quoted } from '../../base/wording';
-import { Clocking } from './clocking';
+import { pinsAreEditable } from '../editable';
+import type { StorageCell } from '../expansion';
 import { gateAreas } from './area';
+import { Clocking } from './clocking';
 import { FunctionalLinks } from './functional-links';
 import { cheapestLinking, type Point, shortestWiring } from './ordering';
 import { type ClockRun, type ScanPlan, scanPlanFormat, type ScanStyle } from './plan';
-import type { ScanView } from './view';
 import { newScanEnable } from './shift-mode';
+import type { ScanView } from './view';
 
 /** What may share a chain: all flops, those of one clock, or those of one edge of one clock. */
 export const mixings = ['all', 'edges', 'none'] as const;

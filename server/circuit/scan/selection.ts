@@ -1,7 +1,7 @@
+import { InputError } from '../../base/errors';
 import { membersOf } from '../../base/groups';
-import type { Network } from '../network';
-import { InputError } from '../../netlist/problem';
 import { counted } from '../../base/wording';
+import type { Network } from '../network';
 import { Balance } from './balance';
 import { feedbackSetOf } from './feedback-set';
 import { feedsItself, type FlopGraph, flopGraphOf, tanglesOf, tooManyPaths } from './flop-graph';

@@ -1,11 +1,11 @@
+import { InputError } from '../../base/errors';
+import { counted, listed, quoted } from '../../base/wording';
+import type { Design } from '../../netlist/design';
 import { type Circuit, flatten, type TestSetup } from '../circuit';
 import type { StorageCell } from '../expansion';
-import type { Design } from '../../netlist/design';
-import { InputError } from '../../netlist/problem';
-import { counted, listed, quoted } from '../../base/wording';
 import type { Level } from './mode';
 import type { ScanPlan } from './plan';
-import { ExclusionError, type ScanStrategy, type Selection, selectFlops } from './selection';
+import { ExclusionError, type ScanStrategy, selectFlops, type Selection } from './selection';
 import { isScanEnableName } from './shift-mode';
 import { traceChains, type Tracing } from './tracing';
 

@@ -1,6 +1,6 @@
+import { InputError } from '../../base/errors';
+import { type Polynomial, primitivePolynomial } from '../../base/lfsr';
 import { randomWords } from '../../base/random';
-import type { PortBit } from '../../circuit/wiring';
-import { InputError } from '../../netlist/problem';
 import { grouped } from '../../base/wording';
 import { Clocking } from '../../circuit/scan/clocking';
 import { type Level, Mode } from '../../circuit/scan/mode';
@@ -8,8 +8,8 @@ import { longestChain } from '../../circuit/scan/plan';
 import { isScanEnableName } from '../../circuit/scan/shift-mode';
 import type { TracedChain } from '../../circuit/scan/tracing';
 import type { ScanView } from '../../circuit/scan/view';
+import type { PortBit } from '../../circuit/wiring';
 import { PlacedRefusal } from './refusal';
-import { type Polynomial, primitivePolynomial } from '../../base/lfsr';
 import { type SelfTestOptions, signedOutputs, testClockOf } from './session';
 
 /**

@@ -1,7 +1,7 @@
+import { InputError } from '../../base/errors';
+import type { Sources, Span } from '../../netlist/source';
 import { refusalAt } from '../edit/editor';
 import { lineEdits } from '../edit/line-diff';
-import { InputError } from '../../netlist/problem';
-import type { Sources, Span } from '../../netlist/source';
 
 /** Where the line of a text starts that has the most words of an edited one. */
 function likestLine(text: string, edited: string): number {

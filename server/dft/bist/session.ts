@@ -1,12 +1,12 @@
 import type { Monitor } from '../../atpg/combinational/task';
+import { InputError } from '../../base/errors';
+import { listed } from '../../base/wording';
 import type { Circuit } from '../../circuit/circuit';
 import type { StorageCell } from '../../circuit/expansion';
 import { evaluateNetwork } from '../../circuit/network';
-import type { Signal } from '../../netlist/design';
-import { InputError } from '../../netlist/problem';
-import { listed } from '../../base/wording';
 import type { Clocking } from '../../circuit/scan/clocking';
 import type { ChainLimits } from '../../circuit/scan/planning';
+import type { Signal } from '../../netlist/design';
 import { PlacedRefusal } from './refusal';
 
 /** What the two kinds of self-test share. */

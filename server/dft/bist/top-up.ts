@@ -1,17 +1,13 @@
 import { generateTests, gradeTests } from '../../atpg/combinational/flow';
-import {
-  defaultAtpgOptions,
-  taskOf,
-  type TestResults,
-  type Tools,
-} from '../../atpg/combinational/task';
-import { statusOf } from '../../circuit/faults/fault';
-import { testSetOf, type TestSet } from '../../service/formats/common/test-set';
-import { shiftClockLines } from '../../circuit/scan/chain-test';
+import { defaultAtpgOptions, taskOf, type Tools } from '../../atpg/combinational/task';
 import { generateSequences } from '../../atpg/sequential/flow';
 import { gradeSequences } from '../../atpg/sequential/grading';
 import type { TimedMonitor } from '../../atpg/sequential/search/options';
+import { statusOf } from '../../circuit/faults/fault';
+import type { TestResults } from '../../circuit/patterns/results';
+import { shiftClockLines } from '../../circuit/scan/chain-test';
 import type { Analysis } from '../../circuit/testability/analysis';
+import { type TestSet, testSetOf } from '../../service/formats/common/test-set';
 import { type Graded, isDetected } from './findings';
 
 export interface TopUp {

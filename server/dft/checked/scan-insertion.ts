@@ -1,12 +1,12 @@
-import { editedFiles } from '../edit/editor';
-import { verilogText } from '../../service/formats/netlists/verilog-writer';
-import { InputError } from '../../netlist/problem';
-import type { SourceText } from '../../netlist/source';
-import { blockingErrors } from '../drc/diagnostics';
+import { InputError } from '../../base/errors';
 import type { ScanPlan } from '../../circuit/scan/plan';
-import { type Rewrite, rewrite, type RewriteRequest } from '../scan/rewriting';
 import type { Analysis } from '../../circuit/testability/analysis';
+import type { SourceText } from '../../netlist/source';
+import { verilogText } from '../../service/formats/netlists/verilog-writer';
 import { type DesignOptions, openDesign } from '../../service/runtime/open-design';
+import { blockingErrors } from '../drc/diagnostics';
+import { editedFiles } from '../edit/editor';
+import { type Rewrite, rewrite, type RewriteRequest } from '../scan/rewriting';
 
 export interface Inserted extends Rewrite {
   /** The design's own files, without cell models and included files, as the edits leave them. */

@@ -1,5 +1,5 @@
+import { costText, oneIn } from '../../base/wording';
 import { controllingValue, faninOf, inversionOf, isParity } from '../../circuit/network';
-import { costText, oneIn } from '../../service/report/figures';
 import type { Analysis } from '../../circuit/testability/analysis';
 import type { Finding, RuleSettings } from './rule';
 

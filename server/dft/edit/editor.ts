@@ -1,8 +1,8 @@
+import { InputError } from '../../base/errors';
 import type { Circuit } from '../../circuit/circuit';
 import type { PlacedCell, Scope } from '../../circuit/hierarchy';
 import type { Cell } from '../../netlist/design';
 import { isGate, type Logic, type LogicGate, not, pin } from '../../netlist/logic';
-import { InputError } from '../../netlist/problem';
 import type { Sources, SourceText, Span } from '../../netlist/source';
 
 export interface TextEdit extends Span {

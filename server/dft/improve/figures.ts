@@ -1,4 +1,4 @@
-import type { TestResults } from '../../atpg/combinational/task';
+import { grouped } from '../../base/wording';
 import type { Circuit } from '../../circuit/circuit';
 import {
   type Counts,
@@ -7,10 +7,10 @@ import {
   testCoverage,
 } from '../../circuit/faults/coverage';
 import { Verdict } from '../../circuit/faults/fault';
-import { isConstant } from '../../netlist/cell-type';
-import { grouped } from '../../base/wording';
+import type { TestResults } from '../../circuit/patterns/results';
 import { designArea } from '../../circuit/scan/area';
 import type { Analysis } from '../../circuit/testability/analysis';
+import { isConstant } from '../../netlist/cell-type';
 import type { Comparison } from './fix';
 import { placedCells } from './open-logic';
 

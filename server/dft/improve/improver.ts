@@ -1,19 +1,20 @@
 import { generateTests } from '../../atpg/combinational/flow';
-import { defaultAtpgOptions, type TestResults, type Tools } from '../../atpg/combinational/task';
+import { defaultAtpgOptions, type Tools } from '../../atpg/combinational/task';
+import { makeTests, type Runner } from '../../atpg/flows/testing';
+import { generateSequences } from '../../atpg/sequential/flow';
+import type { TimedMonitor } from '../../atpg/sequential/search/options';
+import { InputError } from '../../base/errors';
+import type { TestResults } from '../../circuit/patterns/results';
+import type { Analysis } from '../../circuit/testability/analysis';
+import type { Design } from '../../netlist/design';
+import type { SourceText } from '../../netlist/source';
+import { type DesignOptions, openDesign } from '../../service/runtime/open-design';
+import { blockingErrors } from '../drc/diagnostics';
 import { editedFiles, type Editor } from '../edit/editor';
 import { editorFor } from '../edit/editors';
 import { type AreaUnit, areaUnitOf, comparisonsOf, type Figures, figuresOf } from './figures';
 import type { Comparison, Fix, FixOptions, MissionValues, Proposal } from './fix';
 import { proveUnchanged } from './proof';
-import type { Design } from '../../netlist/design';
-import { InputError } from '../../netlist/problem';
-import type { SourceText } from '../../netlist/source';
-import { blockingErrors } from '../drc/diagnostics';
-import { generateSequences } from '../../atpg/sequential/flow';
-import type { TimedMonitor } from '../../atpg/sequential/search/options';
-import type { Analysis } from '../../circuit/testability/analysis';
-import { type DesignOptions, openDesign } from '../../service/runtime/open-design';
-import { makeTests, type Runner } from '../../atpg/flows/testing';
 
 /** The one way of every rewrite: propose, read the result, prove it, and measure it. */
 

@@ -1,10 +1,10 @@
-import type { Circuit } from '../../circuit/circuit';
+import { InputError } from '../../base/errors';
 import { membersOf } from '../../base/groups';
+import { quoted } from '../../base/wording';
+import type { Circuit } from '../../circuit/circuit';
 import type { PlacedCell } from '../../circuit/hierarchy';
 import { faninOf } from '../../circuit/network';
 import { type Cell, noNet } from '../../netlist/design';
-import { InputError } from '../../netlist/problem';
-import { quoted } from '../../base/wording';
 import { isPlainGate } from './open-logic';
 
 /** The gate that drives a net, if a plain one does, with its output terminal. */

@@ -1,12 +1,12 @@
+import { InputError } from '../../base/errors';
+import { lookUp, membersOf } from '../../base/groups';
 import type { Circuit } from '../../circuit/circuit';
 import { Draft } from '../../circuit/draft';
-import { lookUp, membersOf } from '../../base/groups';
 import type { PlacedCell } from '../../circuit/hierarchy';
 import { type Network, Op } from '../../circuit/network';
 import { templateOf } from '../../circuit/template';
 import type { CellType } from '../../netlist/cell-type';
 import { type Cell, noNet } from '../../netlist/design';
-import { InputError } from '../../netlist/problem';
 
 /**
  * A design's plain gates, cut open at all else: ports, flops, latches, black boxes, three-state

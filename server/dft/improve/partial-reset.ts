@@ -1,10 +1,10 @@
-import type { Circuit } from '../../circuit/circuit';
-import type { Editor, Wire } from '../edit/editor';
-import type { CellType, Storage } from '../../netlist/cell-type';
-import { InputError } from '../../netlist/problem';
+import { InputError } from '../../base/errors';
 import { counted, listed } from '../../base/wording';
-import { levelsFor, type PinLevels } from '../scan/pin-control';
+import type { Circuit } from '../../circuit/circuit';
 import type { Analysis } from '../../circuit/testability/analysis';
+import type { CellType, Storage } from '../../netlist/cell-type';
+import type { Editor, Wire } from '../edit/editor';
+import { levelsFor, type PinLevels } from '../scan/pin-control';
 import type { Fix } from './fix';
 import { firstTerminalOf } from './open-logic';
 import { delicateNodes, flopPinsAreEditable, pointSites } from './point-sites';

@@ -1,5 +1,7 @@
+import { InputError } from '../../base/errors';
+import { counted, listed } from '../../base/wording';
 import type { Scope } from '../../circuit/hierarchy';
-import type { Editor, Wire } from '../edit/editor';
+import { Bdd, BddLimitError, type BddNode, one, zero } from '../../engines/solve/bdd';
 import type { Cell } from '../../netlist/design';
 import {
   and,
@@ -13,9 +15,7 @@ import {
   pinsOf,
   xor,
 } from '../../netlist/logic';
-import { InputError } from '../../netlist/problem';
-import { counted, listed } from '../../base/wording';
-import { Bdd, BddLimitError, type BddNode, one, zero } from '../../engines/solve/bdd';
+import type { Editor, Wire } from '../edit/editor';
 import { type DiagramNode, missingPairs, smallestDiagram } from './decision-diagram';
 import type { Fix, FixContext } from './fix';
 import { gatesByModule, type ModuleGates, withTies } from './module-gates';

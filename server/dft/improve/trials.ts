@@ -1,10 +1,10 @@
 import type { AtpgTask, Monitor, Tools } from '../../atpg/combinational/task';
+import { InputError } from '../../base/errors';
 import type { Trial } from './advice';
 import type { Figures } from './figures';
 import type { FixOptions } from './fix';
-import { fixes } from './table';
-import { InputError } from '../../netlist/problem';
 import { type DesignTexts, type Improvement, Improver } from './improver';
+import { fixes } from './table';
 
 export interface Trials {
   readonly figures: Figures;

@@ -1,18 +1,18 @@
-import { defaultAtpgOptions, type AtpgTask, taskOf } from '../../atpg/combinational/task';
+import { type AtpgTask, defaultAtpgOptions, taskOf } from '../../atpg/combinational/task';
+import { makeTests, type Runner } from '../../atpg/flows/testing';
 import { drawGraph, type Graph } from '../../base/drawing/graph';
 import type { SvgNode } from '../../base/drawing/svg';
+import { InputError } from '../../base/errors';
 import { coverageOf, faultCoverage } from '../../circuit/faults/coverage';
-import { InputError } from '../../netlist/problem';
 import { designArea, gateAreas } from '../../circuit/scan/area';
 import {
-  type ScanStrategy,
   scanStrategies,
-  type Selection,
+  type ScanStrategy,
   selectFlops,
+  type Selection,
 } from '../../circuit/scan/selection';
 import type { Analysis } from '../../circuit/testability/analysis';
 import { loadLayout } from '../../service/runtime/assets';
-import { makeTests, type Runner } from '../../atpg/flows/testing';
 
 export interface StrategyRow {
   readonly strategy: ScanStrategy;

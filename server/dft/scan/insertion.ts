@@ -1,19 +1,19 @@
-import type { Circuit } from '../../circuit/circuit';
-import type { StorageCell } from '../../circuit/expansion';
+import { InputError } from '../../base/errors';
 import { membersOf } from '../../base/groups';
+import type { Circuit } from '../../circuit/circuit';
 import { pinsAreEditable } from '../../circuit/editable';
-import type { Editor, Wire } from '../edit/editor';
-import { VerilogEditor } from '../edit/verilog-editor';
-import type { CellType } from '../../netlist/cell-type';
-import { noNet } from '../../netlist/design';
-import { literalOf, state } from '../../netlist/logic';
-import { InputError } from '../../netlist/problem';
+import type { StorageCell } from '../../circuit/expansion';
 import type { Clocking } from '../../circuit/scan/clocking';
 import { contendedBuses } from '../../circuit/scan/contention';
 import { type FunctionalLink, FunctionalLinks } from '../../circuit/scan/functional-links';
-import { scanTwinOf, steeringOf } from './pin-control';
 import type { ScanStyle } from '../../circuit/scan/plan';
 import { scanPinsOf } from '../../circuit/scan/scan-pins';
+import type { CellType } from '../../netlist/cell-type';
+import { noNet } from '../../netlist/design';
+import { literalOf, state } from '../../netlist/logic';
+import type { Editor, Wire } from '../edit/editor';
+import { VerilogEditor } from '../edit/verilog-editor';
+import { scanTwinOf, steeringOf } from './pin-control';
 import type { TestMode } from './test-mode';
 import { replaceFlop } from './two-phase-cells';
 

@@ -1,15 +1,15 @@
+import { InputError } from '../../base/errors';
+import { counted, listed } from '../../base/wording';
 import type { StorageCell } from '../../circuit/expansion';
+import { Clocking } from '../../circuit/scan/clocking';
+import type { ScanPlan } from '../../circuit/scan/plan';
+import type { ScanView } from '../../circuit/scan/view';
 import { BenchEditor } from '../edit/bench-editor';
 import type { Editor, TextEdit } from '../edit/editor';
 import { VerilogEditor } from '../edit/verilog-editor';
-import { InputError } from '../../netlist/problem';
-import { counted, listed } from '../../base/wording';
-import { Clocking } from '../../circuit/scan/clocking';
 import { Insertion } from './insertion';
-import type { ScanPlan } from '../../circuit/scan/plan';
-import { addTestPort, type TestPort } from './test-port';
 import { TestMode } from './test-mode';
-import type { ScanView } from '../../circuit/scan/view';
+import { addTestPort, type TestPort } from './test-port';
 
 export interface RewriteRequest {
   readonly plan?: ScanPlan;

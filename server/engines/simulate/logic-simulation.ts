@@ -1,8 +1,8 @@
+import { InputError } from '../../base/errors';
+import { grouped } from '../../base/wording';
 import { evaluateNode, type Network, Op } from '../../circuit/network';
 import { NodeQueue } from '../../circuit/node-queue';
 import { X } from '../../netlist/logic';
-import { InputError } from '../../netlist/problem';
-import { grouped } from '../../base/wording';
 import { compile } from './compiled';
 import { captureOf } from './methods/method';
 

@@ -1,27 +1,27 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
+import { InputError, UsageError } from '../../base/errors';
+import { version } from '../../base/version';
 import { assetPath } from '../../service/runtime/assets';
-import { InputError } from '../../netlist/problem';
+import { SharedFolder } from '../../service/runtime/cluster/shared-folder';
 import { atpgCommand } from './commands/atpg';
+import { bistCommand } from './commands/bist';
 import { convertCommand } from './commands/convert';
+import { diagnoseCommand } from './commands/diagnose';
 import { explainCommand } from './commands/explain';
 import { gradeCommand } from './commands/grade';
-import { bistCommand } from './commands/bist';
 import { improveCommand } from './commands/improve';
 import { inspectCommand } from './commands/inspect';
 import { lintCommand } from './commands/lint';
+import { mergeCommand } from './commands/merge';
 import { modulesCommand } from './commands/modules';
 import { scanCommand } from './commands/scan';
 import { scoapCommand } from './commands/scoap';
 import { simulateCommand } from './commands/simulate';
 import { statesCommand } from './commands/states';
-import { integerFrom, UsageError } from './terminal/options';
+import { integerFrom } from './terminal/options';
 import { tell } from './terminal/output';
-import { version } from '../../base/version';
-import { diagnoseCommand } from './commands/diagnose';
-import { mergeCommand } from './commands/merge';
-import { SharedFolder } from '../../service/runtime/cluster/shared-folder';
 
 const program = new Command('stuckat')
   .description('Design for test on .bench and gate-level Verilog netlists.')

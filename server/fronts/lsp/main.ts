@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { TextDocument } from 'vscode-languageserver-textdocument';
 import {
   createConnection,
   DidChangeConfigurationNotification,
@@ -8,12 +9,14 @@ import {
   TextDocuments,
   TextDocumentSyncKind,
 } from 'vscode-languageserver/node';
-import { TextDocument } from 'vscode-languageserver-textdocument';
 import { URI } from 'vscode-uri';
-import { readSource } from '../../service/runtime/files';
-import { InputError } from '../../netlist/problem';
+import { InputError } from '../../base/errors';
 import { version } from '../../base/version';
+import { readSource } from '../../service/runtime/files';
 import { CheckerLink } from './documents/checker-link';
+import { OpenNetlist, type Run, type Surroundings } from './documents/open-netlist';
+import { type Settings, settingsFrom } from './documents/settings';
+import type { Snapshot } from './documents/snapshot';
 import { codeLenses } from './features/code-lenses';
 import { completions } from './features/completion';
 import { explainActions } from './features/explain-actions';
@@ -25,11 +28,8 @@ import { outline } from './features/outline';
 import { quickFixes } from './features/quick-fixes';
 import { prepareRename, rename } from './features/rename';
 import { legend, semanticTokens } from './features/semantic-tokens';
-import { OpenNetlist, type Run, type Surroundings } from './documents/open-netlist';
-import { panelRequests } from './requests/table';
 import type { InitializationOptions, Notifications } from './protocol';
-import { type Settings, settingsFrom } from './documents/settings';
-import type { Snapshot } from './documents/snapshot';
+import { panelRequests } from './requests/table';
 
 const connection = createConnection(ProposedFeatures.all);
 const documents = new TextDocuments(TextDocument);

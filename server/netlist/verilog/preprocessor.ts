@@ -1,7 +1,8 @@
-import { limits } from '../limits';
-import { InputError, type Problem, ReadingError } from '../problem';
-import type { SourceFile, Sources, SourceText } from '../source';
+import { InputError } from '../../base/errors';
 import { counted, grouped } from '../../base/wording';
+import { limits } from '../limits';
+import { type Problem, ReadingError } from '../problem';
+import type { SourceFile, Sources, SourceText } from '../source';
 import { Lexer, type Token } from './lexer';
 
 /** Finds the file that an include names, or throws an InputError. */

@@ -1,7 +1,7 @@
-import { type Bridge, type BridgeKind, bridgeKinds } from '../../circuit/patterns/model-options';
-import { InputError } from '../../netlist/problem';
-import { SourceFile, type SourceText } from '../../netlist/source';
+import { InputError } from '../../base/errors';
 import { listed, quoted } from '../../base/wording';
+import { type Bridge, type BridgeKind, bridgeKinds } from '../../circuit/patterns/model-options';
+import { SourceFile, type SourceText } from '../../netlist/source';
 import { wordsOf } from './pattern-readers/lines';
 
 /** A line for each bridge: two nets, and perhaps its kind. `#` starts a comment. */

@@ -1,8 +1,8 @@
-import { InputError } from '../../netlist/problem';
-import { SourceFile, type SourceText } from '../../netlist/source';
+import { InputError } from '../../base/errors';
 import { quoted } from '../../base/wording';
 import type { Point } from '../../circuit/scan/ordering';
 import type { Placement } from '../../circuit/scan/planning';
+import { SourceFile, type SourceText } from '../../netlist/source';
 
 /** Tools disagree on how to escape and divide the parts of a name. */
 const plain = (name: string): string => name.replaceAll('\\', '').replaceAll('.', '/');

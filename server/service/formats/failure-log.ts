@@ -1,10 +1,10 @@
 import { type Flags, locateCells, signatureOf } from '../../atpg/diagnosis/matrix-scan';
 import type { Observation } from '../../atpg/diagnosis/ranking';
 import type { ChainCells } from '../../atpg/diagnosis/stuck-cell';
-import { X } from '../../netlist/logic';
-import { InputError } from '../../netlist/problem';
-import { SourceFile, type SourceText } from '../../netlist/source';
+import { InputError } from '../../base/errors';
 import { counted, listed, quoted } from '../../base/wording';
+import { X } from '../../netlist/logic';
+import { SourceFile, type SourceText } from '../../netlist/source';
 import { type Word, wordsOf } from './pattern-readers/lines';
 
 export interface LogContext {

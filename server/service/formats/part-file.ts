@@ -1,9 +1,9 @@
 import type { Interim, Shard } from '../../atpg/combinational/task';
-import { statusOf, Verdict, verdictNames } from '../../circuit/faults/fault';
-import type { SourceText } from '../../netlist/source';
 import { jsonText } from '../../base/json';
+import { statusOf, Verdict, verdictNames } from '../../circuit/faults/fault';
+import { bitText } from '../../circuit/patterns/signals';
+import type { SourceText } from '../../netlist/source';
 import { type Fields, JsonFile } from './common/json-file';
-import { bitText } from './common/test-set';
 
 const partFormat = 1;
 

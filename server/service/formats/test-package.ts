@@ -1,5 +1,4 @@
 import type { JSONPath } from 'jsonc-parser';
-import { evaluateNetwork } from '../../circuit/network';
 import type { Kind } from '../../atpg/modules/kinds';
 import {
   bitCount,
@@ -13,13 +12,14 @@ import {
   type WrongResponse,
 } from '../../atpg/modules/package';
 import { patternOf, valuesAt } from '../../atpg/modules/responses';
-import { X } from '../../netlist/logic';
-import type { InputError } from '../../netlist/problem';
-import type { SourceText } from '../../netlist/source';
-import { counted, listed, quoted } from '../../base/wording';
+import type { InputError } from '../../base/errors';
 import { jsonText } from '../../base/json';
+import { counted, listed, quoted } from '../../base/wording';
+import { evaluateNetwork } from '../../circuit/network';
+import { bitText } from '../../circuit/patterns/signals';
+import { X } from '../../netlist/logic';
+import type { SourceText } from '../../netlist/source';
 import { type Fields, isFields, JsonFile } from './common/json-file';
-import { bitText } from './common/test-set';
 
 const packageFormat = 1;
 export const packageSuffix = '.package.json';

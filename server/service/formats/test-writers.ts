@@ -1,7 +1,7 @@
-import { InputError } from '../../netlist/problem';
+import { InputError } from '../../base/errors';
+import { jsonText } from '../../base/json';
 import type { TestAccess } from '../../circuit/scan/access';
 import { csvText } from './common/csv';
-import { jsonText } from '../../base/json';
 import type { TestSet } from './common/test-set';
 import { stilText } from './tester/stil-writer';
 import { stimulusImage, stimulusText } from './tester/stimulus';

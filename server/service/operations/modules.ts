@@ -1,13 +1,3 @@
-import type { TestResults } from '../../atpg/combinational/task';
-import type { PackageFile } from '../formats/test-package';
-import { orderOf } from '../../atpg/modules/flow';
-import type { Kind } from '../../atpg/modules/kinds';
-import type { GivenPackage, TestPackage } from '../../atpg/modules/package';
-import { Planner } from '../../atpg/modules/plan';
-import { type InstanceReport, measuresByName, reportsOf } from '../../atpg/modules/report';
-import type { Transparency } from '../../atpg/modules/transparency';
-import { InputError } from '../../netlist/problem';
-import type { Analysis } from '../../circuit/testability/analysis';
 import {
   gradeGiven,
   type Runner,
@@ -15,6 +5,16 @@ import {
   type TestOptions,
   toppedUp,
 } from '../../atpg/flows/testing';
+import { orderOf } from '../../atpg/modules/flow';
+import type { Kind } from '../../atpg/modules/kinds';
+import type { GivenPackage, TestPackage } from '../../atpg/modules/package';
+import { Planner } from '../../atpg/modules/plan';
+import { type InstanceReport, measuresByName, reportsOf } from '../../atpg/modules/report';
+import type { Transparency } from '../../atpg/modules/transparency';
+import { InputError } from '../../base/errors';
+import type { TestResults } from '../../circuit/patterns/results';
+import type { Analysis } from '../../circuit/testability/analysis';
+import type { PackageFile } from '../formats/test-package';
 
 /** Module tests from end to end, for the editor and the command line alike. */
 

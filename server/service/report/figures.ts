@@ -1,21 +1,12 @@
-import { counted, grouped } from '../../base/wording';
-import type { NetMeasures } from '../../circuit/testability/analysis';
-import type { WrongValue } from '../formats/pattern-readers/signals';
+import type { Fact } from '../../base/table-text';
+import { costText, counted, grouped, oneIn } from '../../base/wording';
+import type { WrongValue } from '../../circuit/patterns/given-tests';
 import type { ModelOptions } from '../../circuit/patterns/model-options';
-import type { Fact } from './summary';
-
-export const costText = (cost: number): string => (cost === Infinity ? '∞' : String(cost));
+import type { NetMeasures } from '../../circuit/testability/analysis';
 
 /** `CC0 4 · CC1 2 · CO 3`, or the same with S for the sequential measures. */
 export function scoapLine({ zero, one, observe }: NetMeasures, kind: 'C' | 'S' = 'C'): string {
   return `${kind}C0 ${costText(zero)} · ${kind}C1 ${costText(one)} · ${kind}O ${costText(observe)}`;
-}
-
-/** "1 in 4,100": two digits are all that an estimate deserves. */
-export function oneIn(chance: number): string {
-  const odds = 1 / chance;
-  if (odds < 1e9) return `1 in ${grouped(Number(odds.toPrecision(2)))}`;
-  return `1 in 10^${Math.round(-Math.log10(chance))}`;
 }
 
 export function chanceText(chance: number): string {

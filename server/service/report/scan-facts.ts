@@ -1,9 +1,9 @@
+import type { Fact } from '../../base/table-text';
 import { counted, grouped } from '../../base/wording';
 import { distance } from '../../circuit/scan/ordering';
 import { longestChain, type ScanPlan, testCycles } from '../../circuit/scan/plan';
 import type { Placement } from '../../circuit/scan/planning';
 import type { ScanView } from '../../circuit/scan/view';
-import type { Fact } from './summary';
 
 /** Which flops are scanned, and why those. */
 export function scanText(view: ScanView): string {

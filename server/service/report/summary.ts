@@ -1,17 +1,16 @@
-import type { TestResults } from '../../atpg/combinational/task';
+import type { Fact } from '../../base/table-text';
+import { counted, grouped, listed } from '../../base/wording';
 import type { CaptureLimit } from '../../circuit/capture';
 import type { Circuit, InputRole } from '../../circuit/circuit';
 import { type Coverage, percent } from '../../circuit/faults/coverage';
 import { statusOf, Verdict, verdictNames } from '../../circuit/faults/fault';
 import type { Faults } from '../../circuit/faults/faults';
-import { isConstant } from '../../netlist/cell-type';
-import { counted, grouped, listed } from '../../base/wording';
-import { noTest } from '../../engines/simulate/grading';
-import { type Analysis, difficultyOf } from '../../circuit/testability/analysis';
 import type { PlacedCell } from '../../circuit/hierarchy';
+import type { TestResults } from '../../circuit/patterns/results';
+import { type Analysis, difficultyOf } from '../../circuit/testability/analysis';
+import { noTest } from '../../engines/simulate/grading';
+import { isConstant } from '../../netlist/cell-type';
 import { scanText } from './scan-facts';
-
-export type Fact = readonly [label: string, text: string];
 
 const captureNotes: Record<CaptureLimit, string> = {
   gated: 'Behind a clock gate, which tests must open',

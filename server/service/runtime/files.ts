@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { gunzipSync } from 'node:zlib';
+import { InputError } from '../../base/errors';
 import { decodeText } from '../../netlist/decode';
 import { limits } from '../../netlist/limits';
-import { InputError } from '../../netlist/problem';
 import type { SourceText } from '../../netlist/source';
 
 const causes: Record<string, string> = {

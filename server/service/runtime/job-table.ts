@@ -1,30 +1,25 @@
+import type { EngineName } from '../../atpg/classical/engine';
 import { generateTests, type GenerationOptions } from '../../atpg/combinational/flow';
 import { proveFaults } from '../../atpg/combinational/proofs';
-import type {
-  AtpgTask,
-  Monitor,
-  Progress,
-  TestResults,
-  Tools,
-} from '../../atpg/combinational/task';
+import type { AtpgTask, Monitor, Progress, Tools } from '../../atpg/combinational/task';
 import type { Crew } from '../../atpg/combinational/worker-context';
-import { loadTools } from './assets';
-import { startHelper } from './helper-thread';
-import { statesJob } from '../operations/states';
-import { explainJobs } from './explain-jobs';
-import { improveJobs } from '../../dft/improve/trials';
-import { makeSelfTest } from '../../dft/bist/insertion';
-import { logicJobs } from './logic-jobs';
-import { type Limits, stopCheck } from './stopping';
-import { generateSequences } from '../../atpg/sequential/flow';
-import type { TimedMonitor } from '../../atpg/sequential/search/options';
-import type { EngineName } from '../../atpg/classical/engine';
-import { drawGraphJob, selectEach } from '../../dft/scan/comparison';
-import { reuseTests } from '../../atpg/modules/flow';
+import { buildDictionary, distinguishClasses, findSuspects } from '../../atpg/diagnosis/suspects';
 import { separateNets } from '../../atpg/models/iddq';
 import { repeatTests } from '../../atpg/models/n-detect';
-import { buildDictionary, distinguishClasses, findSuspects } from '../../atpg/diagnosis/suspects';
+import { reuseTests } from '../../atpg/modules/flow';
+import { generateSequences } from '../../atpg/sequential/flow';
+import type { TimedMonitor } from '../../atpg/sequential/search/options';
+import type { TestResults } from '../../circuit/patterns/results';
+import { makeSelfTest } from '../../dft/bist/insertion';
+import { improveJobs } from '../../dft/improve/trials';
+import { drawGraphJob, selectEach } from '../../dft/scan/comparison';
+import { statesJob } from '../operations/states';
+import { loadTools } from './assets';
 import { type Checkpoint, keeperOf } from './cluster/parts';
+import { explainJobs } from './explain-jobs';
+import { startHelper } from './helper-thread';
+import { logicJobs } from './logic-jobs';
+import { type Limits, stopCheck } from './stopping';
 
 const table = {
   generate: (

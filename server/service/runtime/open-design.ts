@@ -1,13 +1,13 @@
-import { PlanFile } from '../formats/plan-file';
-import { isPlanFile, type Project } from '../options/project-file';
+import { InputError } from '../../base/errors';
+import type { ScanStrategy } from '../../circuit/scan/selection';
+import { Analysis } from '../../circuit/testability/analysis';
 import { readBench } from '../../netlist/bench/reader';
 import type { Design } from '../../netlist/design';
-import { InputError } from '../../netlist/problem';
 import type { SourceText } from '../../netlist/source';
 import { readVerilog } from '../../netlist/verilog/reader';
-import { Analysis } from '../../circuit/testability/analysis';
+import { PlanFile } from '../formats/plan-file';
+import { isPlanFile, type Project } from '../options/project-file';
 import { loadGrammar } from './assets';
-import type { ScanStrategy } from '../../circuit/scan/selection';
 import { readInclude, readReferenced } from './files';
 import { loadLibrary } from './libraries';
 

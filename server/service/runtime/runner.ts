@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import type { AtpgTask, Progress } from '../../atpg/combinational/task';
+import { InputError } from '../../base/errors';
 import {
   type Job,
   type JobName,
@@ -9,7 +10,6 @@ import {
   type WorkerMessage,
 } from './job-table';
 import { takeWorker } from './threads';
-import { InputError } from '../../netlist/problem';
 
 export interface RunControl {
   /** Ends the job early, with the results that it has. */

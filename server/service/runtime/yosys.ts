@@ -3,9 +3,9 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { promisify } from 'node:util';
-import type { Project } from '../options/project-file';
-import { InputError } from '../../netlist/problem';
+import { InputError } from '../../base/errors';
 import { quoted } from '../../base/wording';
+import type { Project } from '../options/project-file';
 import { findProgram, readSource } from './files';
 
 export const findYosys = (): string | undefined => findProgram('yosys');

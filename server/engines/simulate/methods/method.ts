@@ -1,9 +1,9 @@
+import { InputError } from '../../../base/errors';
 import { groupBy, type Groups } from '../../../base/groups';
-import { evaluateNode, firstAffected, type Network, Op } from '../../../circuit/network';
-import { type LineFault, placeOf, stuckValueOf } from '../../../circuit/faults/fault';
-import { X } from '../../../netlist/logic';
-import { InputError } from '../../../netlist/problem';
 import { grouped } from '../../../base/wording';
+import { type LineFault, placeOf, stuckValueOf } from '../../../circuit/faults/fault';
+import { evaluateNode, firstAffected, type Network, Op } from '../../../circuit/network';
+import { X } from '../../../netlist/logic';
 
 export const simulatorNames = ['auto', 'serial', 'parallel', 'deductive', 'concurrent'] as const;
 export type SimulatorName = (typeof simulatorNames)[number];

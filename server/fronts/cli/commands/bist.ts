@@ -1,23 +1,19 @@
+import { resolve } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { taskOf } from '../../../atpg/combinational/task';
+import { UsageError } from '../../../base/errors';
 import { jsonText } from '../../../base/json';
-import { checkWritable, writeFiles } from '../../../service/runtime/files';
-import { textsOf } from '../../../dft/improve/improver';
-import type { SelfTest } from '../../../dft/bist/insertion';
+import { tableText } from '../../../base/table-text';
 import { grouped } from '../../../base/wording';
+import type { SelfTest } from '../../../dft/bist/insertion';
 import { reportText } from '../../../dft/bist/report';
 import { defaultSelfTest, type SelfTestOptions, selfTestStyles } from '../../../dft/bist/session';
+import { textsOf } from '../../../dft/improve/improver';
+import { checkWritable, writeFiles } from '../../../service/runtime/files';
 import { designOptionsOf, openSoundDesign } from '../terminal/opening';
-import {
-  append,
-  type CommonOptions,
-  integerFrom,
-  netlistCommand,
-  UsageError,
-} from '../terminal/options';
-import { extensionOf, prepareOutput, tableText } from '../terminal/output';
+import { append, type CommonOptions, integerFrom, netlistCommand } from '../terminal/options';
+import { extensionOf, prepareOutput } from '../terminal/output';
 import { runWithProgress } from '../terminal/running';
-import { resolve } from 'node:path';
 
 interface Options extends CommonOptions, SelfTestOptions {
   readonly testbench?: string;

@@ -1,13 +1,15 @@
 import path from 'node:path';
 import type { Command } from 'commander';
+import { UsageError } from '../../../base/errors';
+import { jsonText } from '../../../base/json';
+import { tableText } from '../../../base/table-text';
+import type { Circuit } from '../../../circuit/circuit';
 import { benchLosses, benchText } from '../../../service/formats/netlists/bench-writer';
 import { verilogText } from '../../../service/formats/netlists/verilog-writer';
-import { jsonText } from '../../../base/json';
-import type { Circuit } from '../../../circuit/circuit';
 import { assumptionsOf, sizeOf } from '../../../service/report/summary';
 import { openSoundDesign } from '../terminal/opening';
-import { type CommonOptions, netlistCommand, UsageError } from '../terminal/options';
-import { prepareOutput, tableText, tell } from '../terminal/output';
+import { type CommonOptions, netlistCommand } from '../terminal/options';
+import { prepareOutput, tell } from '../terminal/output';
 
 const writers = {
   bench: benchText,

@@ -1,22 +1,18 @@
 import { type Command, Option } from 'commander';
+import { Diagnoser, type Diagnosis, type Resolution } from '../../../atpg/diagnosis/diagnoser';
 import { type DictionaryKind, dictionaryKinds } from '../../../atpg/diagnosis/dictionary';
-import { percent } from '../../../circuit/faults/coverage';
-import { csvText } from '../../../service/formats/common/csv';
+import { InputError, UsageError } from '../../../base/errors';
 import { jsonText } from '../../../base/json';
-import { type Diagnosis, Diagnoser, type Resolution } from '../../../atpg/diagnosis/diagnoser';
-import { readSource } from '../../../service/runtime/files';
-import { InputError } from '../../../netlist/problem';
+import { tableText } from '../../../base/table-text';
 import { counted, grouped, listed } from '../../../base/wording';
-import { wrongValueText } from '../../../service/report/figures';
+import { percent } from '../../../circuit/faults/coverage';
+import type { ModelFlags } from '../../../circuit/patterns/model-options';
 import type { ChainLimits } from '../../../circuit/scan/planning';
-import {
-  append,
-  type CommonOptions,
-  integerFrom,
-  netlistCommand,
-  UsageError,
-} from '../terminal/options';
-import { placeText, prepareOutput, tableText, tell } from '../terminal/output';
+import { csvText } from '../../../service/formats/common/csv';
+import { wrongValueText } from '../../../service/report/figures';
+import { readSource } from '../../../service/runtime/files';
+import { append, type CommonOptions, integerFrom, netlistCommand } from '../terminal/options';
+import { placeText, prepareOutput, tell } from '../terminal/output';
 import { runnerFor } from '../terminal/running';
 import {
   handoverOf,
@@ -24,7 +20,6 @@ import {
   withModelOptions,
   writers as testWriters,
 } from '../terminal/test-options';
-import type { ModelFlags } from '../../../circuit/patterns/model-options';
 
 interface Options extends CommonOptions, ModelFlags, ChainLimits {
   readonly tests: string;

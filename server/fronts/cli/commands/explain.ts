@@ -6,7 +6,6 @@ import {
   methodNames,
 } from '../../../atpg/classical/engine';
 import { taskOf } from '../../../atpg/combinational/task';
-import { schematicGraph } from '../../../base/drawing/schematic';
 import { type AllTests, defaultMostCubes, defaultMostNodes } from '../../../atpg/explain/all-tests';
 import { comparisonTable, defaultSecondsEach } from '../../../atpg/explain/comparison';
 import {
@@ -18,14 +17,17 @@ import {
 import { type Explanation, explanationOf, inquiryOptions } from '../../../atpg/explain/explanation';
 import { faultNamed } from '../../../atpg/explain/fault-names';
 import { scanCaveat } from '../../../atpg/explain/wording';
+import { schematicGraph } from '../../../base/drawing/schematic';
+import { UsageError } from '../../../base/errors';
 import { jsonText } from '../../../base/json';
-import { signalNamesOf } from '../../../service/formats/common/test-set';
-import { loadLayout } from '../../../service/runtime/assets';
+import { tableText } from '../../../base/table-text';
 import { counted, listed } from '../../../base/wording';
+import { signalNamesOf } from '../../../circuit/patterns/signals';
 import type { Analysis } from '../../../circuit/testability/analysis';
+import { loadLayout } from '../../../service/runtime/assets';
 import { openSoundDesign } from '../terminal/opening';
-import { type CommonOptions, integerFrom, netlistCommand, UsageError } from '../terminal/options';
-import { prepareOutput, tableText, tell } from '../terminal/output';
+import { type CommonOptions, integerFrom, netlistCommand } from '../terminal/options';
+import { prepareOutput, tell } from '../terminal/output';
 import { runWithProgress } from '../terminal/running';
 
 interface Options extends CommonOptions {

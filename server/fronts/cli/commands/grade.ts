@@ -1,12 +1,13 @@
 import { type Command, Option } from 'commander';
-import type { TestResults } from '../../../atpg/combinational/task';
-import type { Faults } from '../../../circuit/faults/faults';
 import { toppedUp, withProofs } from '../../../atpg/flows/testing';
+import { tableText } from '../../../base/table-text';
 import { counted } from '../../../base/wording';
-import { wrongValueText } from '../../../service/report/figures';
+import type { Faults } from '../../../circuit/faults/faults';
+import type { TestResults } from '../../../circuit/patterns/results';
 import { type SimulatorName, simulatorNames } from '../../../engines/simulate/methods/method';
+import { wrongValueText } from '../../../service/report/figures';
 import { type CommonOptions, netlistCommand } from '../terminal/options';
-import { prepareOutput, tableText, tell } from '../terminal/output';
+import { prepareOutput, tell } from '../terminal/output';
 import { runnerFor } from '../terminal/running';
 import {
   handoverOf,

@@ -1,26 +1,22 @@
 import { resolve } from 'node:path';
 import { type Command, Option } from 'commander';
 import { efforts, taskOf } from '../../../atpg/combinational/task';
-import { unifiedDiff } from '../../../dft/edit/line-diff';
+import { UsageError } from '../../../base/errors';
 import { jsonText } from '../../../base/json';
-import { benchLosses, benchText } from '../../../service/formats/netlists/bench-writer';
-import { verilogText } from '../../../service/formats/netlists/verilog-writer';
+import { tableText } from '../../../base/table-text';
+import { listed } from '../../../base/wording';
+import { unifiedDiff } from '../../../dft/edit/line-diff';
 import { type Advice, adviceOf, defaultYield } from '../../../dft/improve/advice';
 import type { FixOptions } from '../../../dft/improve/fix';
+import { type Improvement, textsOf } from '../../../dft/improve/improver';
 import { fixes } from '../../../dft/improve/table';
 import { proofText } from '../../../dft/improve/wording';
-import { type Improvement, textsOf } from '../../../dft/improve/improver';
+import { benchLosses, benchText } from '../../../service/formats/netlists/bench-writer';
+import { verilogText } from '../../../service/formats/netlists/verilog-writer';
 import { openDesign } from '../../../service/runtime/open-design';
-import { listed } from '../../../base/wording';
 import { designOptionsOf, openSoundDesign } from '../terminal/opening';
-import {
-  type CommonOptions,
-  integerFrom,
-  netlistCommand,
-  numberFrom,
-  UsageError,
-} from '../terminal/options';
-import { extensionOf, prepareOutput, tableText, tell } from '../terminal/output';
+import { type CommonOptions, integerFrom, netlistCommand, numberFrom } from '../terminal/options';
+import { extensionOf, prepareOutput, tell } from '../terminal/output';
 import { runWithProgress } from '../terminal/running';
 
 interface Options extends CommonOptions, FixOptions {

@@ -6,9 +6,6 @@ import {
   hazardSummary,
   otherConditionsText,
 } from '../../../atpg/inspection/hazard-report';
-import type { BlockedReport, LoopReport } from '../../../atpg/inspection/loop-report';
-import { type MatrixView, matrixView } from '../../../atpg/inspection/matrix-view';
-import { jsonText } from '../../../base/json';
 import {
   blockedIn,
   hazardsIn,
@@ -16,12 +13,16 @@ import {
   requireBinary,
   testsOfLine,
 } from '../../../atpg/inspection/inspection';
+import type { BlockedReport, LoopReport } from '../../../atpg/inspection/loop-report';
+import { type MatrixView, matrixView } from '../../../atpg/inspection/matrix-view';
+import { jsonText } from '../../../base/json';
+import { tableText } from '../../../base/table-text';
+import { listed } from '../../../base/wording';
 import type { LineTests } from '../../../engines/multivalued/test-sets';
 import { lineWording } from '../../../engines/multivalued/wording';
-import { listed } from '../../../base/wording';
 import { openLogic } from '../terminal/opening';
 import { type CommonOptions, integerFrom, netlistCommand } from '../terminal/options';
-import { prepareOutput, tableText } from '../terminal/output';
+import { prepareOutput } from '../terminal/output';
 import { runnerFor } from '../terminal/running';
 
 interface Options extends CommonOptions {

@@ -1,14 +1,14 @@
 import type { Command } from 'commander';
+import { makeTests } from '../../../atpg/flows/testing';
+import { InputError, UsageError } from '../../../base/errors';
 import {
   merging,
   optionDifferences,
   readParts,
   withFirstSearch,
 } from '../../../service/runtime/cluster/merging';
-import { makeTests } from '../../../atpg/flows/testing';
-import { InputError } from '../../../netlist/problem';
 import { openSoundDesign } from '../terminal/opening';
-import { type CommonOptions, netlistCommand, UsageError } from '../terminal/options';
+import { type CommonOptions, netlistCommand } from '../terminal/options';
 import { prepareOutput } from '../terminal/output';
 import { runnerFor } from '../terminal/running';
 import type { RecordedOptions } from '../terminal/sharding';

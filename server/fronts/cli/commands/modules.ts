@@ -2,22 +2,23 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { type Command, Option } from 'commander';
 import { defaultAtpgOptions, type Effort, efforts } from '../../../atpg/combinational/task';
+import { type InstanceReport, transparencyText } from '../../../atpg/modules/report';
+import { InputError } from '../../../base/errors';
+import { tableText } from '../../../base/table-text';
+import { counted, grouped } from '../../../base/wording';
+import { accessOf } from '../../../circuit/scan/access';
+import type { Sources } from '../../../netlist/source';
 import { PackageFile, packageSuffix, packageText } from '../../../service/formats/test-package';
 import { testerWriters } from '../../../service/formats/test-writers';
-import { readReferenced, readSource, writeFiles } from '../../../service/runtime/files';
 import {
   type ModuleTests,
   type TestedKind,
   testModules,
 } from '../../../service/operations/modules';
-import { type InstanceReport, transparencyText } from '../../../atpg/modules/report';
-import { InputError } from '../../../netlist/problem';
-import type { Sources } from '../../../netlist/source';
-import { counted, grouped } from '../../../base/wording';
-import { accessOf } from '../../../circuit/scan/access';
+import { readReferenced, readSource, writeFiles } from '../../../service/runtime/files';
 import { openSoundDesign } from '../terminal/opening';
 import { append, type CommonOptions, netlistCommand, numberFrom } from '../terminal/options';
-import { extensionOf, placeText, prepareOutput, tableText, tell } from '../terminal/output';
+import { extensionOf, placeText, prepareOutput, tell } from '../terminal/output';
 import { runnerFor } from '../terminal/running';
 import { handoverOf, writers } from '../terminal/test-options';
 import { checkCoverage, testReport } from '../terminal/test-report';

@@ -1,34 +1,30 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { bsdlText } from '../../../service/formats/bsdl';
-import { readPlacement } from '../../../service/formats/def';
-import { GivenFile } from '../../../service/formats/pattern-readers/reading';
+import type { Runner } from '../../../atpg/flows/testing';
+import { UsageError } from '../../../base/errors';
 import { jsonText } from '../../../base/json';
-import { benchLosses, benchText } from '../../../service/formats/netlists/bench-writer';
-import { readSource } from '../../../service/runtime/files';
-import { asVerilog, insertChecked, type Inserted } from '../../../dft/checked/scan-insertion';
+import { tableText } from '../../../base/table-text';
 import { counted, grouped } from '../../../base/wording';
-import { planFacts } from '../../../service/report/scan-facts';
-import { assumptionsOf } from '../../../service/report/summary';
-import { curesFor, fixableRules } from '../../../dft/drc/fixes';
-import type { RuleId } from '../../../dft/drc/table';
 import { type ScanPlan, scanStyles, testCycles } from '../../../circuit/scan/plan';
 import { type ChainLimits, chainOrders, mixings, planChains } from '../../../circuit/scan/planning';
 import type { Analysis } from '../../../circuit/testability/analysis';
-import { designOptionsOf, openSoundDesign } from '../terminal/opening';
-import {
-  append,
-  type CommonOptions,
-  integerFrom,
-  netlistCommand,
-  UsageError,
-} from '../terminal/options';
-import { extensionOf, placeText, prepareOutput, tableText, tell } from '../terminal/output';
+import { asVerilog, insertChecked, type Inserted } from '../../../dft/checked/scan-insertion';
+import { curesFor, fixableRules } from '../../../dft/drc/fixes';
+import type { RuleId } from '../../../dft/drc/table';
 import {
   compareStrategies,
   secondsToMeasure,
   type StrategyRow,
 } from '../../../dft/scan/comparison';
-import type { Runner } from '../../../atpg/flows/testing';
+import { bsdlText } from '../../../service/formats/bsdl';
+import { readPlacement } from '../../../service/formats/def';
+import { benchLosses, benchText } from '../../../service/formats/netlists/bench-writer';
+import { GivenFile } from '../../../service/formats/pattern-readers/reading';
+import { planFacts } from '../../../service/report/scan-facts';
+import { assumptionsOf } from '../../../service/report/summary';
+import { readSource } from '../../../service/runtime/files';
+import { designOptionsOf, openSoundDesign } from '../terminal/opening';
+import { append, type CommonOptions, integerFrom, netlistCommand } from '../terminal/options';
+import { extensionOf, placeText, prepareOutput, tell } from '../terminal/output';
 import { runWithProgress } from '../terminal/running';
 
 interface Options extends CommonOptions, ChainLimits {

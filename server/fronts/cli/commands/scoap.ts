@@ -1,12 +1,13 @@
 import type { Command } from 'commander';
 import { sizeOf } from '../../../base/groups';
-import { csvText } from '../../../service/formats/common/csv';
 import { jsonText } from '../../../base/json';
-import { costText } from '../../../service/report/figures';
+import { tableText } from '../../../base/table-text';
+import { costText } from '../../../base/wording';
 import type { Analysis } from '../../../circuit/testability/analysis';
+import { csvText } from '../../../service/formats/common/csv';
 import { openSoundDesign } from '../terminal/opening';
 import { type CommonOptions, netlistCommand } from '../terminal/options';
-import { prepareOutput, tableText } from '../terminal/output';
+import { prepareOutput } from '../terminal/output';
 
 const costs = ['cc0', 'cc1', 'co', 'sc0', 'sc1', 'so'] as const;
 const chances = ['p1', 'pObserve', 'pDetectSa0', 'pDetectSa1'] as const;

@@ -4,14 +4,15 @@ import {
   type ListMethod,
   listMethods,
 } from '../../../atpg/inspection/fault-lists';
+import { faultListsOf, simulated } from '../../../atpg/inspection/inspection';
 import { glitchText, type Simulation } from '../../../atpg/inspection/simulation-report';
 import { jsonText } from '../../../base/json';
-import { faultListsOf, simulated } from '../../../atpg/inspection/inspection';
+import { tableText } from '../../../base/table-text';
 import { counted, listed } from '../../../base/wording';
 import { type LogicMethod, logicMethods } from '../../../engines/simulate/logic-simulation';
 import { openLogic } from '../terminal/opening';
 import { append, type CommonOptions, netlistCommand } from '../terminal/options';
-import { prepareOutput, tableText, tell } from '../terminal/output';
+import { prepareOutput, tell } from '../terminal/output';
 import { runnerFor } from '../terminal/running';
 
 interface Options extends CommonOptions {

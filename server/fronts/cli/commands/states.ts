@@ -1,13 +1,14 @@
 import type { Command } from 'commander';
 import { taskOf } from '../../../atpg/combinational/task';
-import { stateWriters } from '../../../service/operations/states';
-import { assumptionsOf } from '../../../service/report/summary';
 import { checkEnumerable } from '../../../atpg/states/enumeration';
 import { findingsOf, vectorsText } from '../../../atpg/states/findings';
 import { type Finding, signalNamesOf, type StateReport } from '../../../atpg/states/study';
+import { tableText } from '../../../base/table-text';
+import { stateWriters } from '../../../service/operations/states';
+import { assumptionsOf } from '../../../service/report/summary';
 import { openSoundDesign } from '../terminal/opening';
 import { type CommonOptions, netlistCommand } from '../terminal/options';
-import { prepareOutput, tableText } from '../terminal/output';
+import { prepareOutput } from '../terminal/output';
 import { runWithProgress } from '../terminal/running';
 
 const mostRows = 80;

@@ -1,14 +1,14 @@
 import { availableParallelism } from 'node:os';
+import { InputError, UsageError } from '../../../base/errors';
+import type { Analysis } from '../../../circuit/testability/analysis';
+import { blockingErrors, type Diagnostic, errorsOf } from '../../../dft/drc/diagnostics';
 import { projectFileName } from '../../../service/options/project-file';
 import { readSource } from '../../../service/runtime/files';
 import { openDesign } from '../../../service/runtime/open-design';
 import { withProject } from '../../../service/runtime/project';
 import { prepareWorkers } from '../../../service/runtime/threads';
 import { findYosys, synthesise } from '../../../service/runtime/yosys';
-import { InputError } from '../../../netlist/problem';
-import { blockingErrors, type Diagnostic, errorsOf } from '../../../dft/drc/diagnostics';
-import type { Analysis } from '../../../circuit/testability/analysis';
-import { type CommonOptions, UsageError } from './options';
+import type { CommonOptions } from './options';
 import { diagnosticText } from './output';
 
 const mostErrorsShown = 20;

@@ -4,8 +4,6 @@ import { muxOrders } from '../../../netlist/bench/gates';
 import { scanStrategies } from '../../../circuit/scan/selection';
 import { isScanChoice } from '../../../service/options/project-file';
 
-/** Wrong usage that commander cannot see for itself. Exits with 2. */
-export class UsageError extends Error {}
 
 export interface CommonOptions extends DesignOptions {
   readonly define?: readonly string[];

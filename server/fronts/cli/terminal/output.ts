@@ -1,25 +1,14 @@
 import path from 'node:path';
-import { checkWritable, writeFiles } from '../../../service/runtime/files';
-import type { Sources } from '../../../netlist/source';
+import { UsageError } from '../../../base/errors';
 import type { Diagnostic } from '../../../dft/drc/diagnostics';
-import { type CommonOptions, UsageError } from './options';
+import type { Sources } from '../../../netlist/source';
+import { checkWritable, writeFiles } from '../../../service/runtime/files';
+import type { CommonOptions } from './options';
 
 export const print = (text: string): void => void process.stdout.write(text);
 export const tell = (message: string): void =>
   // On a terminal, a progress bar may be in the way.
   void process.stderr.write(`${process.stderr.isTTY ? '\r\x1b[K' : ''}${message}\n`);
-
-/** Columns two blanks apart. Those from `firstNumeric` on are set to the right. */
-export function tableText(rows: readonly (readonly string[])[], firstNumeric = Infinity): string {
-  const widths: number[] = [];
-  for (const row of rows)
-    row.forEach(
-      (cell, column) => (widths[column] = Math.min(60, Math.max(widths[column] ?? 0, cell.length))),
-    );
-  const padded = (cell: string, column: number): string =>
-    column < firstNumeric ? cell.padEnd(widths[column]) : cell.padStart(widths[column]);
-  return rows.map((row) => `${row.map(padded).join('  ').trimEnd()}\n`).join('');
-}
 
 export function placeText(sources: Sources, position: number): string {
   return sources.fileAt(position).placeAt(position);

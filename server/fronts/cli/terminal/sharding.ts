@@ -2,8 +2,14 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { AtpgTask, Shard, TestResults } from '../../../atpg/combinational/task';
+import type { AtpgTask, Shard } from '../../../atpg/combinational/task';
+import { firstSearchOf } from '../../../atpg/flows/model-testing';
+import { makeTests, type TestOptions } from '../../../atpg/flows/testing';
+import { UsageError } from '../../../base/errors';
+import { counted } from '../../../base/wording';
 import { statusOf } from '../../../circuit/faults/fault';
+import type { TestResults } from '../../../circuit/patterns/results';
+import type { Analysis } from '../../../circuit/testability/analysis';
 import type { Origin } from '../../../service/formats/part-file';
 import type { Project } from '../../../service/options/project-file';
 import {
@@ -19,11 +25,7 @@ import {
   resumeFrom,
 } from '../../../service/runtime/cluster/parts';
 import { defaultShards, mostShards, onSlurm } from '../../../service/runtime/cluster/slurm';
-import { firstSearchOf } from '../../../atpg/flows/model-testing';
-import { makeTests, type TestOptions } from '../../../atpg/flows/testing';
-import { counted } from '../../../base/wording';
-import type { Analysis } from '../../../circuit/testability/analysis';
-import { append, type CommonOptions, integerFrom, UsageError } from './options';
+import { append, type CommonOptions, integerFrom } from './options';
 import { prepareOutput, tell } from './output';
 import { runnerFor, supervised } from './running';
 

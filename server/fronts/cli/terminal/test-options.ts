@@ -1,15 +1,5 @@
 import { type Command, Option } from 'commander';
-import {
-  defaultAtpgOptions,
-  efforts,
-  fills,
-  type TestResults,
-} from '../../../atpg/combinational/task';
-import { readBridges } from '../../../service/formats/bridge-list';
-import { GivenFile } from '../../../service/formats/pattern-readers/reading';
-import { testSetOf } from '../../../service/formats/common/test-set';
-import { binaryWriters, type Handover, testWriters } from '../../../service/formats/test-writers';
-import { readSource } from '../../../service/runtime/files';
+import { defaultAtpgOptions, efforts, fills } from '../../../atpg/combinational/task';
 import {
   allEngineNames,
   type Graded,
@@ -17,22 +7,29 @@ import {
   type TestOptions,
 } from '../../../atpg/flows/testing';
 import { bridgeableNets } from '../../../atpg/models/bridge';
+import { UsageError } from '../../../base/errors';
 import {
   bridgeKinds,
   defaultPaths,
   defaultSample,
   launches,
   type ModelFlags,
-  optionOwners,
   modelNames,
   type ModelOptions,
+  optionOwners,
 } from '../../../circuit/patterns/model-options';
+import type { TestResults } from '../../../circuit/patterns/results';
 import { accessOf, type TestAccess } from '../../../circuit/scan/access';
 import type { Analysis } from '../../../circuit/testability/analysis';
-import { openSoundDesign } from './opening';
-import { type CommonOptions, integerFrom, numberFrom, UsageError } from './options';
-import { tell } from './output';
 import type { SimulatorName } from '../../../engines/simulate/methods/method';
+import { readBridges } from '../../../service/formats/bridge-list';
+import { testSetOf } from '../../../service/formats/common/test-set';
+import { GivenFile } from '../../../service/formats/pattern-readers/reading';
+import { binaryWriters, type Handover, testWriters } from '../../../service/formats/test-writers';
+import { readSource } from '../../../service/runtime/files';
+import { openSoundDesign } from './opening';
+import { type CommonOptions, integerFrom, numberFrom } from './options';
+import { tell } from './output';
 import { runnerFor } from './running';
 
 /** What `atpg`, `grade` and `diagnose` share. */

@@ -1,14 +1,15 @@
-import { type Counts, faultCoverage, testCoverage } from '../../../circuit/faults/coverage';
-import type { TestSet } from '../../../service/formats/common/test-set';
+import { InputError } from '../../../base/errors';
+import { tableText } from '../../../base/table-text';
 import { counted, grouped, listed } from '../../../base/wording';
+import { type Counts, faultCoverage, testCoverage } from '../../../circuit/faults/coverage';
+import { type Status, statusNamed } from '../../../circuit/faults/fault';
+import type { TestResults } from '../../../circuit/patterns/results';
+import type { Analysis } from '../../../circuit/testability/analysis';
+import type { TestSet } from '../../../service/formats/common/test-set';
+import type { Handover } from '../../../service/formats/test-writers';
 import { modelFacts, testCountText } from '../../../service/report/figures';
 import { assumptionsOf, costOfUnknowns } from '../../../service/report/summary';
-import { tableText, tell } from './output';
-import type { Analysis } from '../../../circuit/testability/analysis';
-import { type Status, statusNamed } from '../../../circuit/faults/fault';
-import type { TestResults } from '../../../atpg/combinational/task';
-import type { Handover } from '../../../service/formats/test-writers';
-import { InputError } from '../../../netlist/problem';
+import { tell } from './output';
 import { handoverOf } from './test-options';
 
 const mostModulesShown = 10;

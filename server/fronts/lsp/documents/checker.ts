@@ -5,14 +5,14 @@ import type { Diagnostic } from 'vscode-languageserver';
 import type { Proofs } from '../../../atpg/combinational/proofs';
 import type { Earlier } from '../../../atpg/combinational/reuse';
 import { taskOf } from '../../../atpg/combinational/task';
-import { signalNamesOf } from '../../../service/formats/common/test-set';
-import { runJob } from '../../../service/runtime/runner';
+import { signalNamesOf } from '../../../circuit/patterns/signals';
+import type { ScanView } from '../../../circuit/scan/view';
 import type { Scoap } from '../../../circuit/testability/scoap';
+import { runJob } from '../../../service/runtime/runner';
 import { editorDiagnostics } from '../features/diagnostics';
 import { overviewOf } from '../features/overview';
-import { loadSnapshot, type Version } from './loading';
 import type { Overview } from '../protocol';
-import type { ScanView } from '../../../circuit/scan/view';
+import { loadSnapshot, type Version } from './loading';
 
 /** A message without a version drops the work on a document; `closes` also forgets its proofs. */
 export interface ToChecker {

@@ -1,14 +1,14 @@
 import path from 'node:path';
 import { URI } from 'vscode-uri';
+import { InputError } from '../../../base/errors';
+import type { Analysis } from '../../../circuit/testability/analysis';
+import { isPlanFile } from '../../../service/options/project-file';
 import { readReferenced } from '../../../service/runtime/files';
 import { stampOf } from '../../../service/runtime/libraries';
 import { openDesign } from '../../../service/runtime/open-design';
 import { findProject, withProject } from '../../../service/runtime/project';
-import { InputError } from '../../../netlist/problem';
-import type { Analysis } from '../../../circuit/testability/analysis';
 import type { Settings } from './settings';
 import { Snapshot } from './snapshot';
-import { isPlanFile } from '../../../service/options/project-file';
 
 /** All that a version of a document is analysed from. Plain data, so that a worker can take it. */
 export interface Version {

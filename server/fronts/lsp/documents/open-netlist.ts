@@ -1,32 +1,33 @@
 import path from 'node:path';
 import type { Diagnostic } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
-import { type Progress, type TestResults } from '../../../atpg/combinational/task';
-import { GivenFile } from '../../../service/formats/pattern-readers/reading';
-import type { WrongValue } from '../../../service/formats/pattern-readers/signals';
-import { readReferenced } from '../../../service/runtime/files';
-import { stampOf } from '../../../service/runtime/libraries';
-import { runJob } from '../../../service/runtime/runner';
+import type { Progress } from '../../../atpg/combinational/task';
 import { gradeGiven, makeTests, type Runner, toppedUp } from '../../../atpg/flows/testing';
-import { InputError } from '../../../netlist/problem';
-import type { Check } from './checker';
-import type { CheckerLink } from './checker-link';
-import { obstacleOf, overviewOf } from '../features/overview';
-import { loadSnapshot, projectOf, type Version } from './loading';
-import type { Overview, RunSummary } from '../protocol';
-import type { Settings } from './settings';
-import type { Snapshot } from './snapshot';
-import type { Faults } from '../../../circuit/faults/faults';
-import { readBridges } from '../../../service/formats/bridge-list';
 import { bridgeableNets } from '../../../atpg/models/bridge';
+import { InputError } from '../../../base/errors';
+import type { Faults } from '../../../circuit/faults/faults';
+import type { WrongValue } from '../../../circuit/patterns/given-tests';
 import {
   type ModelFlags,
   type ModelName,
   type ModelOptions,
   optionOwners,
 } from '../../../circuit/patterns/model-options';
+import type { TestResults } from '../../../circuit/patterns/results';
+import { readBridges } from '../../../service/formats/bridge-list';
+import { GivenFile } from '../../../service/formats/pattern-readers/reading';
 import { withFirstSearch } from '../../../service/runtime/cluster/merging';
 import { onSlurm } from '../../../service/runtime/cluster/slurm';
+import { readReferenced } from '../../../service/runtime/files';
+import { stampOf } from '../../../service/runtime/libraries';
+import { runJob } from '../../../service/runtime/runner';
+import { obstacleOf, overviewOf } from '../features/overview';
+import type { Overview, RunSummary } from '../protocol';
+import type { Check } from './checker';
+import type { CheckerLink } from './checker-link';
+import { loadSnapshot, projectOf, type Version } from './loading';
+import type { Settings } from './settings';
+import type { Snapshot } from './snapshot';
 
 /** Tests, with the version of the document that they were made for. */
 export interface Run {

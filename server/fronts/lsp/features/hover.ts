@@ -1,7 +1,6 @@
 import type { Hover, Position } from 'vscode-languageserver';
-import type { TestResults } from '../../../atpg/combinational/task';
 import { membersOf } from '../../../base/groups';
-import type { Wiring } from '../../../circuit/wiring';
+import { counted, grouped, listed } from '../../../base/wording';
 import {
   type Fault,
   statusOf,
@@ -9,15 +8,16 @@ import {
   Verdict,
   verdictNames,
 } from '../../../circuit/faults/fault';
-import { cycleOf, sequenceOf } from '../../../service/formats/common/test-set';
-import { noNet } from '../../../netlist/design';
-import { counted, grouped, listed } from '../../../base/wording';
-import { chanceText, scoapLine } from '../../../service/report/figures';
-import { noTest } from '../../../engines/simulate/grading';
+import { sequenceOf, type TestResults } from '../../../circuit/patterns/results';
 import type { NetMeasures } from '../../../circuit/testability/analysis';
 import { detectionChance } from '../../../circuit/testability/cop';
-import type { ExplainTarget } from '../protocol/explain';
+import type { Wiring } from '../../../circuit/wiring';
+import { noTest } from '../../../engines/simulate/grading';
+import { noNet } from '../../../netlist/design';
+import { cycleOf } from '../../../service/formats/common/test-set';
+import { chanceText, scoapLine } from '../../../service/report/figures';
 import type { Snapshot } from '../documents/snapshot';
+import type { ExplainTarget } from '../protocol/explain';
 import { code, commandLink } from './markdown';
 import { portText } from './module-tests';
 

@@ -1,5 +1,6 @@
 import type { InlayHint, Range } from 'vscode-languageserver';
-import { costText, scoapLine } from '../../../service/report/figures';
+import { costText } from '../../../base/wording';
+import { scoapLine } from '../../../service/report/figures';
 import type { Snapshot } from '../documents/snapshot';
 
 /** `(CC0,CC1)CO` where a net gets its value, as the textbooks mark their schematics. */

@@ -1,9 +1,9 @@
-import { findYosys } from '../../../service/runtime/yosys';
-import { costText } from '../../../service/report/figures';
-import { assumptionsOf, hardestNets } from '../../../service/report/summary';
+import { costText } from '../../../base/wording';
 import type { Diagnostic } from '../../../dft/drc/diagnostics';
-import type { Overview } from '../protocol';
+import { assumptionsOf, hardestNets } from '../../../service/report/summary';
+import { findYosys } from '../../../service/runtime/yosys';
 import type { Snapshot } from '../documents/snapshot';
+import type { Overview } from '../protocol';
 
 const hardestShown = 10;
 

@@ -1,6 +1,6 @@
 import type { Position, Range, TextEdit, WorkspaceEdit } from 'vscode-languageserver';
+import { InputError } from '../../../base/errors';
 import { isBenchName } from '../../../netlist/bench/scanner';
-import { InputError } from '../../../netlist/problem';
 import { verilogName } from '../../../netlist/verilog/lexer';
 import type { Snapshot } from '../documents/snapshot';
 import { mentionsOfSame } from './navigation';

@@ -1,9 +1,11 @@
-import { cycleOf, sequenceOf, signalNamesOf } from '../../../service/formats/common/test-set';
-import { InputError } from '../../../netlist/problem';
+import { InputError } from '../../../base/errors';
+import { sequenceOf } from '../../../circuit/patterns/results';
+import { valuesInCycle } from '../../../circuit/patterns/sequence';
+import { signalNamesOf } from '../../../circuit/patterns/signals';
+import { cycleOf } from '../../../service/formats/common/test-set';
 import { coverageCurve } from '../../../service/report/summary';
 import { faultsOf, type Run } from '../documents/open-netlist';
 import type { Page, SignalGroup, TestRow, WaveRow, Window } from '../protocol';
-import { valuesInCycle } from '../../../circuit/patterns/sequence';
 
 export function checkTest({ results }: Run, test: number): void {
   if (!results.patterns[test]) throw new InputError(`There is no test ${test}.`);

@@ -1,10 +1,10 @@
 // The requests of Explain Fault. Types only, so that the client can share them.
 import type { Location, Position, Range } from 'vscode-languageserver';
 import type { EngineName } from '../../../atpg/classical/engine';
-import type { SvgNode } from '../../../base/drawing/svg';
 import type { AllTests } from '../../../atpg/explain/all-tests';
 import type { Explanation } from '../../../atpg/explain/explanation';
 import type { Step } from '../../../atpg/explain/steps';
+import type { SvgNode } from '../../../base/drawing/svg';
 import type { Call, NetMark } from './';
 
 export type { AllTests, EngineName, Explanation, Step };

@@ -1,20 +1,20 @@
 // What Stuckat adds to the Language Server Protocol. Types only, so that the client can share them.
+import type { Fact } from '../../../base/table-text';
 import type { Location, Range } from 'vscode-languageserver';
 import type { Progress } from '../../../atpg/combinational/task';
 import type { Coverage } from '../../../circuit/faults/coverage';
 import type { Status } from '../../../circuit/faults/fault';
-import type { Cycle } from '../../../service/formats/common/test-set';
+import type { ModelName } from '../../../circuit/patterns/model-options';
+import type { Cycle } from '../../../circuit/patterns/signals';
 import type { TestFormat } from '../../../service/formats/test-writers';
-import type { Fact } from '../../../service/report/summary';
+import type { SelfTestRequests } from '../requests/bist';
+import type { DiagnosisRequests } from '../requests/diagnosis';
 import type { ImproveRequests } from '../requests/improve';
-import type { LogicRequests } from './logic';
 import type { ModuleRequests } from '../requests/modules';
 import type { ScanRequests } from '../requests/scan';
-import type { SelfTestRequests } from '../requests/bist';
 import type { StatesRequests } from '../requests/states';
 import type { ExplainRequests } from './explain';
-import type { DiagnosisRequests } from '../requests/diagnosis';
-import type { ModelName } from '../../../circuit/patterns/model-options';
+import type { LogicRequests } from './logic';
 
 export type { Fact, Progress, Status, TestFormat };
 

@@ -2,13 +2,13 @@
 import type { Location, Range } from 'vscode-languageserver';
 import type { FaultListReport, ListMethod } from '../../../atpg/inspection/fault-lists';
 import type { HazardRow, HazardScope } from '../../../atpg/inspection/hazard-report';
+import type { SimulationOptions } from '../../../atpg/inspection/inspection';
 import type { BlockedReport, LoopReport } from '../../../atpg/inspection/loop-report';
 import type { MatrixView } from '../../../atpg/inspection/matrix-view';
 import type { Trace } from '../../../atpg/inspection/simulation-report';
-import type { SimulationOptions } from '../../../atpg/inspection/inspection';
 import type { LineWording } from '../../../engines/multivalued/wording';
-import type { Refusal } from './explain';
 import type { Call, NetMark } from './';
+import type { Refusal } from './explain';
 
 export type { FaultListReport, HazardScope, ListMethod, MatrixView, Refusal };
 

@@ -1,12 +1,12 @@
 import { taskOf } from '../../../atpg/combinational/task';
-import { tableText } from '../../cli/terminal/output';
 import { jsonText } from '../../../base/json';
-import { textsOf } from '../../../dft/improve/improver';
-import { runJob } from '../../../service/runtime/runner';
+import { tableText } from '../../../base/table-text';
 import { reportText, summaryOf } from '../../../dft/bist/report';
 import { defaultSelfTest, type SelfTestOptions } from '../../../dft/bist/session';
-import { alone, previewFiles } from './improve';
+import { textsOf } from '../../../dft/improve/improver';
+import { runJob } from '../../../service/runtime/runner';
 import type { OpenNetlist } from '../documents/open-netlist';
+import { alone, previewFiles } from './improve';
 import type { Preview } from './scan';
 
 export type SelfTestRequest = Partial<Omit<SelfTestOptions, 'seed'>>;

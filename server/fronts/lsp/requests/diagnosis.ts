@@ -1,10 +1,10 @@
 import type { Location } from 'vscode-languageserver';
+import { type Candidate, Diagnoser, type Diagnosis } from '../../../atpg/diagnosis/diagnoser';
+import { InputError } from '../../../base/errors';
 import { jsonText } from '../../../base/json';
 import { testSetOf } from '../../../service/formats/common/test-set';
-import { type Candidate, Diagnoser, type Diagnosis } from '../../../atpg/diagnosis/diagnoser';
 import { readReferenced } from '../../../service/runtime/files';
 import { runJob } from '../../../service/runtime/runner';
-import { InputError } from '../../../netlist/problem';
 import type { OpenNetlist, Run } from '../documents/open-netlist';
 
 type Located = Omit<Diagnosis, 'candidates' | 'failures'> & {

@@ -1,7 +1,6 @@
 import type { ElkNode } from 'elkjs/lib/elk-api';
 import { defaultBacktracks, methodNames } from '../../../atpg/classical/engine';
 import { type AtpgTask, taskOf } from '../../../atpg/combinational/task';
-import { drawSchematic, schematicGraph, schematicStyle } from '../../../base/drawing/schematic';
 import { defaultMostCubes, defaultMostNodes } from '../../../atpg/explain/all-tests';
 import { comparisonTable } from '../../../atpg/explain/comparison';
 import {
@@ -10,20 +9,21 @@ import {
   schematicFile,
 } from '../../../atpg/explain/cone-schematic';
 import { type Explained, explanationOf, inquiryOptions } from '../../../atpg/explain/explanation';
-import { scanCaveat } from '../../../atpg/explain/wording';
 import { faultNamed, UnknownFaultError } from '../../../atpg/explain/fault-names';
 import { branchName, valuesAfter } from '../../../atpg/explain/steps';
+import { scanCaveat } from '../../../atpg/explain/wording';
+import { drawSchematic, schematicGraph, schematicStyle } from '../../../base/drawing/schematic';
+import { InputError } from '../../../base/errors';
 import type { Fault } from '../../../circuit/faults/fault';
-import { signalNamesOf } from '../../../service/formats/common/test-set';
+import { signalNamesOf } from '../../../circuit/patterns/signals';
+import { noNet } from '../../../netlist/design';
 import type { JobName, JobOptions, JobResult } from '../../../service/runtime/job-table';
 import { runJob } from '../../../service/runtime/runner';
-import { noNet } from '../../../netlist/design';
-import { InputError } from '../../../netlist/problem';
-import type { ExplainRequests, Refusal } from '../protocol/explain';
-import { faultsAt } from '../features/explain-actions';
-import { obstacleOf } from '../features/overview';
 import type { OpenNetlist } from '../documents/open-netlist';
 import type { Snapshot } from '../documents/snapshot';
+import { faultsAt } from '../features/explain-actions';
+import { obstacleOf } from '../features/overview';
+import type { ExplainRequests, Refusal } from '../protocol/explain';
 
 const secondsForAFault = 20;
 const secondsForEachEngine = 3;

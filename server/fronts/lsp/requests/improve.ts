@@ -1,16 +1,16 @@
 import { taskOf } from '../../../atpg/combinational/task';
+import { InputError } from '../../../base/errors';
 import { lineEdits } from '../../../dft/edit/line-diff';
 import { type Advice, adviceOf } from '../../../dft/improve/advice';
 import type { Fix, FixChoices } from '../../../dft/improve/fix';
-import { fixes } from '../../../dft/improve/table';
-import { proofText } from '../../../dft/improve/wording';
-import type { Trials } from '../../../dft/improve/trials';
 import { type Improvement, textsOf } from '../../../dft/improve/improver';
+import { fixes } from '../../../dft/improve/table';
+import type { Trials } from '../../../dft/improve/trials';
+import { proofText } from '../../../dft/improve/wording';
 import { runJob } from '../../../service/runtime/runner';
-import { InputError } from '../../../netlist/problem';
 import type { OpenNetlist } from '../documents/open-netlist';
-import type { Preview } from './scan';
 import type { Snapshot } from '../documents/snapshot';
+import type { Preview } from './scan';
 
 export interface FixRequest extends FixChoices {
   readonly fix: string;

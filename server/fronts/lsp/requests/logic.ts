@@ -1,11 +1,9 @@
+import type { Runner } from '../../../atpg/flows/testing';
 import {
-  hazardSummary,
   type HazardRow,
+  hazardSummary,
   otherConditionsText,
 } from '../../../atpg/inspection/hazard-report';
-import { matrixView } from '../../../atpg/inspection/matrix-view';
-import { glitchText, type Simulation } from '../../../atpg/inspection/simulation-report';
-import { signalNamesOf } from '../../../service/formats/common/test-set';
 import {
   blockedIn,
   faultListsOf,
@@ -15,18 +13,20 @@ import {
   simulated,
   testsOfLine,
 } from '../../../atpg/inspection/inspection';
-import { runJob } from '../../../service/runtime/runner';
-import type { Runner } from '../../../atpg/flows/testing';
-import { lineWording } from '../../../engines/multivalued/wording';
-import { InputError } from '../../../netlist/problem';
+import { matrixView } from '../../../atpg/inspection/matrix-view';
+import { glitchText, type Simulation } from '../../../atpg/inspection/simulation-report';
+import { InputError } from '../../../base/errors';
+import { signalNamesOf } from '../../../circuit/patterns/signals';
 import type { Analysis } from '../../../circuit/testability/analysis';
 import { gateGraph } from '../../../circuit/testability/gate-graph';
 import { bodyOf } from '../../../circuit/testability/reconvergence';
-import { placedText } from '../features/overview';
-import type { LogicRequests, Refusal, Shown, SimulationView } from '../protocol/logic';
+import { lineWording } from '../../../engines/multivalued/wording';
+import { runJob } from '../../../service/runtime/runner';
 import type { OpenNetlist } from '../documents/open-netlist';
-import type { NetMark } from '../protocol';
 import type { Snapshot } from '../documents/snapshot';
+import { placedText } from '../features/overview';
+import type { NetMark } from '../protocol';
+import type { LogicRequests, Refusal, Shown, SimulationView } from '../protocol/logic';
 
 const most = {
   signals: 500,

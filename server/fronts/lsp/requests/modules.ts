@@ -1,13 +1,13 @@
 import path from 'node:path';
 import type { Location } from 'vscode-languageserver';
-import { PackageFile, packageText } from '../../../service/formats/test-package';
-import { readReferenced } from '../../../service/runtime/files';
-import { type ModuleTests, testModules } from '../../../service/operations/modules';
 import { deliveryText, type Loss } from '../../../atpg/modules/report';
-import { InputError } from '../../../netlist/problem';
+import { InputError } from '../../../base/errors';
 import { counted, grouped } from '../../../base/wording';
-import { keepModuleTests, moduleTestsOf, statementsOf } from '../features/module-tests';
+import { PackageFile, packageText } from '../../../service/formats/test-package';
+import { type ModuleTests, testModules } from '../../../service/operations/modules';
+import { readReferenced } from '../../../service/runtime/files';
 import type { OpenNetlist } from '../documents/open-netlist';
+import { keepModuleTests, moduleTestsOf, statementsOf } from '../features/module-tests';
 import type { Call, Progress } from '../protocol';
 
 export interface ModuleFindings {

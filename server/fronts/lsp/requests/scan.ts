@@ -1,28 +1,28 @@
 import type { Position, TextEdit } from 'vscode-languageserver';
 import { taskOf } from '../../../atpg/combinational/task';
+import type { Runner } from '../../../atpg/flows/testing';
 import type { SvgNode } from '../../../base/drawing/svg';
+import { InputError } from '../../../base/errors';
+import type { Fact } from '../../../base/table-text';
+import { flopGraphView } from '../../../circuit/scan/flop-drawing';
+import { longestChain, type ScanPlan, testCycles } from '../../../circuit/scan/plan';
+import { type ChainLimits, type Placement, planChains } from '../../../circuit/scan/planning';
+import { insertChecked } from '../../../dft/checked/scan-insertion';
+import { curesFor } from '../../../dft/drc/fixes';
+import type { RuleId } from '../../../dft/drc/table';
 import { editedFiles } from '../../../dft/edit/editor';
-import { bsdlText } from '../../../service/formats/bsdl';
-import { readPlacement } from '../../../service/formats/def';
-import { readReferenced } from '../../../service/runtime/files';
-import { runJob } from '../../../service/runtime/runner';
 import {
   compareStrategies,
   type ComparisonOptions,
   secondsToMeasure,
   type StrategyRow,
 } from '../../../dft/scan/comparison';
-import { insertChecked } from '../../../dft/checked/scan-insertion';
-import type { Runner } from '../../../atpg/flows/testing';
-import { InputError } from '../../../netlist/problem';
-import { planFacts } from '../../../service/report/scan-facts';
-import type { Fact } from '../../../service/report/summary';
-import { curesFor } from '../../../dft/drc/fixes';
-import type { RuleId } from '../../../dft/drc/table';
-import { flopGraphView } from '../../../circuit/scan/flop-drawing';
-import { longestChain, type ScanPlan, testCycles } from '../../../circuit/scan/plan';
-import { type ChainLimits, type Placement, planChains } from '../../../circuit/scan/planning';
 import type { RewriteRequest } from '../../../dft/scan/rewriting';
+import { bsdlText } from '../../../service/formats/bsdl';
+import { readPlacement } from '../../../service/formats/def';
+import { planFacts } from '../../../service/report/scan-facts';
+import { readReferenced } from '../../../service/runtime/files';
+import { runJob } from '../../../service/runtime/runner';
 import type { OpenNetlist } from '../documents/open-netlist';
 import type { Snapshot } from '../documents/snapshot';
 

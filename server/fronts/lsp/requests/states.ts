@@ -1,10 +1,10 @@
 import { taskOf } from '../../../atpg/combinational/task';
-import { runJob } from '../../../service/runtime/runner';
-import { type States, stateWriters } from '../../../service/operations/states';
-import { InputError } from '../../../netlist/problem';
 import { checkEnumerable } from '../../../atpg/states/enumeration';
 import { type Findings, findingsOf } from '../../../atpg/states/findings';
 import { signalNamesOf } from '../../../atpg/states/study';
+import { InputError } from '../../../base/errors';
+import { type States, stateWriters } from '../../../service/operations/states';
+import { runJob } from '../../../service/runtime/runner';
 import type { OpenNetlist } from '../documents/open-netlist';
 import type { Snapshot } from '../documents/snapshot';
 

@@ -5,7 +5,7 @@ import {
   parseTree,
   printParseErrorCode,
 } from 'jsonc-parser';
-import { InputError } from '../../../netlist/problem';
+import { InputError } from '../../../base/errors';
 import { SourceFile, type SourceText } from '../../../netlist/source';
 
 export type Fields = Readonly<Record<string, unknown>>;

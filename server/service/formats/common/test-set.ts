@@ -1,27 +1,20 @@
-import type { TestResults } from '../../../atpg/combinational/task';
 import type { Circuit } from '../../../circuit/circuit';
 import { type Coverage, coverageOf } from '../../../circuit/faults/coverage';
 import { type Status, statusOf, Verdict } from '../../../circuit/faults/fault';
 import type { Faults } from '../../../circuit/faults/faults';
+import type { ModelName, ModelOptions } from '../../../circuit/patterns/model-options';
+import { sequenceOf, type TestResults } from '../../../circuit/patterns/results';
+import type { TestCycle } from '../../../circuit/patterns/sequence';
+import {
+  bitText,
+  type Cycle,
+  type SignalNames,
+  signalNamesOf,
+} from '../../../circuit/patterns/signals';
 import { coverageByModule, type ModuleCoverage } from '../../report/breakdown';
 import { type DesignSize, portsWithRole, sizeOf } from '../../report/summary';
-import type { Sequence, TestCycle } from '../../../circuit/patterns/sequence';
-import type { ModelName, ModelOptions } from '../../../circuit/patterns/model-options';
 
 export const testSetFormat = 1;
-
-export interface Cycle {
-  readonly load?: string;
-  readonly in: string;
-  readonly out: string;
-  readonly unload?: string;
-}
-
-export interface SignalNames {
-  readonly inputs: readonly string[];
-  readonly outputs: readonly string[];
-  readonly scanCells: readonly string[];
-}
 
 /** The stored form of a test set. docs/formats.md describes each field. */
 export interface TestSet extends SignalNames, Coverage {
@@ -41,39 +34,6 @@ export interface TestSet extends SignalNames, Coverage {
   /** No complete test set has fewer tests. */
   readonly lowerBound?: number;
   readonly tests: readonly { readonly cycles: readonly Cycle[] }[];
-}
-
-export function signalNamesOf(
-  { inputs, outputs, flops, wiring }: Circuit,
-  scanned?: Uint8Array,
-): SignalNames {
-  return {
-    inputs: inputs.map(({ name }) => name),
-    outputs: outputs.map(({ name }) => name),
-    scanCells: flops.flatMap((flop, index) =>
-      scanned?.[index] === 0 ? [] : wiring.cellName(flop),
-    ),
-  };
-}
-
-const decoder = new TextDecoder();
-const characterCodes = [...'01X'].map((character) => character.charCodeAt(0));
-
-export function bitText(values: Uint8Array): string {
-  const codes = new Uint8Array(values.length);
-  for (let index = 0; index < values.length; index++) codes[index] = characterCodes[values[index]];
-  return decoder.decode(codes);
-}
-
-export function sequenceOf(
-  { sequences, patterns, responses }: TestResults,
-  test: number,
-): Sequence {
-  return (
-    sequences?.[test] ?? [
-      { pattern: patterns[test], response: responses[test], loads: true, unloads: true },
-    ]
-  );
 }
 
 function storedCycle(

@@ -1,9 +1,9 @@
+import { InputError } from '../../../base/errors';
+import { counted } from '../../../base/wording';
 import type { Circuit } from '../../../circuit/circuit';
 import { noNet } from '../../../netlist/design';
 import { X } from '../../../netlist/logic';
-import { counted } from '../../../base/wording';
 import { gateListOf, nameGiver } from './gate-list';
-import { InputError } from '../../../netlist/problem';
 
 /** What a `.bench` file cannot say about this circuit, and what is written instead. */
 export function benchLosses(circuit: Circuit, list = gateListOf(circuit)): string[] {

@@ -1,6 +1,7 @@
 import { counted } from '../../../base/wording';
+import type { GivenCycle, GivenTests } from '../../../circuit/patterns/given-tests';
 import type { LineFile, Word } from './lines';
-import { type Column, errorAt, type GivenCycle, type GivenTests, type Part } from './signals';
+import { type Column, errorAt, type Part } from './signals';
 
 function fieldsOf({ text, offset }: Word, separator: string): Word[] {
   const fields: Word[] = [];

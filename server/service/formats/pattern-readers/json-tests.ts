@@ -1,21 +1,15 @@
-import type { SourceText } from '../../../netlist/source';
 import { counted, listed } from '../../../base/wording';
-import { isFields, isHold, JsonFile } from '../common/json-file';
-import { testSetFormat } from '../common/test-set';
-import {
-  type Column,
-  type GivenCycle,
-  type GivenTests,
-  type Part,
-  putBits,
-  type Signals,
-} from './signals';
+import type { GivenCycle, GivenTests } from '../../../circuit/patterns/given-tests';
 import {
   bridgeKinds,
   launches,
   modelNames,
   type ModelOptions,
 } from '../../../circuit/patterns/model-options';
+import type { SourceText } from '../../../netlist/source';
+import { isFields, isHold, JsonFile } from '../common/json-file';
+import { testSetFormat } from '../common/test-set';
+import { type Column, type Part, putBits, type Signals } from './signals';
 
 const isCount = (value: unknown): boolean => Number.isInteger(value) && (value as number) > 0;
 const isBridge = (bridge: unknown): boolean =>

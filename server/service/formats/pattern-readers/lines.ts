@@ -1,13 +1,7 @@
-import { SourceFile, type SourceText } from '../../../netlist/source';
 import { counted } from '../../../base/wording';
-import {
-  type Column,
-  errorAt,
-  type GivenCycle,
-  type Place,
-  putBits,
-  type Signals,
-} from './signals';
+import type { GivenCycle } from '../../../circuit/patterns/given-tests';
+import { SourceFile, type SourceText } from '../../../netlist/source';
+import { type Column, errorAt, type Place, putBits, type Signals } from './signals';
 
 /** A piece of a text file, and where it starts. */
 export interface Word {

@@ -1,13 +1,14 @@
-import type { SourceText } from '../../../netlist/source';
+import type { GivenTests } from '../../../circuit/patterns/given-tests';
+import type { ModelOptions } from '../../../circuit/patterns/model-options';
 import type { ScanView } from '../../../circuit/scan/view';
+import type { SourceText } from '../../../netlist/source';
 import { stimulusMark } from '../tester/stimulus';
 import { readCsv } from './csv-tests';
 import { TestFile } from './json-tests';
 import { LineFile } from './lines';
 import { readFanPatterns, readRows, readStimulus } from './rows';
-import { type GivenTests, Signals } from './signals';
+import { Signals } from './signals';
 import { readStil } from './stil-tests';
-import type { ModelOptions } from '../../../circuit/patterns/model-options';
 
 /** A file of tests in any format that we read. The content tells which, since `.pat` alone is used for three. */
 export class GivenFile {

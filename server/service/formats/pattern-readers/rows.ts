@@ -1,7 +1,8 @@
 import { counted, quoted } from '../../../base/wording';
+import type { GivenTests } from '../../../circuit/patterns/given-tests';
 import { channelCount } from '../tester/stimulus';
 import { type LineFile, type Word, wordsOf } from './lines';
-import { type Column, errorAt, type GivenTests, type Part } from './signals';
+import { type Column, errorAt, type Part } from './signals';
 
 /** Atalanta's and HOPE's files, and plain rows of bits: the stimulus, then perhaps the response. */
 export function readRows(file: LineFile): GivenTests {

@@ -1,37 +1,9 @@
+import { InputError } from '../../../base/errors';
+import { quoted } from '../../../base/wording';
 import type { Circuit, InputRole } from '../../../circuit/circuit';
 import { sourceOf } from '../../../circuit/network';
-import { X } from '../../../netlist/logic';
-import { InputError } from '../../../netlist/problem';
-import { quoted } from '../../../base/wording';
 import type { ScanView } from '../../../circuit/scan/view';
-
-/** One cycle of a given test, in the circuit's own order of signals. What the file does not set or expect is X. */
-export interface GivenCycle {
-  readonly pattern: Uint8Array;
-  /** Undefined where the file gives no response at all: everything is then compared. */
-  expected?: Uint8Array;
-  readonly loads: boolean;
-  unloads: boolean;
-  /** `file:line:column` of an expected value, or of the cycle. */
-  placeOf: (observed?: number) => string;
-}
-
-export interface WrongValue {
-  readonly place: string;
-  /** Left out for a bit that only passes through a chain. */
-  readonly test?: number;
-  readonly cycle?: number;
-  readonly signal: string;
-  readonly expected: string;
-  readonly actual: string;
-}
-
-export interface GivenTests {
-  readonly tests: readonly (readonly GivenCycle[])[];
-  /** By flop: the tests shift through it. */
-  readonly scanned: Uint8Array;
-  readonly wrong?: readonly WrongValue[];
-}
+import { X } from '../../../netlist/logic';
 
 /** Where a column's bits go: to a control or an observed node, nowhere (-1), or past a check that they are `held`. */
 export interface Column {

@@ -1,7 +1,7 @@
-import { limits } from '../../../netlist/limits';
-import { InputError } from '../../../netlist/problem';
-import { SourceFile, type SourceText } from '../../../netlist/source';
+import { InputError } from '../../../base/errors';
 import { quoted } from '../../../base/wording';
+import { limits } from '../../../netlist/limits';
+import { SourceFile, type SourceText } from '../../../netlist/source';
 
 /** STIL as nested statements. Only `=` has a meaning here. */
 export interface Statement {

@@ -1,19 +1,13 @@
+import { counted, quoted } from '../../../base/wording';
+import type { GivenCycle, GivenTests, WrongValue } from '../../../circuit/patterns/given-tests';
+import { isScanEnableName } from '../../../circuit/scan/shift-mode';
 import { X } from '../../../netlist/logic';
 import type { SourceText } from '../../../netlist/source';
-import { counted, quoted } from '../../../base/wording';
 import { outputMark } from '../tester/stil-writer';
-import {
-  type Column,
-  type GivenCycle,
-  type GivenTests,
-  putBits,
-  type Signals,
-  type WrongValue,
-} from './signals';
-import { StilDefinitions, type StilChain } from './stil-definitions';
+import { type Column, putBits, type Signals } from './signals';
+import { type StilChain, StilDefinitions } from './stil-definitions';
 import { StilExecution, type Tester, type Vector } from './stil-execution';
 import { StilSyntax } from './stil-syntax';
-import { isScanEnableName } from '../../../circuit/scan/shift-mode';
 
 interface Chain {
   readonly scanIn: number;

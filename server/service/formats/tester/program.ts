@@ -1,9 +1,9 @@
-import { InputError } from '../../../netlist/problem';
+import { InputError } from '../../../base/errors';
+import { isTimed } from '../../../circuit/patterns/model-options';
 import type { TestAccess } from '../../../circuit/scan/access';
 import { flushBits, flushLength } from '../../../circuit/scan/chain-test';
 import { longestChain } from '../../../circuit/scan/plan';
 import type { TestSet } from '../common/test-set';
-import { isTimed } from '../../../circuit/patterns/model-options';
 
 /** One string for each chain, in the order of time. */
 export interface Shift {

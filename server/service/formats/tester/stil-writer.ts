@@ -1,9 +1,9 @@
-import { InputError } from '../../../netlist/problem';
+import { InputError } from '../../../base/errors';
 import { quoted } from '../../../base/wording';
+import { isTimed } from '../../../circuit/patterns/model-options';
 import type { TestAccess } from '../../../circuit/scan/access';
 import type { TestSet } from '../common/test-set';
 import { type Pace, paces, programOf, pulseOf, shiftInputs, timing } from './program';
-import { isTimed } from '../../../circuit/patterns/model-options';
 
 function nameText(name: string): string {
   if (/["\p{Cc}]/u.test(name))

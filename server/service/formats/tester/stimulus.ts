@@ -1,4 +1,4 @@
-import { InputError } from '../../../netlist/problem';
+import { InputError } from '../../../base/errors';
 import { grouped } from '../../../base/wording';
 import type { TestAccess } from '../../../circuit/scan/access';
 import type { TestSet } from '../common/test-set';

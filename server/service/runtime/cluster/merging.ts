@@ -1,9 +1,10 @@
-import type { AtpgTask, TestResults } from '../../../atpg/combinational/task';
-import { PartFile } from '../../formats/part-file';
-import { InputError } from '../../../netlist/problem';
-import { listed } from '../../../base/wording';
-import type { JobOptions, JobResult } from '../job-table';
+import type { AtpgTask } from '../../../atpg/combinational/task';
 import type { Runner } from '../../../atpg/flows/testing';
+import { InputError } from '../../../base/errors';
+import { listed } from '../../../base/wording';
+import type { TestResults } from '../../../circuit/patterns/results';
+import { PartFile } from '../../formats/part-file';
+import type { JobOptions, JobResult } from '../job-table';
 import { checkNetlist, fingerprintOf, readPart } from './parts';
 
 export type Generator = (task: AtpgTask, options: JobOptions<'generate'>) => Promise<TestResults>;

@@ -2,8 +2,8 @@ import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import type { AtpgTask, Interim, Monitor } from '../../../atpg/combinational/task';
+import { InputError } from '../../../base/errors';
 import { type Origin, PartFile, partText } from '../../formats/part-file';
-import { InputError } from '../../../netlist/problem';
 import { attempt, readSource, writeFiles } from '../files';
 
 /** The files that hold part of a run's work: those of shards, and checkpoints. */
