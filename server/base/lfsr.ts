@@ -14,14 +14,14 @@ export function parityOf(word: number): number {
 const trimmed = (word: number, width: number): number => (word << (32 - width)) >>> (32 - width);
 
 /** One clock of a signature register. Fed at stage 0 alone, it ends on the remainder of the stream. */
-export function absorbed({ width, low }: Polynomial, register: number, inputs = 0): number {
+export function misrStep({ width, low }: Polynomial, register: number, inputs = 0): number {
   return trimmed((register << 1) ^ (-((register >>> (width - 1)) & 1) & low) ^ inputs, width);
 }
 
 export function product(polynomial: Polynomial, first: number, second: number): number {
   let result = 0;
   for (let bit = polynomial.width - 1; bit >= 0; bit--)
-    result = absorbed(polynomial, result, -((second >>> bit) & 1) & first);
+    result = misrStep(polynomial, result, -((second >>> bit) & 1) & first);
   return result;
 }
 
@@ -29,7 +29,7 @@ export function powerOfX(polynomial: Polynomial, exponent: number): number {
   let result = 1;
   for (const digit of exponent.toString(2)) {
     result = product(polynomial, result, result);
-    if (digit === '1') result = absorbed(polynomial, result);
+    if (digit === '1') result = misrStep(polynomial, result);
   }
   return result;
 }
@@ -68,7 +68,7 @@ export const feedbackOf = ({ width, low }: Polynomial): number =>
   stagesOf(low).reduce((taps, power) => taps | (1 << (width - 1 - power)), 0);
 
 /** A generator's first states, from its seed on. */
-export function generatorStates(polynomial: Polynomial, seed: number, count: number): Uint32Array {
+export function lfsrStates(polynomial: Polynomial, seed: number, count: number): Uint32Array {
   if (seed === 0) throw new Error('A generator that starts at 0 stays there.');
   const taps = feedbackOf(polynomial);
   const states = new Uint32Array(count).fill(seed, 0, 1);

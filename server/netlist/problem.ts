@@ -33,4 +33,3 @@ export class ReadingError extends Error {
     this.problem = { rule, span: { start, end }, message };
   }
 }
-

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { statusOf, verdictNames } from '../../server/circuit/faults/fault';
-import { GivenFile } from '../../server/service/formats/pattern-readers/reading';
+import { PatternFile } from '../../server/service/formats/pattern-readers/reading';
 import { testSetOf } from '../../server/service/formats/common/test-set';
 import { testWriters } from '../../server/service/formats/test-writers';
 import { gradeGiven } from '../../server/atpg/flows/testing';
@@ -229,7 +229,7 @@ describe('the circuits of Jain and Agrawal', () => {
       ...testSet,
       tests: [{ cycles: vectors.map((bits) => ({ in: bits })) }],
     });
-    const given = new GivenFile({ path: 'pair.json', text }).testsFor(analysis.scan);
+    const given = new PatternFile({ path: 'pair.json', text }).testsFor(analysis.scan);
     const { results } = await gradeGiven(analysis, given, { model: 'transistor' }, inThisThread);
     const { faults } = results.model;
     return [...faults.classOf.keys()]
@@ -311,7 +311,7 @@ test.each([
     testSet,
     access: () => accessOf(analysis.scan, analysis.scanned),
   });
-  const file = new GivenFile({ path: `tests.${format}`, text });
+  const file = new PatternFile({ path: `tests.${format}`, text });
   const { results, wrong } = await gradeGiven(
     analysis,
     file.testsFor(analysis.scan),

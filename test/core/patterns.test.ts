@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { GivenFile } from '../../server/service/formats/pattern-readers/reading';
+import { PatternFile } from '../../server/service/formats/pattern-readers/reading';
 import { testSetOf } from '../../server/service/formats/common/test-set';
 import { binaryWriters, testWriters } from '../../server/service/formats/test-writers';
 import { gradeGiven } from '../../server/atpg/flows/testing';
@@ -19,7 +19,7 @@ async function grade(netlist, text, path = 'tests', options = {}) {
   const analysis = await analyse(netlist, options);
   const { results, wrong } = await gradeGiven(
     analysis,
-    new GivenFile({ path, text }).testsFor(analysis.scan),
+    new PatternFile({ path, text }).testsFor(analysis.scan),
     options,
     inThisThread,
   );

@@ -2,12 +2,7 @@ import fs from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { coneInputs } from '../../server/dft/bist/ring';
-import {
-  absorbed,
-  generatorStates,
-  isPrimitive,
-  primitivePolynomial,
-} from '../../server/base/lfsr';
+import { misrStep, lfsrStates, isPrimitive, primitivePolynomial } from '../../server/base/lfsr';
 import { soundAnalysis } from '../support/analyse';
 import { bench, c17, count, s27 } from '../support/circuits';
 import { scratch, stuckat, stuckatJson } from '../support/command-line';
@@ -21,18 +16,18 @@ describe("Luo's registers", () => {
   test('the generator of x^3 + x + 1 passes seven states, and takes no seed of 0', () => {
     const polynomial = primitivePolynomial(3);
     expect(polynomial).toEqual({ width: 3, low: 0b011 });
-    const states = Array.from(generatorStates(polynomial, 0b111, 8), (state) =>
+    const states = Array.from(lfsrStates(polynomial, 0b111, 8), (state) =>
       count(3, (stage) => (state >> stage) & 1).join(''),
     );
     expect(states.join(' ')).toBe('111 011 001 100 010 101 110 111');
-    expect(() => generatorStates(polynomial, 0, 8)).toThrow('starts at 0');
+    expect(() => lfsrStates(polynomial, 0, 8)).toThrow('starts at 0');
   });
 
   test('a signature is the remainder, and 7 of 255 error streams alias', () => {
     const polynomial = { width: 5, low: 0b10101 };
     const signatureOf = (stream) =>
       count(8, (at) => (stream >> (7 - at)) & 1).reduce(
-        (sum, bit) => absorbed(polynomial, sum, bit),
+        (sum, bit) => misrStep(polynomial, sum, bit),
         0,
       );
     expect(signatureOf(0b11110101)).toBe(0b10100);
@@ -43,7 +38,7 @@ describe("Luo's registers", () => {
 
   test('each polynomial gives the full period', () => {
     for (let width = 3; width <= 14; width++)
-      expect(new Set(generatorStates(primitivePolynomial(width), 1, 2 ** width)).size).toBe(
+      expect(new Set(lfsrStates(primitivePolynomial(width), 1, 2 ** width)).size).toBe(
         2 ** width - 1,
       );
   });

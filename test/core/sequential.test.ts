@@ -4,13 +4,13 @@ import { taskOf } from '../../server/atpg/combinational/task';
 import { Costs, Want } from '../../server/atpg/sequential/engines/costs';
 import { generateSequences } from '../../server/atpg/sequential/flow';
 import { gradeSequences } from '../../server/atpg/sequential/grading';
-import { Campaign } from '../../server/atpg/sequential/search/campaign';
+import { SequenceGenerator } from '../../server/atpg/sequential/search/sequence-generator';
 import { sequentialEngineNames } from '../../server/atpg/sequential/search/options';
 import { solveUnrolled } from '../../server/atpg/sequential/search/unrolling';
 import { statusOf, verdictNames } from '../../server/circuit/faults/fault';
 import { cycleValues } from '../../server/circuit/patterns/sequence';
 import { bitText } from '../../server/circuit/patterns/signals';
-import { Machine } from '../../server/engines/simulate/aig';
+import { Aig } from '../../server/engines/simulate/aig';
 import { loadTools } from '../../server/service/runtime/assets';
 import { soundAnalysis, unwatched } from '../support/analyse';
 import { bench, count, s27 } from '../support/circuits';
@@ -127,7 +127,7 @@ test.each([
   ['OR', 1],
 ])('%s of any two of the nine values works on each half alone', async (type, deciding) => {
   const text = bench('a', 'z', 'p = DFF(a)', 'q = DFF(a)', `z = ${type}(p, q)`);
-  const machine = new Machine((await soundAnalysis(text)).circuit.network, new Uint8Array(2));
+  const machine = new Aig((await soundAnalysis(text)).circuit.network, new Uint8Array(2));
   const half = ([p, q]) => (p === deciding || q === deciding ? deciding : p === q ? p : 2);
   const pairs = count(9, (index) => [index % 3, Math.floor(index / 3)]);
   for (const [good, faulty] of pairs.flatMap((good) => pairs.map((faulty) => [good, faulty]))) {
@@ -141,7 +141,13 @@ test.each([
 
 test('unrolling finds that the faults of s27 need one, two and three cycles for 3, 37 and 12', async () => {
   const { faults } = await soundAnalysis(s27);
-  const campaign = new Campaign(taskOf(faults), new Uint8Array(3), 1, await loadTools(), unwatched);
+  const campaign = new SequenceGenerator(
+    taskOf(faults),
+    new Uint8Array(3),
+    1,
+    await loadTools(),
+    unwatched,
+  );
   const testable = (frames) =>
     faults.classOf.filter((fault) =>
       Array.isArray(solveUnrolled(campaign, campaign.startOf(fault), { frames, firstWatched: 0 })),

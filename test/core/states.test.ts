@@ -7,7 +7,7 @@ import { findingsOf } from '../../server/atpg/states/findings';
 import { equivalenceClasses, minimised, movesOf, transfer } from '../../server/atpg/states/fsm';
 import { endsOf, findSequence } from '../../server/atpg/states/sequences';
 import { simulatedStates } from '../../server/atpg/states/simulated-reset';
-import { signalNamesOf, studyStates } from '../../server/atpg/states/study';
+import { stateNamesOf, studyStates } from '../../server/atpg/states/study';
 import { analyse } from '../support/analyse';
 import { bench, count, s27 } from '../support/circuits';
 import { m1, m2, m2Bench, machineOf, runTable } from '../support/machines';
@@ -20,7 +20,7 @@ const experimentOf = (machine) =>
 
 async function reportOf(text, options) {
   const { circuit } = await analyse(text, options);
-  return studyStates(circuit.network, { names: signalNamesOf(circuit) }, never).report;
+  return studyStates(circuit.network, { names: stateNamesOf(circuit) }, never).report;
 }
 
 function passes(table, start, { prefix, transfers, sequence, outputs }) {
@@ -183,7 +183,7 @@ describe('random machines', () => {
     const property = fc.asyncProperty(sequential, async (random) => {
       const { circuit } = await analyse(verilogOf(random));
       const { network } = circuit;
-      const names = signalNamesOf(circuit);
+      const names = stateNamesOf(circuit);
       const texts = (width) =>
         count(2 ** width, (value) => (value + 2 ** width).toString(2).slice(1));
       const observe = (bits) => {

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { GivenFile } from '../../server/service/formats/pattern-readers/reading';
+import { PatternFile } from '../../server/service/formats/pattern-readers/reading';
 import { testSetOf } from '../../server/service/formats/common/test-set';
 import { readSource } from '../../server/service/runtime/files';
 import { simulated } from '../../server/atpg/inspection/inspection';
@@ -25,7 +25,7 @@ async function agree(file, rows, simulators, options = {}) {
   const analysis = await openDesign([readSource(file)], options);
   const { inputs, flops } = analysis.circuit;
   const text = randomRows(rows, inputs.length + (options.scan ? 0 : flops.length)).join('\n');
-  const given = new GivenFile({ path: 'tests.txt', text }).testsFor(analysis.scan);
+  const given = new PatternFile({ path: 'tests.txt', text }).testsFor(analysis.scan);
   const { results } = await gradeGiven(analysis, given, {}, inThisThread);
   expect(testSetOf(analysis.faults, results).classes.detected).toBeGreaterThan(20);
   for (const simulator of simulators) {

@@ -3,7 +3,7 @@ import { X } from '../../netlist/logic';
 import { Outcome } from '../../engines/solve/circuit-solver';
 import { driveThenJustify } from './d-algorithm';
 import type { Engine, EngineSetting } from './engine';
-import { type Literal, literal, signalOf, valueOf } from './implication';
+import { type SignalLiteral, literal, signalOf, valueOf } from './implication';
 import { Search } from './search';
 import type { Note } from './trace';
 
@@ -17,7 +17,7 @@ export function fourState(setting: EngineSetting): Engine {
   const { state, network } = search;
   const strategy = driveThenJustify(search);
   /** Simulates the vector that has the given values, and 1 on every other open input. */
-  const simulate = (given: readonly Literal[], note: Note): void => {
+  const simulate = (given: readonly SignalLiteral[], note: Note): void => {
     for (const held of given) state.assign(signalOf(held), valueOf(held));
     for (const node of network.controls) if (state.values[node] === X) state.assign(node, 1);
     state.propagate();

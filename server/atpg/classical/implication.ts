@@ -22,17 +22,17 @@ export type Signal = number;
 /** A signal is 0, 1, X while it is open, or this once it is sure to stay unknown. */
 export const unknown = 3;
 
-export type Literal = number;
-export const literal = (signal: Signal, value: number): Literal => 4 * signal + value;
-export const signalOf = (held: Literal): Signal => held >> 2;
-export const valueOf = (held: Literal): number => held & 3;
+export type SignalLiteral = number;
+export const literal = (signal: Signal, value: number): SignalLiteral => 4 * signal + value;
+export const signalOf = (held: SignalLiteral): Signal => held >> 2;
+export const valueOf = (held: SignalLiteral): number => held & 3;
 
 /** A cause is the signal of the gate that forced a value, or one of these. */
 export const assumed = -1;
 export const learnedFrom = (signal: Signal): number => -2 - signal;
 
 export interface Conflict {
-  readonly literal: Literal;
+  readonly literal: SignalLiteral;
   readonly cause: number;
 }
 
@@ -73,7 +73,7 @@ export class Implicator {
   private readonly faultyInput: Int32Array;
   private faultyLine = -1;
   private propagated = 0;
-  private readonly lessons = new Map<Literal, Literal[]>();
+  private readonly lessons = new Map<SignalLiteral, SignalLiteral[]>();
   /** Pairs: a premise in `lessons`, and the length of the trail that its last lesson rests on. */
   private readonly lessonLog: number[] = [];
 
@@ -199,7 +199,7 @@ export class Implicator {
   }
 
   /** Keeps `premise ⇒ conclusion` for as long as the present fault and values stand. Before any fault, it is kept for good. */
-  learn(premise: Literal, conclusion: Literal): void {
+  learn(premise: SignalLiteral, conclusion: SignalLiteral): void {
     const known = this.lessons.get(premise);
     if (known) known.push(conclusion);
     else this.lessons.set(premise, [conclusion]);

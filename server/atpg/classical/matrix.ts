@@ -3,7 +3,7 @@ import { placeOf, stuckAt, stuckValueOf } from '../../circuit/faults/fault';
 import { Outcome } from '../../engines/solve/circuit-solver';
 import { networkOfRows, sparseMatrix } from '../../engines/solve/sparse-matrix';
 import type { Engine, EngineSetting } from './engine';
-import { type Literal, literal, type Signal, signalOf } from './implication';
+import { type SignalLiteral, literal, type Signal, signalOf } from './implication';
 import { type Move, type Option, Search } from './search';
 import { exitsOf, sensitising, withoutProof } from './single-path';
 
@@ -31,7 +31,7 @@ export function matrix(setting: EngineSetting): Engine {
     (rowOfNode[node] < 0 || model.rows[rowOfNode[node]].kind === 'fork');
 
   /** The column that a term reads, and the value there that makes the term 1. */
-  const columnOf = (term: Signal): Literal => {
+  const columnOf = (term: Signal): SignalLiteral => {
     let [node, value] = [state.nodeOf(term), 1];
     for (; isWire(node); [node] = faninOf(network, node)) value ^= inversionOf(network.op[node]);
     return literal(node, value);

@@ -3,7 +3,14 @@ import { X } from '../../netlist/logic';
 import { Outcome } from '../../engines/solve/circuit-solver';
 import type { Engine, EngineSetting } from './engine';
 import { Fan, sensitiseUniquely } from './fan';
-import { type Literal, literal, type Signal, signalOf, unknown, valueOf } from './implication';
+import {
+  type SignalLiteral,
+  literal,
+  type Signal,
+  signalOf,
+  unknown,
+  valueOf,
+} from './implication';
 import { learningPatience, Search } from './search';
 import type { Note } from './trace';
 
@@ -36,7 +43,7 @@ export function recursiveLearning(setting: EngineSetting): Engine {
 
 /** One way to go on: values to assume, and a gate that the error is taken to pass. */
 interface Case {
-  readonly literals: readonly Literal[];
+  readonly literals: readonly SignalLiteral[];
   readonly start?: number;
 }
 
@@ -76,7 +83,7 @@ function learn(search: Search, depth: number, firstDemand?: number, start?: numb
 }
 
 /** A parity gate needs every input known, so the two values of one cover all cases. */
-function justifications({ state, network }: Search, demand: Signal): Literal[] {
+function justifications({ state, network }: Search, demand: Signal): SignalLiteral[] {
   const op = network.op[state.nodeOf(demand)];
   const open = state.openInputs(demand);
   return isParity(op)
@@ -89,10 +96,10 @@ function commonValues(
   search: Search,
   cases: readonly Case[],
   depth: number,
-): Literal[] | undefined {
+): SignalLiteral[] | undefined {
   const { state } = search;
   const [mark, firstDemand] = [state.trail.length, state.demands.length];
-  let common: Literal[] | undefined;
+  let common: SignalLiteral[] | undefined;
   for (const { literals, start } of cases) {
     for (const held of literals) state.assign(signalOf(held), valueOf(held));
     if (search.quietly(() => state.propagate() && learn(search, depth, firstDemand, start))) {

@@ -1,6 +1,6 @@
 import { controllingValue, isGateOp, isParity } from '../../circuit/network';
 import { X } from '../../netlist/logic';
-import { type Implicator, type Literal, literal, unknown } from './implication';
+import { type Implicator, type SignalLiteral, literal, unknown } from './implication';
 
 /** The ways that are still open to the error, as they stood at the last `survey`. */
 export class Routes {
@@ -90,10 +90,10 @@ export class Routes {
   }
 
   /** What is not yet so, and must be for the error to pass a gate: no controlling value on an input that it cannot reach. */
-  sideValues(gate: number): Literal[] {
+  sideValues(gate: number): SignalLiteral[] {
     const { state } = this;
     const { op, fanin, faninStart } = state.network;
-    const needed: Literal[] = [];
+    const needed: SignalLiteral[] = [];
     if (!isGateOp(op[gate]) || isParity(op[gate]) || gate === state.site) return needed;
     const passing = controllingValue(op[gate]) ^ 1;
     for (let edge = faninStart[gate]; edge < faninStart[gate + 1]; edge++) {

@@ -6,7 +6,7 @@ import { combinationalScoap, type Scoap } from '../../circuit/testability/scoap'
 import type { Attempt, Engine, EngineSetting } from './engine';
 import {
   Implicator,
-  type Literal,
+  type SignalLiteral,
   literal,
   type Signal,
   signalOf,
@@ -18,7 +18,7 @@ import { type Note, Recorder } from './trace';
 
 /** One branch of a decision. */
 export interface Option extends Note {
-  readonly literals: readonly Literal[];
+  readonly literals: readonly SignalLiteral[];
   /** For a method that follows one path: the edge that this adds to it. */
   readonly edge?: number;
 }
@@ -95,12 +95,12 @@ export class Search {
     return !this.isSpent && this.backtracks < this.setting.backtrackLimit;
   }
 
-  note(note: Note, literals?: readonly Literal[]): void {
+  note(note: Note, literals?: readonly SignalLiteral[]): void {
     this.recorder?.record(note, literals);
   }
 
   /** Sets values and implies what follows. False on a conflict. */
-  demand(literals: readonly Literal[], note: Note): boolean {
+  demand(literals: readonly SignalLiteral[], note: Note): boolean {
     const { state } = this;
     for (const held of literals) state.assign(signalOf(held), valueOf(held));
     this.recorder?.record(note, literals);

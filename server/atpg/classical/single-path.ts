@@ -1,10 +1,10 @@
 import { controllingValue, isParity } from '../../circuit/network';
 import { Outcome } from '../../engines/solve/circuit-solver';
-import { type Literal, literal, type Signal } from './implication';
+import { type SignalLiteral, literal, type Signal } from './implication';
 import type { Search } from './search';
 
 /** The values that let a change on an edge through its gate, in the good or the faulty circuit. */
-export function sensitising(search: Search, edge: number, inFaulty = false): Literal[] {
+export function sensitising(search: Search, edge: number, inFaulty = false): SignalLiteral[] {
   const { state, network } = search;
   const { op, faninStart, reader } = network;
   const gate = reader[edge];

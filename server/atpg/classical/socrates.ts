@@ -3,7 +3,7 @@ import { X } from '../../netlist/logic';
 import { Outcome } from '../../engines/solve/circuit-solver';
 import type { Engine, EngineSetting } from './engine';
 import { Fan, sensitiseUniquely } from './fan';
-import { type Implicator, type Literal, literal, type Signal } from './implication';
+import { type Implicator, type SignalLiteral, literal, type Signal } from './implication';
 import { learningPatience, Search } from './search';
 
 const backtracksBeforeDynamic = 10;
@@ -85,7 +85,7 @@ function tryAndLearn(
   const mark = state.trail.length;
   state.assign(signal, value);
   const holds = follow();
-  const premises: Literal[] = [];
+  const premises: SignalLiteral[] = [];
   for (let at = mark + 1; holds && at < state.trail.length; at++) {
     const implied = state.trail[at];
     const gate = state.nodeOf(implied);

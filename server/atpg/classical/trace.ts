@@ -4,7 +4,7 @@ import {
   assumed,
   type Implicator,
   learnedFrom,
-  type Literal,
+  type SignalLiteral,
   literal,
   type Signal,
   signalOf,
@@ -72,7 +72,7 @@ export interface Note {
   /** Other nodes that the reason speaks of, as they stood before the step. */
   readonly nodes?: readonly number[];
   /** What a backtrace set out to get. */
-  readonly aim?: Literal;
+  readonly aim?: SignalLiteral;
   readonly figures?: readonly number[];
 }
 
@@ -127,7 +127,7 @@ export class Recorder {
   }
 
   /** One step for all that has happened since the last. It asked for the `literals`. */
-  record(note: Note, literals: readonly Literal[] = [], end = this.state.trail.length): void {
+  record(note: Note, literals: readonly SignalLiteral[] = [], end = this.state.trail.length): void {
     if (this.steps.length >= mostSteps) return void this.skipped++;
     this.push(note, this.asked(literals), end);
   }
@@ -199,7 +199,7 @@ export class Recorder {
     state.lowWater = trail.length;
   }
 
-  private asked(literals: readonly Literal[]): NodeValue[] {
+  private asked(literals: readonly SignalLiteral[]): NodeValue[] {
     const { values, state } = this;
     this.catchUp(0);
     const before = literals.map((held) => values[signalOf(held)]);
@@ -215,7 +215,7 @@ export class Recorder {
     return sets;
   }
 
-  private aimAt(aim: Literal): NodeValue {
+  private aimAt(aim: SignalLiteral): NodeValue {
     const node = this.state.nodeOf(signalOf(aim));
     const bit = '01?X'[valueOf(aim)];
     const forms = [bit, `?/${bit}`, '=≠'[valueOf(aim)]];

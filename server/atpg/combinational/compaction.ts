@@ -2,10 +2,10 @@ import { lookUp } from '../../base/groups';
 import type { Pattern } from '../../circuit/network';
 import { blockSize } from '../../engines/simulate/fault-simulator';
 import { OpenFaults } from '../../engines/simulate/grading';
-import { type Campaign, ordersAtOnce } from './campaign';
+import { type PatternGenerator, ordersAtOnce } from './pattern-generator';
 import { boundFromTests } from './lower-bound';
 import type { Plan } from './plans';
-import type { Crew, Workbench } from './worker-context';
+import type { WorkerPool, WorkerContext } from './worker-context';
 
 /** Tests times classes. Up to this, shrinking keeps track of every class. */
 const smallTable = 3e6;
@@ -15,41 +15,46 @@ const fewDetections = 10;
 const largestShrink = 2e9;
 
 /** Drops tests until that stalls or meets the lower bound, and returns the best bound found on the way. */
-export function compact(campaign: Campaign, bench: Workbench, crew: Crew, plan: Plan): number {
+export function compact(
+  generator: PatternGenerator,
+  context: WorkerContext,
+  pool: WorkerPool,
+  plan: Plan,
+): number {
   const { shrinking, idlePasses } = plan;
-  let bound = Math.max(campaign.independent.length, Math.sign(campaign.patterns.length));
-  if (!shrinking || campaign.patterns.length * bench.task.network.nodeCount > largestShrink)
+  let bound = Math.max(generator.independent.length, Math.sign(generator.patterns.length));
+  if (!shrinking || generator.patterns.length * context.task.network.nodeCount > largestShrink)
     return bound;
-  const { detected } = campaign;
-  const isOver = (): boolean => campaign.patterns.length <= bound || bench.shouldStop();
+  const { detected } = generator;
+  const isOver = (): boolean => generator.patterns.length <= bound || context.shouldStop();
   for (let pass = 0, idle = 0; !isOver(); pass++) {
-    const { patterns } = campaign;
+    const { patterns } = generator;
     const classes =
       patterns.length * detected.length <= smallTable
         ? detected
-        : rarelyDetected(bench, patterns, detected);
+        : rarelyDetected(context, patterns, detected);
     // Passes that repeat try several seeds, and go on from the best.
     const orders = Array.from({ length: idlePasses > 0 ? ordersAtOnce : 1 }, () => ({
       ...shrinking,
       patterns,
       classes,
       enough: bound,
-      seed: campaign.nextSeed(),
+      seed: generator.nextSeed(),
     }));
-    const best = crew(bench, 'shrink', orders).reduce((a, b) => (b.length < a.length ? b : a));
-    campaign.replaceTests(best);
-    if (campaign.patterns.length > patterns.length) campaign.patterns = patterns;
-    idle = campaign.patterns.length < patterns.length ? 0 : idle + 1;
+    const best = pool(context, 'shrink', orders).reduce((a, b) => (b.length < a.length ? b : a));
+    generator.replaceTests(best);
+    if (generator.patterns.length > patterns.length) generator.patterns = patterns;
+    idle = generator.patterns.length < patterns.length ? 0 : idle + 1;
     const isLast = idle >= idlePasses;
     if ((pass === 0 || isLast) && !isOver())
-      bound = Math.max(bound, boundFromTests(bench, campaign.patterns, classes, plan));
+      bound = Math.max(bound, boundFromTests(context, generator.patterns, classes, plan));
     if (isLast) break;
   }
   return bound;
 }
 
 function rarelyDetected(
-  { simulator, task }: Workbench,
+  { simulator, task }: WorkerContext,
   patterns: readonly Pattern[],
   classes: Int32Array,
 ): Int32Array {

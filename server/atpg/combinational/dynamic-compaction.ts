@@ -4,11 +4,11 @@ import { type LineFault, Verdict } from '../../circuit/faults/fault';
 import { blockSize, laneMask } from '../../engines/simulate/fault-simulator';
 import { Outcome } from '../../engines/solve/circuit-solver';
 import { randomWords } from '../../base/random';
-import type { Workbench } from './worker-context';
+import type { WorkerContext } from './worker-context';
 
 /** The verdict of each of the classes. `Detected` here only means that a test exists. */
 export function decideFaults(
-  { prover, task, shouldStop }: Workbench,
+  { prover, task, shouldStop }: WorkerContext,
   classes: Int32Array,
 ): Uint8Array {
   prover.solver.seed(0);
@@ -49,10 +49,10 @@ export interface Built {
 
 /** Each test starts from the hardest open fault, and takes in as many others as will fit. */
 export function buildTests(
-  bench: Workbench,
+  context: WorkerContext,
   { open, groups, slice, slices, testCount, packing, seed }: BuildOrder,
 ): Built {
-  const { prover, task, shouldStop } = bench;
+  const { prover, task, shouldStop } = context;
   const { solver } = prover;
   const targets = lookUp(open, task.targets);
   const isTaken = new Uint8Array(open.length);
@@ -108,12 +108,12 @@ export function buildTests(
   ) {
     if (!isTaken[position]) build(position, []);
   }
-  return { settled, ...bestFills(bench, cubes, targets, open, seed) };
+  return { settled, ...bestFills(context, cubes, targets, open, seed) };
 }
 
 /** Fills the free controls of each cube in several random ways, and keeps the way that detects most. */
 function bestFills(
-  { simulator, task }: Workbench,
+  { simulator, task }: WorkerContext,
   cubes: readonly Pattern[],
   targets: Int32Array,
   open: Int32Array,

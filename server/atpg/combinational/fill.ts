@@ -5,14 +5,14 @@ import { gradePatterns } from '../../engines/simulate/grading';
 import { CircuitSolver } from '../../engines/solve/circuit-solver';
 import { combinationalScoap } from '../../circuit/testability/scoap';
 import type { Fill } from './task';
-import type { Workbench } from './worker-context';
+import type { WorkerContext } from './worker-context';
 
 /** Far more than any test of a real design takes. Past it, a test stays as it is. */
 const mostSweeps = 10_000;
 
 /** Cuts each test down to the bits that its own faults need, and fills the rest as asked. No detection is lost. */
 export function refilled(
-  { simulator, task, tools }: Workbench,
+  { simulator, task, tools }: WorkerContext,
   patterns: readonly Pattern[],
   fill: Exclude<Fill, 'random'>,
 ): Pattern[] {

@@ -1,14 +1,15 @@
+import type { Monitor } from '../../base/monitor';
 import { statusOf, Verdict } from '../../circuit/faults/fault';
 import type { Pattern } from '../../circuit/network';
 import type { TestResults } from '../../circuit/patterns/results';
 import { type Expectations, FaultSimulator } from '../../engines/simulate/fault-simulator';
 import { gradePatterns, noTest } from '../../engines/simulate/grading';
-import { Campaign } from './campaign';
 import { compact } from './compaction';
 import { refilled } from './fill';
+import { PatternGenerator } from './pattern-generator';
 import { planFor } from './plans';
-import type { AtpgOptions, AtpgTask, Interim, Monitor, Shard, Tools } from './task';
-import { alone, Workbench } from './worker-context';
+import type { AtpgOptions, AtpgTask, Interim, SavingMonitor, Shard, Tools } from './task';
+import { singleThread, WorkerContext } from './worker-context';
 
 /** Once a block of random patterns detects no more than this, aiming at single faults costs less. */
 const worthwhileGain = 16;
@@ -24,20 +25,20 @@ export function generateTests(
   task: AtpgTask,
   options: GenerationOptions,
   tools: Tools,
-  monitor: Monitor,
-  crew = alone,
+  monitor: SavingMonitor,
+  pool = singleThread,
 ): TestResults {
-  const bench = new Workbench(task, options.engine, tools, monitor.shouldStop);
+  const context = new WorkerContext(task, options.engine, tools, monitor.shouldStop);
   const { shard, earlier } = options;
   const plan = planFor(options.effort, task.network.nodeCount);
   const seed = options.seed + (shard?.index ?? 0);
-  const campaign = new Campaign(bench, crew, plan, seed, monitor, shard);
-  if (earlier) campaign.resume(earlier);
-  campaign.orderFaults();
-  campaign.buildTests();
-  const wasStopped = campaign.isOpen && monitor.shouldStop();
+  const generator = new PatternGenerator(context, pool, plan, seed, monitor, shard);
+  if (earlier) generator.resume(earlier);
+  generator.orderFaults();
+  generator.buildTests();
+  const wasStopped = generator.isOpen && monitor.shouldStop();
   if (shard) {
-    const { patterns, verdicts, independent } = campaign;
+    const { patterns, verdicts, independent } = generator;
     return {
       patterns,
       responses: [],
@@ -48,20 +49,20 @@ export function generateTests(
     };
   }
   // Even a run that is stopped at once should leave with the easy faults.
-  if (wasStopped) campaign.adoptRandomBlock();
+  if (wasStopped) generator.adoptRandomBlock();
 
   // Late tests were made for the faults left over, and often cover all that an early one did.
-  campaign.patterns.reverse();
+  generator.patterns.reverse();
   const isFinal = !plan.shrinking && options.fill === 'random';
-  if (!isFinal) campaign.replaceTests([]);
-  const lowerBound = Math.max(compact(campaign, bench, crew, plan), earlier?.lowerBound ?? 0);
+  if (!isFinal) generator.replaceTests([]);
+  const lowerBound = Math.max(compact(generator, context, pool, plan), earlier?.lowerBound ?? 0);
   const patterns =
     options.fill === 'random'
-      ? campaign.patterns
-      : refilled(bench, campaign.patterns, options.fill);
+      ? generator.patterns
+      : refilled(context, generator.patterns, options.fill);
   const results = checkedResults(
-    bench.simulator,
-    { ...task, verdicts: campaign.verdicts },
+    context.simulator,
+    { ...task, verdicts: generator.verdicts },
     patterns,
   );
   // Where nothing follows the reversal, the last simulation also finds the idle tests, which saves one.
@@ -87,16 +88,26 @@ export function decideAll(
   earlierTests: readonly Pattern[],
   tools: Tools,
   monitor: Monitor,
-  crew = alone,
+  pool = singleThread,
 ): TestResults {
-  const bench = new Workbench(task, 'auto', tools, monitor.shouldStop);
-  const campaign = new Campaign(bench, crew, planFor('fast', task.network.nodeCount), 1, monitor);
-  campaign.adopt(earlierTests);
-  while (campaign.adoptRandomBlock() > worthwhileGain && !monitor.shouldStop());
-  campaign.buildTests();
-  const wasStopped = campaign.isOpen && monitor.shouldStop();
+  const context = new WorkerContext(task, 'auto', tools, monitor.shouldStop);
+  const generator = new PatternGenerator(
+    context,
+    pool,
+    planFor('fast', task.network.nodeCount),
+    1,
+    monitor,
+  );
+  generator.adopt(earlierTests);
+  while (generator.adoptRandomBlock() > worthwhileGain && !monitor.shouldStop());
+  generator.buildTests();
+  const wasStopped = generator.isOpen && monitor.shouldStop();
   return {
-    ...checkedResults(bench.simulator, { ...task, verdicts: campaign.verdicts }, campaign.patterns),
+    ...checkedResults(
+      context.simulator,
+      { ...task, verdicts: generator.verdicts },
+      generator.patterns,
+    ),
     wasStopped,
   };
 }

@@ -3,19 +3,19 @@ import type { Pattern } from '../../circuit/network';
 import { blockSize, wordsPerMask } from '../../engines/simulate/fault-simulator';
 import { Independence } from './independence';
 import type { Plan } from './plans';
-import type { Workbench } from './worker-context';
+import type { WorkerContext } from './worker-context';
 
 /**
  * The size of an independent set among the classes that the fewest of these tests detect. In a small
  * test set, each test is there for a fault that fits no other, so those are where to look.
  */
 export function boundFromTests(
-  bench: Workbench,
+  context: WorkerContext,
   patterns: readonly Pattern[],
   classes: Int32Array,
   plan: Plan,
 ): number {
-  const { simulator, task, prover, shouldStop } = bench;
+  const { simulator, task, prover, shouldStop } = context;
   const targets = lookUp(classes, task.targets);
   const words = wordsPerMask * Math.ceil(patterns.length / blockSize);
   const detecting = new Int32Array(classes.length * words);

@@ -1,11 +1,12 @@
+import type { Monitor } from '../../base/monitor';
 import { Verdict } from '../../circuit/faults/fault';
 import type { TestResults } from '../../circuit/patterns/results';
 import { type Argument, RedundancyExplainer } from '../../engines/implication/redundancy-arguments';
 import { groupByCause } from '../../engines/implication/redundancy-causes';
 import { decideAll } from './flow';
 import { carriedTests, carriedVerdicts, type Earlier } from './reuse';
-import type { AtpgTask, Monitor, Tools } from './task';
-import type { Crew } from './worker-context';
+import type { AtpgTask, Tools } from './task';
+import type { WorkerPool } from './worker-context';
 
 export interface Redundancy {
   /** The cause, and then the classes that follow from it. */
@@ -32,7 +33,7 @@ export function proveFaults(
   { mostExplained, earlier }: ProofOptions,
   tools: Tools,
   monitor: Monitor,
-  crew?: Crew,
+  pool?: WorkerPool,
 ): Proofs {
   const verdicts = earlier ? carriedVerdicts(task, earlier) : task.verdicts;
   const results = decideAll(
@@ -40,7 +41,7 @@ export function proveFaults(
     earlier ? carriedTests(earlier) : [],
     tools,
     monitor,
-    crew,
+    pool,
   );
   const redundant = [...results.verdicts.keys()].filter(
     (faultClass) => results.verdicts[faultClass] === Verdict.Redundant,

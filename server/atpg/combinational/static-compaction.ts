@@ -5,7 +5,7 @@ import { type CircuitSolver, type Literals, Outcome } from '../../engines/solve/
 import { CoverageTable } from './coverage-table';
 import { LiteralSet } from './literal-set';
 import { randomWords, shuffle } from '../../base/random';
-import type { Workbench } from './worker-context';
+import type { WorkerContext } from './worker-context';
 
 /** Budgets are in the solver's steps. */
 export interface Shrinking {
@@ -34,8 +34,8 @@ const sweepsToLoad = 100;
  * "Test Set Compaction Algorithms for Combinational Circuits". A move stays even if its test
  * cannot go yet, since it makes a later drop likelier.
  */
-export function shrinkTests(bench: Workbench, order: ShrinkOrder): Pattern[] {
-  return new Shrinker(bench, order).run();
+export function shrinkTests(context: WorkerContext, order: ShrinkOrder): Pattern[] {
+  return new Shrinker(context, order).run();
 }
 
 class Shrinker {
@@ -50,10 +50,10 @@ class Shrinker {
   private simulated = 0;
 
   constructor(
-    private readonly bench: Workbench,
+    private readonly context: WorkerContext,
     private readonly order: ShrinkOrder,
   ) {
-    const { simulator, task, prover } = bench;
+    const { simulator, task, prover } = context;
     this.table = new CoverageTable(simulator, lookUp(order.classes, task.targets), [
       ...order.patterns,
     ]);
@@ -67,7 +67,7 @@ class Shrinker {
     const { order, live } = this;
     const spent = this.solver.work - this.workAtStart + this.simulated;
     const budget = order.work + order.workPerDrop * (order.patterns.length - live.size);
-    return spent > budget || live.size <= order.enough || this.bench.shouldStop();
+    return spent > budget || live.size <= order.enough || this.context.shouldStop();
   }
 
   run(): Pattern[] {
@@ -117,7 +117,7 @@ class Shrinker {
         host,
         solver.cube().map((value, index) => (value === X ? old[index] : value)),
       );
-      this.simulated += this.bench.task.network.nodeCount + table.targets.length;
+      this.simulated += this.context.task.network.nodeCount + table.targets.length;
       return true;
     }
     return false;
@@ -140,7 +140,7 @@ class Shrinker {
   }
 
   private noteValues(test: number): void {
-    this.implied[test] = new LiteralSet(this.bench.task.network.nodeCount, this.solver.values());
+    this.implied[test] = new LiteralSet(this.context.task.network.nodeCount, this.solver.values());
   }
 
   private necessaryFor(fault: number): Literals {

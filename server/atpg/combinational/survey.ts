@@ -2,7 +2,7 @@ import { lookUp } from '../../base/groups';
 import { blockSize } from '../../engines/simulate/fault-simulator';
 import { OpenFaults } from '../../engines/simulate/grading';
 import { randomWords } from '../../base/random';
-import type { Workbench } from './worker-context';
+import type { WorkerContext } from './worker-context';
 
 export interface SurveyOrder {
   readonly classes: Int32Array;
@@ -14,7 +14,7 @@ const enoughDetections = 16;
 
 /** For each of the classes, the share of random patterns that detect it. */
 export function surveyFaults(
-  { simulator, task, shouldStop }: Workbench,
+  { simulator, task, shouldStop }: WorkerContext,
   { classes, blocks, seed }: SurveyOrder,
 ): Float32Array {
   const randomWord = randomWords(seed);

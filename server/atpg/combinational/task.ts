@@ -1,3 +1,4 @@
+import type { Monitor } from '../../base/monitor';
 import type { FaultList } from '../../circuit/faults/fault-list';
 import { heldNodes, structuralVerdicts } from '../../circuit/faults/structural';
 import type { Network, Pattern } from '../../circuit/network';
@@ -51,12 +52,6 @@ export interface Tools {
   readonly createSolver: SolverFactory;
 }
 
-export interface Progress {
-  readonly decided: number;
-  readonly total: number;
-  readonly tests: number;
-}
-
 /** One share of the classes, counted from 1. */
 export interface Shard {
   readonly index: number;
@@ -70,9 +65,7 @@ export interface Interim {
   readonly lowerBound?: number;
 }
 
-export interface Monitor {
-  /** Is offered the work so far, at each point where it could be saved. */
+export interface SavingMonitor extends Monitor {
+  /** Is offered the work so far, at each point where a checkpoint could save it. */
   readonly keep?: (work: Interim) => void;
-  readonly shouldStop: () => boolean;
-  readonly report: (progress: Progress) => void;
 }

@@ -7,7 +7,7 @@ import type { EngineName } from '../classical/engine';
 import type { AtpgTask, Tools } from './task';
 
 /** The solver and the simulator of one thread. */
-export class Workbench {
+export class WorkerContext {
   readonly simulator: FaultSimulator;
   private knownProver: Prover | undefined;
 
@@ -24,8 +24,11 @@ export class Workbench {
     return (this.knownProver ??= new Prover(this.task, this.engine, this.tools, this.shouldStop));
   }
 
-  perform<Name extends StepName>(name: Name, order: Order<Name>): StepResult<Name> {
-    return (steps[name] as (bench: Workbench, order: Order<Name>) => StepResult<Name>)(this, order);
+  perform<Name extends StepName>(name: Name, order: WorkItem<Name>): StepResult<Name> {
+    return (steps[name] as (context: WorkerContext, order: WorkItem<Name>) => StepResult<Name>)(
+      this,
+      order,
+    );
   }
 }
 
@@ -41,15 +44,15 @@ const steps = {
 };
 
 export type StepName = keyof typeof steps;
-export type Order<Name extends StepName> = Parameters<(typeof steps)[Name]>[1];
+export type WorkItem<Name extends StepName> = Parameters<(typeof steps)[Name]>[1];
 export type StepResult<Name extends StepName> = ReturnType<(typeof steps)[Name]>;
 
 /** Carries out orders, on the given workbench and on any other threads that there are. */
-export type Crew = <Name extends StepName>(
-  bench: Workbench,
+export type WorkerPool = <Name extends StepName>(
+  context: WorkerContext,
   name: Name,
-  orders: readonly Order<Name>[],
+  orders: readonly WorkItem<Name>[],
 ) => StepResult<Name>[];
 
-export const alone: Crew = (bench, name, orders) =>
-  orders.map((order) => bench.perform(name, order));
+export const singleThread: WorkerPool = (context, name, orders) =>
+  orders.map((order) => context.perform(name, order));

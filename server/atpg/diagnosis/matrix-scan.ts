@@ -1,4 +1,4 @@
-import { absorbed } from '../../base/lfsr';
+import { misrStep } from '../../base/lfsr';
 
 /** Luo's matrix scan: the chains are the columns of a grid, and the shift cycles its rows. Each has a signature. */
 
@@ -10,7 +10,7 @@ const polynomial = { width: 16, low: 0x1021 };
 
 /** The remainder of the bits, the first highest. Errors that are a multiple of the polynomial leave it as it is. */
 export function signatureOf(bits: Iterable<number>): number {
-  return [...bits].reduce((remainder, bit) => absorbed(polynomial, remainder, bit), 0);
+  return [...bits].reduce((remainder, bit) => misrStep(polynomial, remainder, bit), 0);
 }
 
 export interface Flags {

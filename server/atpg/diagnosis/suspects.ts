@@ -1,9 +1,10 @@
-import { Prover } from '../combinational/prover';
+import type { Monitor } from '../../base/monitor';
 import { randomWords } from '../../base/random';
-import type { AtpgTask, Monitor, Tools } from '../combinational/task';
-import type { Pattern } from '../../circuit/network';
 import { Verdict } from '../../circuit/faults/fault';
+import type { Pattern } from '../../circuit/network';
 import { X } from '../../netlist/logic';
+import { Prover } from '../combinational/prover';
+import type { AtpgTask, Tools } from '../combinational/task';
 import { alike, Dictionary, type DictionaryKind, type Evidence } from './dictionary';
 import { distinctionOf } from './distinction';
 import { type Match, type Observation, rankClasses } from './ranking';

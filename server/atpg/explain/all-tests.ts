@@ -1,9 +1,10 @@
+import type { Monitor } from '../../base/monitor';
 import { counted, grouped, oneIn } from '../../base/wording';
 import type { LineFault } from '../../circuit/faults/fault';
 import { bitText } from '../../circuit/patterns/signals';
 import { BddLimitError, type Cube, mostVariables } from '../../engines/solve/bdd';
 import { withDifference } from '../../engines/solve/boolean-difference';
-import type { AtpgTask, Monitor, Tools } from '../combinational/task';
+import type { AtpgTask, Tools } from '../combinational/task';
 
 export interface AllTestsOptions {
   readonly fault: LineFault;

@@ -1,9 +1,10 @@
+import type { Monitor } from '../../base/monitor';
+import { grouped } from '../../base/wording';
+import { type LineFault, Verdict } from '../../circuit/faults/fault';
+import { Outcome } from '../../engines/solve/circuit-solver';
 import type { MethodName } from '../classical/engine';
 import { engines } from '../classical/table';
-import type { AtpgTask, Monitor, Tools } from '../combinational/task';
-import { type LineFault, Verdict } from '../../circuit/faults/fault';
-import { grouped } from '../../base/wording';
-import { Outcome } from '../../engines/solve/circuit-solver';
+import type { AtpgTask, Tools } from '../combinational/task';
 
 export interface ComparisonOptions {
   readonly methods: readonly MethodName[];

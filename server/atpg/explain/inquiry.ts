@@ -1,10 +1,11 @@
-import type { Attempt, EngineName, MethodName } from '../classical/engine';
-import { engines } from '../classical/table';
-import { Prover } from '../combinational/prover';
-import type { AtpgTask, Monitor, Tools } from '../combinational/task';
+import type { Monitor } from '../../base/monitor';
 import { type LineFault, Verdict } from '../../circuit/faults/fault';
 import { FaultSimulator } from '../../engines/simulate/fault-simulator';
 import { Outcome } from '../../engines/solve/circuit-solver';
+import type { Attempt, EngineName, MethodName } from '../classical/engine';
+import { engines } from '../classical/table';
+import { Prover } from '../combinational/prover';
+import type { AtpgTask, Tools } from '../combinational/task';
 
 export interface InquiryOptions {
   readonly fault: LineFault;

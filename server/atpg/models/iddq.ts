@@ -1,10 +1,11 @@
+import type { Monitor } from '../../base/monitor';
 import { randomWords } from '../../base/random';
-import type { AtpgTask, Monitor, Tools } from '../combinational/task';
 import { faninOf, type Network, Op, type Pattern } from '../../circuit/network';
-import { X } from '../../netlist/logic';
+import type { Analysis } from '../../circuit/testability/analysis';
 import { blockSize, FaultSimulator } from '../../engines/simulate/fault-simulator';
 import { GoodCircuit } from '../../engines/solve/fault-miter';
-import type { Analysis } from '../../circuit/testability/analysis';
+import { X } from '../../netlist/logic';
+import type { AtpgTask, Tools } from '../combinational/task';
 
 /**
  * Current tests, after Luo: a bridge draws current while its two nets differ, and nothing has to reach an

@@ -1,9 +1,10 @@
-import { generateTests } from '../combinational/flow';
-import type { AtpgOptions, AtpgTask, Monitor, Tools } from '../combinational/task';
+import type { Monitor } from '../../base/monitor';
 import type { Pattern } from '../../circuit/network';
-import { X } from '../../netlist/logic';
 import { blockSize, FaultSimulator } from '../../engines/simulate/fault-simulator';
 import { FaultMiter } from '../../engines/solve/fault-miter';
+import { X } from '../../netlist/logic';
+import { generateTests } from '../combinational/flow';
+import type { AtpgOptions, AtpgTask, Tools } from '../combinational/task';
 
 export interface Repetition extends AtpgOptions {
   readonly detect: number;

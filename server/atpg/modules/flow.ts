@@ -1,13 +1,13 @@
+import type { Monitor } from '../../base/monitor';
+import { evaluateNetwork } from '../../circuit/network';
 import { generateTests } from '../combinational/flow';
 import {
   type AtpgOptions,
   type AtpgTask,
   defaultAtpgOptions,
-  type Monitor,
   taskOf,
   type Tools,
 } from '../combinational/task';
-import { evaluateNetwork } from '../../circuit/network';
 import type { Kind } from './kinds';
 import { type ChipTests, Mapper, type Mapping } from './mapping';
 import {

@@ -1,8 +1,8 @@
+import type { Monitor } from '../../base/monitor';
 import { randomWords } from '../../base/random';
-import type { Monitor } from '../combinational/task';
 import { evaluateNetwork, type Network, type Pattern } from '../../circuit/network';
-import { X } from '../../netlist/logic';
 import type { SolverFactory } from '../../engines/solve/formula';
+import { X } from '../../netlist/logic';
 import { type Question, ResponseMiter } from './miter';
 import { changedBit, changedValue, type PackageVector, type WrongResponse } from './package';
 import { Chip, type Cube, type Region, type Site } from './region';

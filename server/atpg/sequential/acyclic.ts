@@ -3,7 +3,7 @@ import { X } from '../../netlist/logic';
 import type { Vector } from '../../engines/simulate/aig';
 import { CircuitSolver, Outcome } from '../../engines/solve/circuit-solver';
 import { combinationalScoap } from '../../circuit/testability/scoap';
-import type { Campaign } from './search/campaign';
+import type { SequenceGenerator } from './search/sequence-generator';
 import type { FrameModel } from './frame-model';
 import { FullScanProofs } from './proofs';
 import { solveUnrolled } from './search/unrolling';
@@ -28,49 +28,51 @@ interface Cube {
  * Decides every fault of a circuit whose unscanned flops form no cycle. A vector of the balanced model
  * is a short sequence that works whenever it starts, so many are slid into each test.
  */
-export function generateAcyclic(campaign: Campaign, model: FrameModel): void {
-  const { inputCount } = campaign.machine;
-  const source = new CubeSource(campaign, model);
+export function generateAcyclic(generator: SequenceGenerator, model: FrameModel): void {
+  const { inputCount } = generator.aig;
+  const source = new CubeSource(generator, model);
   const cubes = new Map<number, Cube | undefined>();
   const length = 2 * model.depth + 16;
-  for (let open = hardestFirst(campaign); open.length > 0 && !campaign.shouldStop();) {
+  for (let open = hardestFirst(generator); open.length > 0 && !generator.shouldStop();) {
     const bits = new Uint8Array(length * inputCount).fill(X);
     const placed: number[] = [];
     let misfits = 0;
     for (const fault of open) {
-      if (misfits === misfitsWhenFull || placed.length === mostPlaced || campaign.shouldStop())
+      if (misfits === misfitsWhenFull || placed.length === mostPlaced || generator.shouldStop())
         break;
       if (!cubes.has(fault)) cubes.set(fault, source.quickCube(fault) ?? source.exactCube(fault));
       const cube = cubes.get(fault);
       if (!cube) continue;
       misfits = slideIn(bits, inputCount, length, cube) ? 0 : misfits + 1;
       if (misfits === 0) placed.push(fault);
-      campaign.report();
+      generator.report();
     }
-    campaign.offer(rowsOf(bits, inputCount, length));
-    campaign.restart();
+    generator.offer(rowsOf(bits, inputCount, length));
+    generator.restart();
     for (const fault of placed) {
-      if (!campaign.isOpen(fault) || campaign.shouldStop()) continue;
+      if (!generator.isOpen(fault) || generator.shouldStop()) continue;
       const { isExact, cycles } = cubes.get(fault) as Cube;
       if (isExact) {
         // Its neighbours made drivers fight. Alone, it cannot.
         const alone = new Uint8Array(cycles * inputCount).fill(X);
         slideIn(alone, inputCount, cycles, cubes.get(fault) as Cube);
-        campaign.offer(rowsOf(alone, inputCount, cycles));
-        campaign.restart();
+        generator.offer(rowsOf(alone, inputCount, cycles));
+        generator.restart();
       }
       cubes.set(fault, isExact ? undefined : source.exactCube(fault));
     }
     open = open.filter(
-      (fault) => campaign.isOpen(fault) && (cubes.get(fault) || !cubes.has(fault)),
+      (fault) => generator.isOpen(fault) && (cubes.get(fault) || !cubes.has(fault)),
     );
   }
 }
 
 /** The later random vectors detect a fault, the earlier it comes: tests of those detect the rest by chance. */
-function hardestFirst(campaign: Campaign): number[] {
-  const vectors = campaign.completed(campaign.freeCubes(campaign.shouldStop() ? 0 : probingCycles));
-  const { after, detections } = campaign.simulator.run(campaign.now, vectors);
+function hardestFirst(generator: SequenceGenerator): number[] {
+  const vectors = generator.completed(
+    generator.freeCubes(generator.shouldStop() ? 0 : probingCycles),
+  );
+  const { after, detections } = generator.simulator.run(generator.now, vectors);
   const easy = detections.toSorted((a, b) => b.cycle - a.cycle).map(({ fault }) => fault);
   return [...after.faults, ...easy];
 }
@@ -95,18 +97,18 @@ class CubeSource {
   private readonly fullScan: FullScanProofs;
 
   constructor(
-    private readonly campaign: Campaign,
+    private readonly generator: SequenceGenerator,
     private readonly model: FrameModel,
   ) {
     const costs = combinationalScoap(model.network);
-    this.solver = new CircuitSolver(campaign.tools.solver, model.network, costs, true);
-    this.fullScan = new FullScanProofs(campaign);
+    this.solver = new CircuitSolver(generator.tools.solver, model.network, costs, true);
+    this.fullScan = new FullScanProofs(generator);
   }
 
   /** A test of one of the fault's sites in the model. The other sites seldom mask it. */
   quickCube(fault: number): Cube | undefined {
-    const { solver, model, campaign } = this;
-    for (const site of model.sitesOf(campaign.task.targets[fault]).slice(0, sitesTried)) {
+    const { solver, model, generator } = this;
+    for (const site of model.sitesOf(generator.task.targets[fault]).slice(0, sitesTried)) {
       solver.clear();
       if (solver.extend(site.fault, conflictsPerSite) !== Outcome.Found) continue;
       const values = solver.cube();
@@ -119,7 +121,7 @@ class CubeSource {
       );
       const bits = needed.map((control) => {
         const { delay, input } = model.controls[control];
-        return 2 * ((last - delay) * campaign.machine.inputCount + input) + values[control];
+        return 2 * ((last - delay) * generator.aig.inputCount + input) + values[control];
       });
       return { cycles: last + 1, bits, isExact: false };
     }
@@ -128,19 +130,19 @@ class CubeSource {
 
   /** A test of all the fault's sites together. If there is none, the fault gets its verdict. */
   exactCube(fault: number): Cube | undefined {
-    const { campaign } = this;
-    const { hasConstraint, inputCount } = campaign.machine;
+    const { generator } = this;
+    const { hasConstraint, inputCount } = generator.aig;
     const { depth } = this.model;
-    const start = campaign.startOf(fault);
+    const start = generator.startOf(fault);
     const bound = { frames: depth + 1, firstWatched: depth, keepsConstraint: false };
     const redundancy = this.fullScan.verdictOf(fault);
     let verdict = redundancy ?? Verdict.NeedsScan;
-    let found = redundancy ? Outcome.Impossible : solveUnrolled(campaign, start, bound);
+    let found = redundancy ? Outcome.Impossible : solveUnrolled(generator, start, bound);
     if (typeof found !== 'number' && hasConstraint) {
       verdict = Verdict.Held;
-      found = solveUnrolled(campaign, start, { ...bound, firstWatched: 0, keepsConstraint: true });
+      found = solveUnrolled(generator, start, { ...bound, firstWatched: 0, keepsConstraint: true });
     }
-    if (found === Outcome.Impossible) campaign.decide(fault, verdict);
+    if (found === Outcome.Impossible) generator.decide(fault, verdict);
     if (typeof found === 'number') return undefined;
     const bits: number[] = [];
     found.forEach((vector, cycle) =>

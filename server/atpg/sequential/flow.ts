@@ -1,7 +1,8 @@
-import type { AtpgTask, Effort, Tools } from '../combinational/task';
+import type { Monitor } from '../../base/monitor';
 import { Verdict } from '../../circuit/faults/fault';
+import type { SequenceResults } from '../../circuit/patterns/sequence';
+import type { AtpgTask, Effort, Tools } from '../combinational/task';
 import { generateAcyclic } from './acyclic';
-import { Campaign, type Engine } from './search/campaign';
 import { back } from './engines/back';
 import { bursts } from './engines/bursts';
 import { contest } from './engines/contest';
@@ -10,11 +11,11 @@ import { genetic } from './engines/genetic';
 import { sat } from './engines/sat';
 import { spectral } from './engines/spectral';
 import { balancedModel, hasFeedback } from './frame-model';
-import { checkedResults, sequenceOf } from './grading';
-import type { SequenceOptions, SequentialEngineName, TimedMonitor } from './search/options';
+import { checkedResults, sequenceOfVectors } from './grading';
 import { proofs, proveByReach } from './proofs';
+import type { SequenceOptions, SequentialEngineName } from './search/options';
 import { restored } from './search/restoration';
-import type { SequenceResults } from '../../circuit/patterns/sequence';
+import { type Engine, SequenceGenerator } from './search/sequence-generator';
 
 /** Methods that only simulate prove nothing, and are left so. */
 const mixes: Record<SequentialEngineName, readonly Engine[]> = {
@@ -61,74 +62,75 @@ export function generateSequences(
   task: AtpgTask,
   { scanned, engine, seed, effort }: SequenceOptions,
   tools: Tools,
-  monitor: TimedMonitor,
+  monitor: Monitor,
 ): SequenceResults {
-  const campaign = new Campaign(task, scanned, seed, tools, monitor);
-  const { machine, simulator, verdicts } = campaign;
+  const generator = new SequenceGenerator(task, scanned, seed, tools, monitor);
+  const { aig, simulator, verdicts } = generator;
   const secondsLeft = monitor.secondsLeft ?? (() => Infinity);
   const seconds = secondsLeft();
   const stopsAt = (part: number) => (): boolean =>
     monitor.shouldStop() || secondsLeft() < part * seconds;
-  const budget = budgetFor(effort, machine.nodeCount, seconds < Infinity && effort !== 'fast');
-  const isCyclic = hasFeedback(machine);
-  const model = engine === 'auto' && !isCyclic ? balancedModel(machine) : undefined;
-  campaign.shouldStop = stopsAt(model ? afterRestoration : afterSearch);
+  const budget = budgetFor(effort, aig.nodeCount, seconds < Infinity && effort !== 'fast');
+  const isCyclic = hasFeedback(aig);
+  const model = engine === 'auto' && !isCyclic ? balancedModel(aig) : undefined;
+  generator.shouldStop = stopsAt(model ? afterRestoration : afterSearch);
   if (model) {
-    generateAcyclic(campaign, model);
+    generateAcyclic(generator, model);
   } else {
     if (engine === 'auto' && !isCyclic)
-      campaign.notes.push(
+      generator.notes.push(
         'The design is too deep for the balanced model, so faults may stay aborted.',
       );
-    if (mixes[engine].includes(proofs)) proveByReach(campaign);
-    runMix(campaign, mixes[engine], budget);
+    if (mixes[engine].includes(proofs)) proveByReach(generator);
+    runMix(generator, mixes[engine], budget);
   }
-  const wasStopped = campaign.openCount > 0 && campaign.shouldStop();
+  const wasStopped = generator.openCount > 0 && generator.shouldStop();
   // Even a run that is stopped at once should leave with the easy faults.
-  if (wasStopped && (model || campaign.detectedCount === 0)) campaign.offer(campaign.freeCubes(31));
-  campaign.shouldStop = stopsAt(afterRestoration);
-  if (!model) shorten(campaign, budget);
-  campaign.restart();
+  if (wasStopped && (model || generator.detectedCount === 0))
+    generator.offer(generator.freeCubes(31));
+  generator.shouldStop = stopsAt(afterRestoration);
+  if (!model) shorten(generator, budget);
+  generator.restart();
 
-  const sequences = campaign.finished.map((vectors) => sequenceOf(machine, vectors));
+  const sequences = generator.finished.map((vectors) => sequenceOfVectors(aig, vectors));
   const results = checkedResults(simulator, task.targets, verdicts, sequences, isCyclic);
   if (
     verdicts.some((verdict, at) => verdict === Verdict.Detected && results.verdicts[at] !== verdict)
   )
     throw new Error('The final tests miss a fault that they were made for.');
-  return { ...results, wasStopped, notes: campaign.notes };
+  return { ...results, wasStopped, notes: generator.notes };
 }
 
 /** Always runs the engine that has lately spent least for each fault that it detected. A step that ends in a proof is free. */
-function runMix(campaign: Campaign, engines: readonly Engine[], budget: Budget): void {
-  let arms = engines.map((engine) => ({ steps: engine(campaign), debt: 0 }));
+function runMix(generator: SequenceGenerator, engines: readonly Engine[], budget: Budget): void {
+  let arms = engines.map((engine) => ({ steps: engine(generator), debt: 0 }));
   const patience = (): number =>
-    Math.min(budget.patience, campaign.openCount * budget.patiencePerFault);
-  let end = campaign.work + patience();
-  while (arms.length > 0 && campaign.openCount > 0 && !campaign.shouldStop()) {
-    const { work, openCount, detectedCount } = campaign;
+    Math.min(budget.patience, generator.openCount * budget.patiencePerFault);
+  let end = generator.work + patience();
+  while (arms.length > 0 && generator.openCount > 0 && !generator.shouldStop()) {
+    const { work, openCount, detectedCount } = generator;
     if (work > Math.min(end, budget.total)) break;
     const arm = arms.reduce((least, other) => (other.debt < least.debt ? other : least));
     if (arm.steps.next().done) arms = arms.filter((other) => other !== arm);
-    campaign.searchWork += workPerTurn;
-    const gain = campaign.detectedCount - detectedCount;
-    const hasProved = gain === 0 && campaign.openCount < openCount;
-    if (!hasProved) arm.debt = (arm.debt + campaign.work - work) / (1 + gain);
-    if (gain > 0) end = campaign.work + patience();
-    if (hasProved) end = Math.max(end, campaign.work + patience() / 4);
-    campaign.report();
+    generator.searchWork += workPerTurn;
+    const gain = generator.detectedCount - detectedCount;
+    const hasProved = gain === 0 && generator.openCount < openCount;
+    if (!hasProved) arm.debt = (arm.debt + generator.work - work) / (1 + gain);
+    if (gain > 0) end = generator.work + patience();
+    if (hasProved) end = Math.max(end, generator.work + patience() / 4);
+    generator.report();
   }
 }
 
 /** Each pass of restoration turns the order of the faults round, so the next finds more to drop. */
-function shorten(campaign: Campaign, { idlePasses, patience }: Budget): void {
-  const end = campaign.work + patience;
-  for (let idle = 0, last = campaign.vectors; idle < idlePasses && campaign.work < end;) {
-    const next = restored(campaign, last);
+function shorten(generator: SequenceGenerator, { idlePasses, patience }: Budget): void {
+  const end = generator.work + patience;
+  for (let idle = 0, last = generator.vectors; idle < idlePasses && generator.work < end;) {
+    const next = restored(generator, last);
     if (!next) return;
-    idle = next.length < 0.99 * campaign.vectors.length ? 0 : idle + 1;
+    idle = next.length < 0.99 * generator.vectors.length ? 0 : idle + 1;
     last = next;
-    if (next.length < campaign.vectors.length) campaign.replace(next);
-    campaign.report();
+    if (next.length < generator.vectors.length) generator.replace(next);
+    generator.report();
   }
 }

@@ -2,7 +2,7 @@ import { Draft } from '../../circuit/draft';
 import { groupBy, membersOf } from '../../base/groups';
 import { firstAffected, type Network, Op } from '../../circuit/network';
 import { type LineFault, placeOf, stuckAt, stuckValueOf } from '../../circuit/faults/fault';
-import type { Machine } from '../../engines/simulate/aig';
+import type { Aig } from '../../engines/simulate/aig';
 
 /** Past this many nodes, a model costs more than it saves. */
 const mostCopies = 3_000_000;
@@ -11,7 +11,7 @@ const mostCopies = 3_000_000;
 export interface FrameModel {
   readonly network: Network;
   readonly depth: number;
-  /** For each control of the model: its delay, and the input of the machine that it is, or -1. */
+  /** For each control of the model: its delay, and the input of the AIG that it is, or -1. */
   readonly controls: readonly { readonly delay: number; readonly input: number }[];
   /** A fault in each copy of its line, the latest cycle first. */
   readonly sitesOf: (fault: LineFault) => { readonly delay: number; readonly fault: LineFault }[];
@@ -21,21 +21,21 @@ export interface FrameModel {
  * The balanced model of Kim, Agrawal and Saluja, "Combinational Test Generation for Various Classes
  * of Acyclic Sequential Circuits": flops become wires, and a node that reaches the outputs through
  * different numbers of them is duplicated, back to the inputs. Every output has the same weight here,
- * so that a vector says in which cycle it detects. For a machine without feedback; undefined if it is too large.
+ * so that a vector says in which cycle it detects. For an AIG without feedback; undefined if it is too large.
  */
-export function balancedModel(machine: Machine): FrameModel | undefined {
-  const ends = machine.observedOrder.subarray(0, machine.firstCapture - machine.firstSink);
-  return frameModel(machine, ends, Infinity);
+export function balancedModel(aig: Aig): FrameModel | undefined {
+  const ends = aig.observedOrder.subarray(0, aig.firstCapture - aig.firstSink);
+  return frameModel(aig, ends, Infinity);
 }
 
 /** The last of some cycles that start from any state, with every flop watched and every X source free. */
-export function windowModel(machine: Machine, frames: number): FrameModel | undefined {
-  return frameModel(machine, machine.observedOrder, frames - 1);
+export function windowModel(aig: Aig, frames: number): FrameModel | undefined {
+  return frameModel(aig, aig.observedOrder, frames - 1);
 }
 
 /** Whether any loop through unscanned flops leads to an output. */
-export function hasFeedback(machine: Machine): boolean {
-  const { fanin, nodeCount, firstState, firstGate, firstSink, firstCapture } = machine;
+export function hasFeedback(aig: Aig): boolean {
+  const { fanin, nodeCount, firstState, firstGate, firstSink, firstCapture } = aig;
   const inputsOf = (node: number): number[] => {
     if (node >= firstGate) return [fanin[2 * node] >> 1, fanin[2 * node + 1] >> 1];
     return node >= firstState ? [node - firstState + firstCapture] : [];
@@ -51,8 +51,8 @@ export function hasFeedback(machine: Machine): boolean {
   return false;
 }
 
-function frameModel(machine: Machine, ends: Int32Array, mostDelay: number): FrameModel | undefined {
-  const { network, controlOrder, observedOrder, inputCount, stateCount } = machine;
+function frameModel(aig: Aig, ends: Int32Array, mostDelay: number): FrameModel | undefined {
+  const { network, controlOrder, observedOrder, inputCount, stateCount } = aig;
   const { nodeCount, fanin, faninStart } = network;
   const [inputOf, captureOf] = [0, 1].map(() => new Int32Array(nodeCount).fill(-1));
   controlOrder.forEach((control, index) => {

@@ -2,7 +2,7 @@ import type { AtpgTask } from '../combinational/task';
 import { statusOf, Verdict } from '../../circuit/faults/fault';
 import { X } from '../../netlist/logic';
 import { noTest } from '../../engines/simulate/grading';
-import { Machine, type Vector } from '../../engines/simulate/aig';
+import { Aig, type Vector } from '../../engines/simulate/aig';
 import { type Protocol, SequenceSimulator } from '../../engines/simulate/sequence-simulator';
 import { inConeOrder, mayShow } from './search/reach';
 import {
@@ -21,13 +21,13 @@ export function gradeSequences(
   sequences: readonly Sequence[],
   kernel: WebAssembly.Module,
 ): SequenceResults {
-  const simulator = new SequenceSimulator(kernel, new Machine(task.network, scanned), task.targets);
+  const simulator = new SequenceSimulator(kernel, new Aig(task.network, scanned), task.targets);
   return checkedResults(simulator, task.targets, task.verdicts, sequences);
 }
 
 /**
  * Takes "detected" from a fresh simulation of the tests alone, which also checks every proof. Where
- * the machine `isCyclic`, a possible detection outranks a proof that rests on X: a fault that keeps a machine
+ * the AIG `isCyclic`, a possible detection outranks a proof that rests on X: a fault that keeps a machine
  * from initialising has no sure test, yet a tester will often see it.
  */
 export function checkedResults(
@@ -37,19 +37,19 @@ export function checkedResults(
   given: readonly Sequence[],
   isCyclic = false,
 ): SequenceResults {
-  const { machine } = simulator;
+  const { aig } = simulator;
   const verdicts = known.map((verdict) =>
     verdict === Verdict.Detected || verdict === Verdict.PossiblyDetected
       ? Verdict.Aborted
       : verdict,
   );
   const [firstTest, firstCycle] = [0, 1].map(() => new Int32Array(targets.length).fill(noTest));
-  let open = inConeOrder(machine, targets);
+  let open = inConeOrder(aig, targets);
   const sequences = given.map((sequence, test) => {
-    const { vectors, protocol } = stimulusOf(machine, sequence);
+    const { vectors, protocol } = stimulusOf(aig, sequence);
     const { responses, everTrue } = respond(simulator, vectors, protocol);
-    const shows = mayShow(machine, everTrue);
-    const hopeful = open.filter((fault) => shows(machine.injectionOf(targets[fault])));
+    const shows = mayShow(aig, everTrue);
+    const hopeful = open.filter((fault) => shows(aig.injectionOf(targets[fault])));
     const { detections, possibly } = simulator.run(simulator.powerUp(hopeful), vectors, protocol);
     for (const fault of possibly) {
       if (known[fault] === Verdict.NeedsScan ? isCyclic : verdicts[fault] === Verdict.Aborted)
@@ -69,8 +69,8 @@ export function checkedResults(
 }
 
 /** Vectors as a test that shifts in every cycle, if there are scan cells, and compares all that it can. */
-export function sequenceOf(machine: Machine, vectors: readonly Vector[]): Sequence {
-  const { controlOrder, observedOrder, scanCount } = machine;
+export function sequenceOfVectors(aig: Aig, vectors: readonly Vector[]): Sequence {
+  const { controlOrder, observedOrder, scanCount } = aig;
   const response = new Uint8Array(observedOrder.length);
   return vectors.map((vector) => {
     const pattern = new Uint8Array(controlOrder.length).fill(X);
@@ -80,7 +80,7 @@ export function sequenceOf(machine: Machine, vectors: readonly Vector[]): Sequen
 }
 
 function stimulusOf(
-  { inputCount, scanCount, controlOrder, network }: Machine,
+  { inputCount, scanCount, controlOrder, network }: Aig,
   sequence: Sequence,
 ): { vectors: Vector[]; protocol: Protocol } {
   return {
@@ -106,10 +106,10 @@ function respond(
   protocol: Protocol,
 ): { responses: Uint8Array[]; everTrue: Uint8Array } {
   const responses: Uint8Array[] = [];
-  const everTrue = new Uint8Array(2 * simulator.machine.nodeCount);
+  const everTrue = new Uint8Array(2 * simulator.aig.nodeCount);
   const visit = (truths: Int32Array, cycles: number): void => {
-    const width = simulator.machine.observedOrder.length;
-    const table = responsesIn(simulator.machine, truths, cycles);
+    const width = simulator.aig.observedOrder.length;
+    const table = responsesIn(simulator.aig, truths, cycles);
     for (let at = 0; at < cycles; at++)
       responses.push(table.subarray(at * width, (at + 1) * width));
     flagTrue(everTrue, truths, cycles);
@@ -125,7 +125,7 @@ function flagTrue(flags: Uint8Array, truths: Int32Array, cycles: number): void {
 
 /** The responses of some cycles, end to end. */
 function responsesIn(
-  { firstSink, observedOrder }: Machine,
+  { firstSink, observedOrder }: Aig,
   truths: Int32Array,
   cycles: number,
 ): Uint8Array {

@@ -1,17 +1,18 @@
-import type { AtpgTask, Monitor } from '../combinational/task';
+import type { Monitor } from '../../base/monitor';
 import { statusOf, Verdict } from '../../circuit/faults/fault';
-import { X } from '../../netlist/logic';
+import {
+  keepsScanCells,
+  type Sequence,
+  type SequenceResults,
+} from '../../circuit/patterns/sequence';
 import { noTest } from '../../engines/simulate/grading';
 import { ConcurrentSimulator } from '../../engines/simulate/methods/concurrent';
 import { DeductiveSimulator } from '../../engines/simulate/methods/deductive';
 import { kept, type MethodClass, type SimulatorName } from '../../engines/simulate/methods/method';
 import { ParallelSimulator } from '../../engines/simulate/methods/parallel';
 import { SerialSimulator } from '../../engines/simulate/methods/serial';
-import {
-  keepsScanCells,
-  type Sequence,
-  type SequenceResults,
-} from '../../circuit/patterns/sequence';
+import { X } from '../../netlist/logic';
+import type { AtpgTask } from '../combinational/task';
 
 const methods = {
   serial: SerialSimulator,

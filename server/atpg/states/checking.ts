@@ -4,7 +4,7 @@ import {
   endOf,
   grouping,
   indices,
-  type Machine,
+  type Fsm,
   type Moves,
   movesOf,
   nextOf,
@@ -46,7 +46,7 @@ function closedParts(moves: Moves): number[][] {
 }
 
 /** Identifies each state, and then verifies each transition, moving only along those already verified. */
-function verifyingTour(machine: Machine, start: number, identify: readonly number[]): number[] {
+function verifyingTour(machine: Fsm, start: number, identify: readonly number[]): number[] {
   const { stateCount, symbolCount } = machine;
   const moves = movesOf(machine);
   const symbols: number[] = [];
@@ -76,7 +76,7 @@ function verifyingTour(machine: Machine, start: number, identify: readonly numbe
 
 /** Follows each transition with each of a set of sequences that tell its end from every other state. */
 function separatingTour(
-  machine: Machine,
+  machine: Fsm,
   start: number,
   shouldStop: () => boolean,
 ): number[] | undefined {
@@ -118,7 +118,7 @@ function separatingTour(
 
 /** A sequence that checks every transition of a minimal machine through its pins. */
 export function checkingExperiment(
-  machine: Machine,
+  machine: Fsm,
   homing: Search,
   shouldStop: () => boolean,
 ): Checking {

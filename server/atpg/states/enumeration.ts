@@ -2,7 +2,7 @@ import { InputError } from '../../base/errors';
 import { counted, grouped, listed } from '../../base/wording';
 import type { Network } from '../../circuit/network';
 import { countingBits, WordSimulator } from '../../engines/simulate/word-simulator';
-import { indices, type Machine } from './fsm';
+import { indices, type Fsm } from './fsm';
 
 const mostFlops = 16;
 const mostBits = 22;
@@ -16,7 +16,7 @@ export interface SignalNames {
 }
 
 export interface Enumeration {
-  readonly machine: Machine;
+  readonly machine: Fsm;
   /** Input vectors that the machine lacks: in some state they make a flop unknown, or bus drivers fight. */
   readonly vectorsLeftOut: number;
   /** Outputs that are unknown in some state. Under that vector they are X in every state. */

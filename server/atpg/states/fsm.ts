@@ -1,7 +1,7 @@
 import { groupBy, membersOf } from '../../base/groups';
 
 /** A Mealy machine. A symbol stands for one vector of input bits, and symbols ascend with their vectors. */
-export interface Machine {
+export interface Fsm {
   readonly stateCount: number;
   readonly symbolCount: number;
   /** Both at `symbol * stateCount + state`. Under one symbol, equal outputs have equal numbers. */
@@ -14,17 +14,17 @@ export interface Machine {
 
 export const indices = (length: number): number[] => Array.from({ length }, (_, index) => index);
 
-export const nextOf = ({ next, stateCount }: Machine, state: number, symbol: number): number =>
+export const nextOf = ({ next, stateCount }: Fsm, state: number, symbol: number): number =>
   next[symbol * stateCount + state];
 
-export const outputOf = ({ output, stateCount }: Machine, state: number, symbol: number): number =>
+export const outputOf = ({ output, stateCount }: Fsm, state: number, symbol: number): number =>
   output[symbol * stateCount + state];
 
-export function endOf(machine: Machine, start: number, symbols: readonly number[]): number {
+export function endOf(machine: Fsm, start: number, symbols: readonly number[]): number {
   return symbols.reduce((state, symbol) => nextOf(machine, state, symbol), start);
 }
 
-export function responseOf(machine: Machine, start: number, symbols: readonly number[]): string[] {
+export function responseOf(machine: Fsm, start: number, symbols: readonly number[]): string[] {
   let state = start;
   return symbols.map((symbol) => {
     const text = machine.outputText(state, symbol);
@@ -35,11 +35,11 @@ export function responseOf(machine: Machine, start: number, symbols: readonly nu
 
 /** The machine on some states and symbols. `renumber` must take every next state to one of them. */
 export function partOf(
-  machine: Machine,
+  machine: Fsm,
   states: readonly number[],
   renumber: (state: number) => number,
   symbols: readonly number[] = indices(machine.symbolCount),
-): Machine {
+): Fsm {
   const next = new Int32Array(states.length * symbols.length);
   const output = new Int32Array(next.length);
   let at = 0;
@@ -61,7 +61,7 @@ export function partOf(
 }
 
 /** Of symbols that do the same in every state, a search needs only the lowest. */
-export function distinctSymbols({ stateCount, symbolCount, next, output }: Machine): number[] {
+export function distinctSymbols({ stateCount, symbolCount, next, output }: Fsm): number[] {
   const byHash = new Map<number, number>();
   return indices(symbolCount).filter((symbol) => {
     const first = symbol * stateCount;
@@ -79,11 +79,11 @@ export function distinctSymbols({ stateCount, symbolCount, next, output }: Machi
   });
 }
 
-export const withSymbols = (machine: Machine, symbols: readonly number[]): Machine =>
+export const withSymbols = (machine: Fsm, symbols: readonly number[]): Fsm =>
   partOf(machine, indices(machine.stateCount), (state) => state, symbols);
 
 /** The classes of states that no sequence tells apart, by Hopcroft's method. All are in ascending order. */
-export function equivalenceClasses(machine: Machine): number[][] {
+export function equivalenceClasses(machine: Fsm): number[][] {
   const { stateCount, symbolCount, next } = machine;
   const blocks = [new Set(indices(stateCount))];
   const blockOf = new Int32Array(stateCount);
@@ -132,7 +132,7 @@ export function grouping<Item, Key>(
 }
 
 /** Each class goes by the name of its first state. */
-export function minimised(machine: Machine, classes: readonly number[][]): Machine {
+export function minimised(machine: Fsm, classes: readonly number[][]): Fsm {
   const classOf = new Int32Array(machine.stateCount);
   classes.forEach((states, index) => states.forEach((state) => (classOf[state] = index)));
   return partOf(
@@ -145,7 +145,7 @@ export function minimised(machine: Machine, classes: readonly number[][]): Machi
 /** By state: each next state, and the lowest symbol that leads there. */
 export type Moves = readonly Map<number, number>[];
 
-export function movesOf(machine: Machine): Moves {
+export function movesOf(machine: Fsm): Moves {
   return indices(machine.stateCount).map((state) => {
     const moves = new Map<number, number>();
     for (let symbol = 0; symbol < machine.symbolCount; symbol++) {

@@ -1,12 +1,4 @@
-import {
-  distinctSymbols,
-  grouping,
-  indices,
-  type Machine,
-  nextOf,
-  outputOf,
-  withSymbols,
-} from './fsm';
+import { distinctSymbols, grouping, indices, type Fsm, nextOf, outputOf, withSymbols } from './fsm';
 
 /** `none` is a proof. `undecided` means that a limit was reached first. */
 export type Search =
@@ -68,7 +60,7 @@ type Doubt = readonly (readonly number[])[];
 
 /** Undefined if a distinguishing sequence has let two confused states become one. */
 function doubtAfter(
-  machine: Machine,
+  machine: Fsm,
   purpose: Purpose,
   doubt: Doubt,
   symbol: number,
@@ -95,7 +87,7 @@ function doubtAfter(
 
 const sizeOf = (doubt: Doubt): number => doubt.reduce((sum, { length }) => sum + length, 0);
 
-function searchTree(machine: Machine, purpose: Purpose, spend: Spend): Search {
+function searchTree(machine: Fsm, purpose: Purpose, spend: Spend): Search {
   const textOf = (doubt: Doubt): string => [...new Set(doubt.map(String))].sort().join(' ');
   let [opened, doubt]: [string, Doubt] = ['', []];
   const step = (text: string, symbol: number): string | undefined => {
@@ -116,7 +108,7 @@ function searchTree(machine: Machine, purpose: Purpose, spend: Spend): Search {
 
 /** A shortest sequence that ends the confusion of two states. */
 export function resolvePair(
-  machine: Machine,
+  machine: Fsm,
   purpose: Purpose,
   one: number,
   other: number,
@@ -144,7 +136,7 @@ export function resolvePair(
 }
 
 /** Resolves one pair after another. The result may be long, but a pair that resists proves that there is none. */
-function pairByPair(machine: Machine, purpose: Purpose, spend: Spend): Search {
+function pairByPair(machine: Fsm, purpose: Purpose, spend: Spend): Search {
   const symbols: number[] = [];
   let doubt: Doubt = [indices(machine.stateCount)];
   const crowding = (groups: Doubt): number =>
@@ -171,7 +163,7 @@ function pairByPair(machine: Machine, purpose: Purpose, spend: Spend): Search {
   return { status: 'found', symbols, isShortest: false };
 }
 
-function mergesNothing(machine: Machine): boolean {
+function mergesNothing(machine: Fsm): boolean {
   const isEntered = new Uint8Array(machine.next.length);
   machine.next.forEach((state, at) => (isEntered[at - (at % machine.stateCount) + state] = 1));
   return !isEntered.includes(0);
@@ -179,7 +171,7 @@ function mergesNothing(machine: Machine): boolean {
 
 /** A shortest sequence if the search can finish, and else any. For homing, the machine must be minimal. */
 export function findSequence(
-  whole: Machine,
+  whole: Fsm,
   purpose: Purpose,
   shouldStop?: () => boolean,
   treeSteps = 30_000_000,
@@ -198,7 +190,7 @@ export function findSequence(
 }
 
 /** The states that a sequence can end in, in ascending order. */
-export function endsOf(machine: Machine, symbols: readonly number[]): number[] {
+export function endsOf(machine: Fsm, symbols: readonly number[]): number[] {
   const ends = symbols.reduce(
     (states, symbol) => [...new Set(states.map((state) => nextOf(machine, state, symbol)))],
     indices(machine.stateCount),

@@ -1,6 +1,6 @@
 import { evaluateNetwork, type Network } from '../../circuit/network';
 import { X } from '../../netlist/logic';
-import type { Machine } from './fsm';
+import type { Fsm } from './fsm';
 import { budget, type Search, shortest } from './sequences';
 import { WordSimulator } from '../../engines/simulate/word-simulator';
 
@@ -22,7 +22,7 @@ export function simulatedStates(network: Network, vectors: readonly string[]): s
 /** A shortest sequence after which such a simulator knows every flop. */
 export function findSimulatedReset(
   network: Network,
-  machine: Machine,
+  machine: Fsm,
   shouldStop: () => boolean,
 ): Search {
   const { controls, observed, flopCount, nodeCount, fanin } = network;

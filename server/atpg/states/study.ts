@@ -10,7 +10,7 @@ import {
   endOf,
   equivalenceClasses,
   indices,
-  type Machine,
+  type Fsm,
   minimised,
   responseOf,
   withSymbols,
@@ -73,7 +73,7 @@ export interface StudyOptions {
   readonly sequence?: readonly string[];
 }
 
-export function signalNamesOf({ inputs, outputs, flops, wiring }: Circuit): SignalNames {
+export function stateNamesOf({ inputs, outputs, flops, wiring }: Circuit): SignalNames {
   return {
     inputs: inputs.map(({ name }) => name),
     outputs: outputs.map(({ name }) => name),
@@ -81,7 +81,7 @@ export function signalNamesOf({ inputs, outputs, flops, wiring }: Circuit): Sign
   };
 }
 
-function responsesOf(machine: Machine, symbols: readonly number[]): Response[] | undefined {
+function responsesOf(machine: Fsm, symbols: readonly number[]): Response[] | undefined {
   if (machine.stateCount > mostListedStates || symbols.length > mostListedStates) return undefined;
   return indices(machine.stateCount).map((state) => ({
     start: machine.stateText(state),
@@ -91,7 +91,7 @@ function responsesOf(machine: Machine, symbols: readonly number[]): Response[] |
 }
 
 function trial(
-  machine: Machine,
+  machine: Fsm,
   sequence: readonly string[],
   { inputs }: SignalNames,
 ): StateReport['tried'] {

@@ -1,6 +1,6 @@
 import type { Graph, GraphEdge } from '../../base/drawing/graph';
 import { bitsText } from './enumeration';
-import { grouping, indices, type Machine, movesOf, nextOf, transfer } from './fsm';
+import { grouping, indices, type Fsm, movesOf, nextOf, transfer } from './fsm';
 
 export const mostListedStates = 256;
 const mostListedTransitions = 16_384;
@@ -40,7 +40,7 @@ export function patternsOf(vectors: readonly string[], most = Infinity): string[
 }
 
 /** The symbols that alone take every state to one. */
-export function resettingSymbols({ next, stateCount, symbolCount }: Machine): number[] {
+export function resettingSymbols({ next, stateCount, symbolCount }: Fsm): number[] {
   return indices(symbolCount).filter((symbol) =>
     next
       .subarray(symbol * stateCount, (symbol + 1) * stateCount)
@@ -48,7 +48,7 @@ export function resettingSymbols({ next, stateCount, symbolCount }: Machine): nu
   );
 }
 
-function movesFrom(machine: Machine, state: number, symbols: readonly number[]): StateRow['moves'] {
+function movesFrom(machine: Fsm, state: number, symbols: readonly number[]): StateRow['moves'] {
   const alike = grouping(
     symbols,
     (symbol) => `${nextOf(machine, state, symbol)} ${machine.outputText(state, symbol)}`,
@@ -60,10 +60,10 @@ function movesFrom(machine: Machine, state: number, symbols: readonly number[]):
   }));
 }
 
-const isListable = ({ stateCount, next }: Machine): boolean =>
+const isListable = ({ stateCount, next }: Fsm): boolean =>
   stateCount <= mostListedStates && next.length <= mostListedTransitions;
 
-export function stateTable(machine: Machine, resetState?: number): StateRow[] | undefined {
+export function stateTable(machine: Fsm, resetState?: number): StateRow[] | undefined {
   if (!isListable(machine)) return undefined;
   const moves = movesOf(machine);
   return indices(machine.stateCount).map((state) => ({
@@ -78,7 +78,7 @@ export function stateTable(machine: Machine, resetState?: number): StateRow[] | 
 
 /** The state diagram before layout, and the words that explain it; nothing if it would be too large to read. */
 export function stateDiagram(
-  machine: Machine,
+  machine: Fsm,
   resetState?: number,
 ): { graph: Graph; caption: string } | undefined {
   const moves = movesOf(machine);

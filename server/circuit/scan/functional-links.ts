@@ -3,7 +3,7 @@ import type { StorageCell } from '../expansion';
 import { membersOf } from '../../base/groups';
 import { faninOf } from '../network';
 import { noNet } from '../../netlist/design';
-import { isInverted, type Level, type Literal, type Mode, originOf, reducedNode } from './mode';
+import { isInverted, type Level, type ModeLiteral, type Mode, originOf, reducedNode } from './mode';
 import { gateAreas } from './area';
 
 /** A way from one flop to another through the logic that is there already: Luo's beneficial scan. */
@@ -90,16 +90,16 @@ export class FunctionalLinks {
     return [...links.values()];
   }
 
-  private resultOf(order: readonly number[], edges: readonly number[], level: Level): Literal {
+  private resultOf(order: readonly number[], edges: readonly number[], level: Level): ModeLiteral {
     const { network } = this.circuit;
-    const changed = new Map<number, Literal>();
-    const onEdge = (edge: number): Literal =>
+    const changed = new Map<number, ModeLiteral>();
+    const onEdge = (edge: number): ModeLiteral =>
       edges.includes(edge)
         ? level
         : (changed.get(network.fanin[edge]) ?? this.mode.literals[network.fanin[edge]]);
     for (const node of order)
       if (faninOf(network, node).length > 0) changed.set(node, reducedNode(network, node, onEdge));
-    return changed.get(order[order.length - 1]) as Literal;
+    return changed.get(order[order.length - 1]) as ModeLiteral;
   }
 
   /** The flop itself, and the gates a few steps before it. */

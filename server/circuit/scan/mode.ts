@@ -12,20 +12,20 @@ import {
 import type { PortBit } from '../wiring';
 
 /** 0 or 1, or else a node's value: twice the node, plus 2, plus 1 if inverted. */
-export type Literal = number;
+export type ModeLiteral = number;
 export type Level = 0 | 1;
 
-export const literalFor = (node: number): Literal => 2 + 2 * node;
+export const literalFor = (node: number): ModeLiteral => 2 + 2 * node;
 /** -1 for a constant. */
-export const originOf = (literal: Literal): number => (literal >> 1) - 1;
-export const isInverted = (literal: Literal): boolean => (literal & 1) === 1;
+export const originOf = (literal: ModeLiteral): number => (literal >> 1) - 1;
+export const isInverted = (literal: ModeLiteral): boolean => (literal & 1) === 1;
 
 /** What a node comes to, given its edges: a constant, the one input that it passes on, or itself. */
 export function reducedNode(
   network: Network,
   node: number,
-  onEdge: (edge: number) => Literal,
-): Literal {
+  onEdge: (edge: number) => ModeLiteral,
+): ModeLiteral {
   const op = network.op[node];
   if (!isGateOp(op)) return op === Op.Zero ? 0 : op === Op.One ? 1 : literalFor(node);
   const deciding = isParity(op) ? -1 : controllingValue(op);
@@ -54,7 +54,7 @@ export class Mode {
   enables: ReadonlyMap<PortBit, Level> = new Map();
   /** Sets and clears that are taken to be off, though no level makes them so. */
   readonly ignoredResets = new Set<number>();
-  private readonly failed = new Set<Literal>();
+  private readonly failed = new Set<ModeLiteral>();
 
   /** `openGates` are latches of clock gates that are taken to let the clock through. */
   constructor(
@@ -77,18 +77,18 @@ export class Mode {
     const isSpecial = new Uint8Array(network.nodeCount);
     for (const node of [...this.ports.keys(), ...this.stores.keys(), ...this.ignoredResets])
       isSpecial[node] = 1;
-    const onEdge = (edge: number): Literal => literals[network.fanin[edge]];
+    const onEdge = (edge: number): ModeLiteral => literals[network.fanin[edge]];
     for (let node = 0; node < network.nodeCount; node++)
       literals[node] =
         (isSpecial[node] ? this.fixedAt(node) : undefined) ?? reducedNode(network, node, onEdge);
     this.failed.clear();
   }
 
-  portAt(literal: Literal): PortBit | undefined {
+  portAt(literal: ModeLiteral): PortBit | undefined {
     return this.ports.get(originOf(literal));
   }
 
-  storeAt(literal: Literal): StorageCell | undefined {
+  storeAt(literal: ModeLiteral): StorageCell | undefined {
     return this.stores.get(originOf(literal));
   }
 
@@ -151,7 +151,7 @@ export class Mode {
       : inputs.every((input) => attempt(input, needed));
   }
 
-  private fixedAt(node: number): Literal | undefined {
+  private fixedAt(node: number): ModeLiteral | undefined {
     if (this.ignoredResets.has(node)) return 0;
     const port = this.ports.get(node);
     if (port) return this.levels.get(port);

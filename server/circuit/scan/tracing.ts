@@ -2,7 +2,7 @@ import type { Circuit } from '../circuit';
 import type { StorageCell } from '../expansion';
 import type { PortBit } from '../wiring';
 import { noNet } from '../../netlist/design';
-import { isInverted, type Level, type Literal, literalFor, Mode, originOf } from './mode';
+import { isInverted, type Level, type ModeLiteral, literalFor, Mode, originOf } from './mode';
 import { scanPinsOf } from './scan-pins';
 import { nodeAtPin, shiftModeOf } from './shift-mode';
 
@@ -117,12 +117,12 @@ class Tracer {
     });
   }
 
-  private dataOf(flop: StorageCell): Literal {
+  private dataOf(flop: StorageCell): ModeLiteral {
     const pins = this.phases && flop.cell.type.shiftPins;
     return this.mode.literals[pins ? nodeAtPin(this.circuit, flop, pins.data) : flop.next];
   }
 
-  private linkAt(literal: Literal): Link | undefined {
+  private linkAt(literal: ModeLiteral): Link | undefined {
     const { mode } = this;
     const latches: StorageCell[] = [];
     let [at, inverts] = [literal, isInverted(literal)];
@@ -166,7 +166,7 @@ class Tracer {
       : `the latch after ${this.name(link.from)} holds the bit back by a cycle`;
   }
 
-  private describe(literal: Literal): string {
+  private describe(literal: ModeLiteral): string {
     if (literal < 2) return `is always ${literal}`;
     const { network, nodeNet, wiring } = this.circuit;
     const store = this.mode.storeAt(literal);

@@ -5,11 +5,11 @@ import type { ChainScheme } from './chain-scheme';
 import { type Bit, Hardware, portWires } from './hardware';
 import { feedbackOf, stagesOf } from '../../base/lfsr';
 import { clockOnce, flopsOn } from './session';
-import type { Takeover } from './input-isolation';
+import type { InputIsolation } from './input-isolation';
 
 export interface ChainHardware {
   readonly hardware: Hardware;
-  readonly takeover: Takeover;
+  readonly isolation: InputIsolation;
   /** The register's nets, lowest stage first. */
   readonly signatureNets: readonly string[];
 }
@@ -85,7 +85,7 @@ export function buildAroundChains(
     sources.set(name, inCapture === inShift ? inShift : textOf(inShift ? isShifting : isLoaded));
   return {
     hardware: logic,
-    takeover: { select: isOn.text, sources },
+    isolation: { select: isOn.text, sources },
     signatureNets: register.map(({ text }) => text),
   };
 }

@@ -1,11 +1,12 @@
-import type { AtpgTask, Monitor } from '../../atpg/combinational/task';
+import type { AtpgTask } from '../../atpg/combinational/task';
+import { lfsrStates, misrStep, parityOf, powerOfX, product } from '../../base/lfsr';
+import type { Monitor } from '../../base/monitor';
 import type { StorageCell } from '../../circuit/expansion';
-import type { PortBit } from '../../circuit/wiring';
 import { Verdict } from '../../circuit/faults/fault';
 import { Mode } from '../../circuit/scan/mode';
+import type { PortBit } from '../../circuit/wiring';
 import type { ChainScheme } from './chain-scheme';
 import { ErrorSimulator, lanes } from './error-simulator';
-import { absorbed, generatorStates, parityOf, powerOfX, product } from '../../base/lfsr';
 import { checkTime, Fate, type Session } from './session';
 import { contentionRefusal, unknownRefusal } from './unknowns';
 
@@ -40,7 +41,7 @@ export class ChainSession implements Session {
     const { view, patterns, generator, seed, cycles, chains } = scheme;
     const { network, flops, outputs } = view.circuit;
     this.simulator = new ErrorSimulator(network);
-    this.states = generatorStates(generator, seed, cycles + 1);
+    this.states = lfsrStates(generator, seed, cycles + 1);
     this.signatures = new Uint32Array(patterns);
     this.differences = new Uint32Array(task.targets.length);
     this.fates = task.verdicts.map((verdict) =>
@@ -158,7 +159,7 @@ export class ChainSession implements Session {
       const bitAt = (node: number): number => (values[2 * node + 1] >>> lane) & 1;
       let inputs = 0;
       for (const { output, stage } of outputs) inputs ^= bitAt(observed[output]) << stage;
-      register = absorbed(compactor, register, inputs);
+      register = misrStep(compactor, register, inputs);
       for (let step = 0; step < shift; step++) {
         inputs = 0;
         chains.forEach(({ cells, inverted, invertsOut, scanIn, stage }, chain) => {
@@ -170,7 +171,7 @@ export class ChainSession implements Session {
               : this.inputAt(scanIn, (first + lane + 1) * (shift + 1) - 1 - cell);
           inputs ^= (bit ^ Number(invertsOut)) << stage;
         });
-        register = absorbed(compactor, register, inputs);
+        register = misrStep(compactor, register, inputs);
       }
       this.signatures[first + lane] = register;
     }

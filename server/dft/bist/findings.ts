@@ -1,13 +1,14 @@
 import { decideAll } from '../../atpg/combinational/flow';
-import { type AtpgTask, type Monitor, taskOf, type Tools } from '../../atpg/combinational/task';
-import { type Network, Op } from '../../circuit/network';
-import type { PortBit } from '../../circuit/wiring';
+import { type AtpgTask, taskOf, type Tools } from '../../atpg/combinational/task';
+import type { Monitor } from '../../base/monitor';
 import { statusOf, Verdict } from '../../circuit/faults/fault';
 import type { FaultList } from '../../circuit/faults/fault-list';
+import { type Network, Op } from '../../circuit/network';
+import type { Analysis } from '../../circuit/testability/analysis';
+import type { PortBit } from '../../circuit/wiring';
 import { chooseTestPoints } from '../improve/point-choice';
 import { pointSites } from '../improve/point-sites';
 import { pointText } from '../improve/test-points';
-import type { Analysis } from '../../circuit/testability/analysis';
 import { Fate, patternsToChooseBy, type SelfTestOptions, type Session } from './session';
 
 /** What becomes of a fault, by its name in reports. */

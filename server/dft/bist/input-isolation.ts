@@ -8,7 +8,7 @@ import { netsOf } from '../../netlist/design';
 import { portWires } from './hardware';
 
 /** What the design reads in place of its input ports while `select` is 1. Wires are those of the top, as it writes them. */
-export interface Takeover {
+export interface InputIsolation {
   readonly select: string;
   /** By port: a wire or a level. */
   readonly sources: ReadonlyMap<string, string | number>;
@@ -22,7 +22,7 @@ const endings: Record<string, readonly string[]> = {
 };
 
 /** Puts a gate between each port and all that reads it. */
-export function takeOverInputs(circuit: Circuit, { select, sources }: Takeover): Editor {
+export function isolateInputs(circuit: Circuit, { select, sources }: InputIsolation): Editor {
   const editor = editorFor(circuit);
   const { top: scope } = editor;
   const ports = portWires(editor);

@@ -1,8 +1,8 @@
 import type { AtpgTask, Tools } from '../../atpg/combinational/task';
 import { taskUnder } from '../../atpg/flows/testing';
-import type { TimedMonitor } from '../../atpg/sequential/search/options';
 import { InputError } from '../../base/errors';
 import { polynomialText, primitivePolynomial, signatureText } from '../../base/lfsr';
+import type { Monitor } from '../../base/monitor';
 import { designArea } from '../../circuit/scan/area';
 import { planChains } from '../../circuit/scan/planning';
 import { isTestModeName } from '../../circuit/scan/view';
@@ -23,7 +23,7 @@ import { chainScheme, shiftEnables } from './chain-scheme';
 import { ChainSession } from './chain-session';
 import { findingsOf, type Graded } from './findings';
 import { freshPrefix, type Hardware } from './hardware';
-import { type Takeover, takeOverInputs } from './input-isolation';
+import { type InputIsolation, isolateInputs } from './input-isolation';
 import { PlacedRefusal } from './refusal';
 import type { SelfTestReport } from './report';
 import { buildRing } from './ring';
@@ -59,7 +59,7 @@ interface Context {
   readonly options: SelfTestOptions;
   readonly prefix: string;
   readonly tools: Tools;
-  readonly monitor: TimedMonitor;
+  readonly monitor: Monitor;
 }
 
 const secondsToTopUp = 60;
@@ -73,12 +73,12 @@ const withoutChoice = (setUp: DesignOptions): DesignOptions => ({
 
 async function finished(
   hardware: Hardware,
-  takeover: Takeover,
+  isolation: InputIsolation,
   setUp: DesignOptions,
 ): Promise<Analysis> {
   const unscanned = { ...withoutChoice(setUp), scan: 'none' };
   const { circuit } = await reopen(hardware, unscanned);
-  return reopen(takeOverInputs(circuit, takeover), unscanned);
+  return reopen(isolateInputs(circuit, isolation), unscanned);
 }
 
 async function aroundChains(
@@ -104,7 +104,7 @@ async function aroundChains(
   const scheme = chainScheme(analysis.scan, options);
   const session = new ChainSession(scheme, taskUnder(analysis, analysis.scanned), monitor);
   const built = buildAroundChains(scheme, prefix, session.signature);
-  const result = await finished(built.hardware, built.takeover, setUp);
+  const result = await finished(built.hardware, built.isolation, setUp);
   const running = new Analysis(result.design, { hold: { [prefix]: 1 }, scan: 'none' });
   if (!runsAsModelled(running.circuit, built, scheme, session.signatures))
     throw new InputError(
@@ -146,7 +146,7 @@ async function circular(
       `${core.design.sources.files[0].path}: A circular self-test is for a design without scan chains. Use the style chains.`,
     );
   const ring = buildRing(core.scan, prefix, options);
-  const result = await finished(ring.hardware, ring.takeover, setUp);
+  const result = await finished(ring.hardware, ring.isolation, setUp);
   const { circuit } = result;
   const session = ringSession(
     circuit,
@@ -265,7 +265,7 @@ export async function makeSelfTest(
   _: AtpgTask,
   { design, options }: { design: DesignTexts; options: SelfTestOptions },
   tools: Tools,
-  monitor: TimedMonitor,
+  monitor: Monitor,
 ): Promise<SelfTest> {
   // The signature is that of the real clocks.
   const setUp = { ...design.options, idealClock: false };

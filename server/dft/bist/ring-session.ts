@@ -1,11 +1,12 @@
-import type { AtpgTask, Monitor } from '../../atpg/combinational/task';
-import type { Circuit } from '../../circuit/circuit';
-import { TrialNetwork } from '../improve/trial-network';
-import { X } from '../../netlist/logic';
-import { counted } from '../../base/wording';
+import type { AtpgTask } from '../../atpg/combinational/task';
 import { inConeOrder } from '../../atpg/sequential/search/reach';
-import { Machine } from '../../engines/simulate/aig';
+import type { Monitor } from '../../base/monitor';
+import { counted } from '../../base/wording';
+import type { Circuit } from '../../circuit/circuit';
+import { Aig } from '../../engines/simulate/aig';
 import { SequenceSimulator } from '../../engines/simulate/sequence-simulator';
+import { X } from '../../netlist/logic';
+import { TrialNetwork } from '../improve/trial-network';
 import type { Ring } from './ring';
 import { checkTime, clockOnce, Fate, flopsOn, type Session } from './session';
 import { contentionRefusal, unknownRefusal } from './unknowns';
@@ -80,8 +81,8 @@ export function ringSession(
   for (const flop of flopsOn(built, signatureNets)) draft.addOutput(flops[flop].state);
   const { network, moved } = draft.finish();
   const targets = moved(task.targets);
-  const machine = new Machine(network, new Uint8Array(flops.length));
-  const simulator = new SequenceSimulator(kernel, machine, targets);
+  const aig = new Aig(network, new Uint8Array(flops.length));
+  const simulator = new SequenceSimulator(kernel, aig, targets);
   const [clear, test, shift] = [
     [0, 0],
     [1, 1],
@@ -100,7 +101,7 @@ export function ringSession(
     unknown?: Set<number>,
   ): Map<number, number> => {
     const found = new Map<number, number>();
-    let snapshot = simulator.powerUp(inConeOrder(machine, targets));
+    let snapshot = simulator.powerUp(inConeOrder(aig, targets));
     for (let first = 0; first < vectors.length; first += cyclesPerPiece) {
       const piece = vectors.slice(first, first + cyclesPerPiece);
       const { after, detections, possibly } = simulator.run(snapshot, piece, {

@@ -19,12 +19,12 @@ import {
   signedOutputs,
   testClockOf,
 } from './session';
-import type { Takeover } from './input-isolation';
+import type { InputIsolation } from './input-isolation';
 
 /** Luo's circular self-test. A cell of the ring takes (B0 and its data) xor (B1 and the cell before it). */
 export interface Ring {
   readonly hardware: Hardware;
-  readonly takeover: Takeover;
+  readonly isolation: InputIsolation;
   readonly clock: string | undefined;
   /** The design's flops in it, in order. The signature register follows them. */
   readonly cells: readonly string[];
@@ -203,7 +203,7 @@ export function buildRing(view: ScanView, prefix: string, options: SelfTestOptio
   });
   return {
     hardware: logic,
-    takeover: { select: isTesting.text, sources },
+    isolation: { select: isTesting.text, sources },
     clock,
     cells: order.map((flop) => view.nameOf(flops[flop])),
     signatureNets: register.map(({ text }) => text),

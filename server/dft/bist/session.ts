@@ -1,5 +1,5 @@
-import type { Monitor } from '../../atpg/combinational/task';
 import { InputError } from '../../base/errors';
+import type { Monitor } from '../../base/monitor';
 import { listed } from '../../base/wording';
 import type { Circuit } from '../../circuit/circuit';
 import type { StorageCell } from '../../circuit/expansion';

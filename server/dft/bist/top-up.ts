@@ -2,7 +2,7 @@ import { generateTests, gradeTests } from '../../atpg/combinational/flow';
 import { defaultAtpgOptions, taskOf, type Tools } from '../../atpg/combinational/task';
 import { generateSequences } from '../../atpg/sequential/flow';
 import { gradeSequences } from '../../atpg/sequential/grading';
-import type { TimedMonitor } from '../../atpg/sequential/search/options';
+import type { Monitor } from '../../base/monitor';
 import { statusOf } from '../../circuit/faults/fault';
 import type { TestResults } from '../../circuit/patterns/results';
 import { shiftClockLines } from '../../circuit/scan/chain-test';
@@ -23,7 +23,7 @@ export function topUpFor(
   scanned: Analysis,
   seed: number,
   tools: Tools,
-  monitor: TimedMonitor,
+  monitor: Monitor,
 ): TopUp {
   const { faults, scan } = scanned;
   const missed = faults.classOf.filter((_, fault) => !isDetected(graded, fault));

@@ -1,5 +1,5 @@
 import { reachableLiterals } from '../../atpg/sequential/search/reach';
-import { Machine, unknownNode } from '../../engines/simulate/aig';
+import { Aig, unknownNode } from '../../engines/simulate/aig';
 import type { Analysis } from '../../circuit/testability/analysis';
 import type { Finding } from './rule';
 
@@ -7,14 +7,14 @@ import type { Finding } from './rule';
 export function* uninitialisableFlops({ circuit, scanned }: Analysis): Iterable<Finding> {
   if (!scanned.includes(0)) return;
   const { network, wiring } = circuit;
-  const machine = new Machine(network, scanned);
-  const { fanin, firstState, firstGate, firstCapture, nodeCount } = machine;
-  const reachable = reachableLiterals(machine);
+  const aig = new Aig(network, scanned);
+  const { fanin, firstState, firstGate, firstCapture, nodeCount } = aig;
+  const reachable = reachableLiterals(aig);
   const isAlwaysX = (node: number): boolean => !reachable[2 * node] && !reachable[2 * node + 1];
   // A gate that is always X has an input that is. Followed back, that ends at a flop or a source of X.
   const origin = new Int32Array(nodeCount).map((_, node) => node);
   for (let node = firstGate; node < nodeCount; node++) {
-    const pin = 2 * (machine.isParity[node] ? node - 2 : node);
+    const pin = 2 * (aig.isParity[node] ? node - 2 : node);
     if (isAlwaysX(node))
       origin[node] = origin[fanin[isAlwaysX(fanin[pin] >> 1) ? pin : pin + 1] >> 1];
   }

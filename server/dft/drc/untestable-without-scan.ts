@@ -1,7 +1,7 @@
 import { faninOf, fanoutOf, type Network } from '../../circuit/network';
 import { stuckAt } from '../../circuit/faults/fault';
 import { mayShow, reachableLiterals } from '../../atpg/sequential/search/reach';
-import { Machine } from '../../engines/simulate/aig';
+import { Aig } from '../../engines/simulate/aig';
 import type { Analysis } from '../../circuit/testability/analysis';
 import type { Finding } from './rule';
 
@@ -12,12 +12,12 @@ interface Prospects {
 }
 
 function prospectsUnder(network: Network, scanned: Uint8Array): Prospects {
-  const machine = new Machine(network, scanned);
-  const reachable = reachableLiterals(machine);
-  const shows = mayShow(machine, reachable);
+  const aig = new Aig(network, scanned);
+  const reachable = reachableLiterals(aig);
+  const shows = mayShow(aig, reachable);
   return {
-    valuesOf: (node) => [0, 1].filter((value) => reachable[machine.literalOf[node] ^ value ^ 1]),
-    mayBeSeen: (node) => [0, 1].some((value) => shows(machine.injectionOf(stuckAt(node, value)))),
+    valuesOf: (node) => [0, 1].filter((value) => reachable[aig.literalOf[node] ^ value ^ 1]),
+    mayBeSeen: (node) => [0, 1].some((value) => shows(aig.injectionOf(stuckAt(node, value)))),
   };
 }
 

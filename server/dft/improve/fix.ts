@@ -1,6 +1,7 @@
-import type { Effort, Monitor, Tools } from '../../atpg/combinational/task';
-import type { Editor } from '../edit/editor';
+import type { Effort, Tools } from '../../atpg/combinational/task';
+import type { Monitor } from '../../base/monitor';
 import type { Analysis } from '../../circuit/testability/analysis';
+import type { Editor } from '../edit/editor';
 
 /** By input port or bus: the level that it has while the chip does its work. */
 export type MissionValues = Readonly<Record<string, 0 | 1>>;

@@ -2,8 +2,8 @@ import { generateTests } from '../../atpg/combinational/flow';
 import { defaultAtpgOptions, type Tools } from '../../atpg/combinational/task';
 import { makeTests, type Runner } from '../../atpg/flows/testing';
 import { generateSequences } from '../../atpg/sequential/flow';
-import type { TimedMonitor } from '../../atpg/sequential/search/options';
 import { InputError } from '../../base/errors';
+import type { Monitor } from '../../base/monitor';
 import type { TestResults } from '../../circuit/patterns/results';
 import type { Analysis } from '../../circuit/testability/analysis';
 import type { Design } from '../../netlist/design';
@@ -53,7 +53,7 @@ export function textsOf({ design }: Analysis, options: DesignOptions): DesignTex
   };
 }
 
-export function within(monitor: TimedMonitor, seconds: number): TimedMonitor {
+export function within(monitor: Monitor, seconds: number): Monitor {
   const end = Date.now() + 1000 * seconds;
   return {
     ...monitor,
@@ -91,7 +91,7 @@ export function provedPoints(
   after: Analysis,
   testPins: MissionValues,
   tools: Tools,
-  monitor: TimedMonitor,
+  monitor: Monitor,
 ): number {
   const { shouldStop } = within(monitor, secondsToProve);
   const proof = proveUnchanged(
@@ -118,7 +118,7 @@ export class Improver {
   constructor(
     private readonly design: DesignTexts,
     private readonly tools: Tools,
-    private readonly monitor: TimedMonitor,
+    private readonly monitor: Monitor,
   ) {}
 
   /** A string says why there is nothing to do. A rewrite that is not proved is an `InputError`. */

@@ -1,13 +1,14 @@
 import { decideAll } from '../../atpg/combinational/flow';
+import type { AtpgTask, Tools } from '../../atpg/combinational/task';
+import type { Monitor } from '../../base/monitor';
 import { randomWords } from '../../base/random';
-import type { AtpgTask, Monitor, Tools } from '../../atpg/combinational/task';
-import type { Network } from '../../circuit/network';
 import { statusOf, Verdict } from '../../circuit/faults/fault';
 import type { FaultList } from '../../circuit/faults/fault-list';
+import type { Network } from '../../circuit/network';
+import { cop, detectionChance } from '../../circuit/testability/cop';
 import { blockSize, FaultSimulator } from '../../engines/simulate/fault-simulator';
 import { noTest, OpenFaults } from '../../engines/simulate/grading';
-import { cop, detectionChance } from '../../circuit/testability/cop';
-import { type PointKind, pointEstimates } from './point-estimates';
+import { pointEstimates, type PointKind } from './point-estimates';
 import type { PointSites } from './point-sites';
 import { type Trial, TrialNetwork } from './trial-network';
 

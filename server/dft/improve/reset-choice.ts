@@ -1,12 +1,13 @@
-import { randomWords } from '../../base/random';
-import type { AtpgTask, Monitor } from '../../atpg/combinational/task';
-import { firstAffected, isGateOp, type Network, Op, sourceOf } from '../../circuit/network';
-import { placeOf, stuckValueOf, Verdict } from '../../circuit/faults/fault';
-import { Machine } from '../../engines/simulate/aig';
-import { SequenceSimulator } from '../../engines/simulate/sequence-simulator';
-import { type Scoap, sequentialScoap } from '../../circuit/testability/scoap';
-import { type Pairing, type Reset, ResetPairing } from './reset-pairing';
+import type { AtpgTask } from '../../atpg/combinational/task';
 import { type StateBias, stateBias } from '../../atpg/states/state-bias';
+import type { Monitor } from '../../base/monitor';
+import { randomWords } from '../../base/random';
+import { placeOf, stuckValueOf, Verdict } from '../../circuit/faults/fault';
+import { firstAffected, isGateOp, type Network, Op, sourceOf } from '../../circuit/network';
+import { type Scoap, sequentialScoap } from '../../circuit/testability/scoap';
+import { Aig } from '../../engines/simulate/aig';
+import { SequenceSimulator } from '../../engines/simulate/sequence-simulator';
+import { type Pairing, type Reset, ResetPairing } from './reset-pairing';
 import { type Trial, TrialNetwork } from './trial-network';
 
 /** The selection of Xiang, Gu and Xu, with sequential SCOAP for their conflict measure, and fault simulation to pick among the best. */
@@ -179,8 +180,8 @@ class Search {
   }
 
   private detected({ network, moved }: Trial, vectors: readonly Uint8Array[]): Set<number> {
-    const machine = new Machine(network, new Uint8Array(network.flopCount));
-    const simulator = new SequenceSimulator(this.kernel, machine, moved(this.open));
+    const aig = new Aig(network, new Uint8Array(network.flopCount));
+    const simulator = new SequenceSimulator(this.kernel, aig, moved(this.open));
     const { detections } = simulator.run(simulator.powerUp([...this.open.keys()]), vectors);
     return new Set(detections.map(({ fault }) => fault));
   }

@@ -1,12 +1,13 @@
 import { decideAll } from '../../atpg/combinational/flow';
-import { type AtpgTask, type Monitor, taskOf, type Tools } from '../../atpg/combinational/task';
+import { type AtpgTask, taskOf, type Tools } from '../../atpg/combinational/task';
+import type { Monitor } from '../../base/monitor';
+import { counted, grouped, listed } from '../../base/wording';
 import type { Circuit } from '../../circuit/circuit';
-import type { Editor } from '../edit/editor';
 import { percent } from '../../circuit/faults/coverage';
 import { statusOf, Verdict } from '../../circuit/faults/fault';
-import { counted, grouped, listed } from '../../base/wording';
-import { noTest } from '../../engines/simulate/grading';
 import type { Analysis } from '../../circuit/testability/analysis';
+import { noTest } from '../../engines/simulate/grading';
+import type { Editor } from '../edit/editor';
 import type { Fix, MissionValues } from './fix';
 import { chooseTestPoints, gradeRandom, type TestPoint } from './point-choice';
 import { type PointSites, pointSites } from './point-sites';

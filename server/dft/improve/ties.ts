@@ -1,9 +1,7 @@
 import { decideAll } from '../../atpg/combinational/flow';
-import type { Monitor, Tools } from '../../atpg/combinational/task';
+import type { Tools } from '../../atpg/combinational/task';
 import { membersOf } from '../../base/groups';
-import { evaluateNetwork, type Network, Op, sourceOf } from '../../circuit/network';
-import { isDeliberate } from '../edit/deliberate';
-import type { Editor } from '../edit/editor';
+import type { Monitor } from '../../base/monitor';
 import { representatives } from '../../circuit/faults/collapse';
 import {
   type LineFault,
@@ -13,9 +11,12 @@ import {
   stuckValueOf,
 } from '../../circuit/faults/fault';
 import { linesThatShow } from '../../circuit/faults/structural';
+import { evaluateNetwork, type Network, Op, sourceOf } from '../../circuit/network';
+import { FaultMiter } from '../../engines/solve/fault-miter';
 import { type Cell, type Module, noNet } from '../../netlist/design';
 import { pinsOf, X } from '../../netlist/logic';
-import { FaultMiter } from '../../engines/solve/fault-miter';
+import { isDeliberate } from '../edit/deliberate';
+import type { Editor } from '../edit/editor';
 import type { ModuleGates } from './module-gates';
 import { cutNames, isPlainGate, type OpenLogic, openLogic } from './open-logic';
 

@@ -1,5 +1,6 @@
-import type { AtpgTask, Monitor, Tools } from '../../atpg/combinational/task';
+import type { AtpgTask, Tools } from '../../atpg/combinational/task';
 import { InputError } from '../../base/errors';
+import type { Monitor } from '../../base/monitor';
 import type { Trial } from './advice';
 import type { Figures } from './figures';
 import type { FixOptions } from './fix';

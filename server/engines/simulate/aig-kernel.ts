@@ -1,15 +1,15 @@
 import { wordsPerMask } from './fault-simulator';
-import type { Machine } from './aig';
+import type { Aig } from './aig';
 
-export interface MachineKernel {
-  attachMachine(nodeCount: number, firstGate: number, firstSink: number): void;
+export interface AigKernel {
+  attachAig(nodeCount: number, firstGate: number, firstSink: number): void;
   clearFaults(): void;
   inject(from: number, to: number, literal: number, lane: number): void;
 }
 
-/** How every layout for a machine starts, in the order that the kernel's `attachMachine` reads. */
-export function machineLayout(machine: Machine): Record<string, number | Int32Array> {
-  const { fanin, readerStart, readers, nodeCount } = machine;
+/** How every layout for an AIG starts, in the order that the kernel's `attachAig` reads. */
+export function aigLayout(aig: Aig): Record<string, number | Int32Array> {
+  const { fanin, readerStart, readers, nodeCount } = aig;
   return {
     fanin,
     readerStart,

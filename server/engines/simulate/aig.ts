@@ -16,12 +16,12 @@ export const alwaysTrue = 0;
 export const unknownNode = 1;
 export const firstInput = 2;
 
-/** What one cycle applies: 0, 1 or X for each input of a machine. */
+/** What one cycle applies: 0, 1 or X for each input of an AIG. */
 export type Vector = Uint8Array;
 /** 0, 1 or X for each unscanned flop. */
 export type State = Uint8Array;
 
-/** A fault in a machine: the pins `readers[from]` up to `readers[to]` take `literal` to be true. */
+/** A fault in an AIG: the pins `readers[from]` up to `readers[to]` take `literal` to be true. */
 export interface Injection {
   readonly from: number;
   readonly to: number;
@@ -35,7 +35,7 @@ export interface Injection {
  * The nodes are the inputs (ports, then scan cells), the state (the other flops), the gates, and the
  * sinks: the outputs (ports, then scan cells), what the state captures, and last the constraint.
  */
-export class Machine {
+export class Aig {
   readonly nodeCount: number;
   readonly inputCount: number;
   readonly stateCount: number;

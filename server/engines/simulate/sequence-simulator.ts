@@ -1,8 +1,8 @@
 import { X } from '../../netlist/logic';
 import { blockSize, wordsPerMask } from './fault-simulator';
 import { instantiate } from './kernel-memory';
-import { alwaysTrue, firstInput, type Machine, type State, type Vector } from './aig';
-import { type MachineKernel, machineLayout } from './aig-kernel';
+import { alwaysTrue, firstInput, type Aig, type State, type Vector } from './aig';
+import { type AigKernel, aigLayout } from './aig-kernel';
 
 /** A cycle has one bit of a word, and one more bit says what the cycle after them keeps. */
 const cyclesPerWord = 31;
@@ -38,7 +38,7 @@ interface Findings {
   readonly possibly: number[];
 }
 
-interface Kernel extends MachineKernel {
+interface Kernel extends AigKernel {
   attachGroups(flopCount: number): void;
   settle(cycles: number): number;
   tracePasses(): number;
@@ -95,13 +95,13 @@ export class SequenceSimulator {
 
   constructor(
     module: WebAssembly.Module,
-    readonly machine: Machine,
+    readonly aig: Aig,
     targets: Int32Array,
   ) {
-    const { nodeCount, firstGate, firstSink } = machine;
-    const { flopCount } = machine.network;
+    const { nodeCount, firstGate, firstSink } = aig;
+    const { flopCount } = aig.network;
     const layout = {
-      ...machineLayout(machine),
+      ...aigLayout(aig),
       good: 2 * nodeCount,
       kept: flopCount,
       compared: nodeCount - firstSink,
@@ -130,13 +130,13 @@ export class SequenceSimulator {
     this.entries = view('entries');
     this.firstFlop = firstGate - flopCount;
     this.good[alwaysTrue] = -1;
-    kernel.attachMachine(nodeCount, firstGate, firstSink);
+    kernel.attachAig(nodeCount, firstGate, firstSink);
     kernel.attachGroups(flopCount);
     [this.quick, this.slow] = [0, 1].map(() => new Int32Array(targets.length));
     this.isDetected = new Uint8Array(targets.length);
     this.injections = new Int32Array(3 * targets.length);
     for (let fault = 0; fault < targets.length; fault++) {
-      const { from, to, literal } = machine.injectionOf(targets[fault]);
+      const { from, to, literal } = aig.injectionOf(targets[fault]);
       this.injections[3 * fault + Field.From] = from;
       this.injections[3 * fault + Field.To] = to;
       this.injections[3 * fault + Field.Literal] = literal;
@@ -145,7 +145,7 @@ export class SequenceSimulator {
 
   /** Every flop at X. Faults that lie near each other should be listed together: they share their events. */
   powerUp(faults: readonly number[]): Snapshot {
-    const flops = new Uint8Array(this.machine.network.flopCount).fill(X);
+    const flops = new Uint8Array(this.aig.network.flopCount).fill(X);
     return { flops, faults, differences: faults.map(() => undefined) };
   }
 
@@ -154,7 +154,7 @@ export class SequenceSimulator {
     const truths = flops.map((value) => (value === X ? 0 : 2 - value));
     for (const literal of differences[faults.indexOf(fault)] ?? [])
       truths[(literal >> 1) - this.firstFlop] ^= 1 << (literal & 1);
-    return truths.subarray(this.machine.scanCount).map((truth) => (truth === 0 ? X : 2 - truth));
+    return truths.subarray(this.aig.scanCount).map((truth) => (truth === 0 ? X : 2 - truth));
   }
 
   run(from: Snapshot, vectors: readonly Vector[], protocol?: Protocol): Run {
@@ -165,7 +165,7 @@ export class SequenceSimulator {
     for (let fights = false; length < vectors.length && !fights;) {
       const offered = Math.min(cyclesPerWord, vectors.length - length);
       this.settle(after.flops, vectors, length, offered, protocol);
-      const fighting = this.good[2 * this.machine.constraint + 1] | (1 << offered);
+      const fighting = this.good[2 * this.aig.constraint + 1] | (1 << offered);
       const cycles = 31 - Math.clz32(fighting & -fighting);
       fights = cycles < offered;
       if (cycles > 0) this.runFaults(after, length, cycles, found);
@@ -200,7 +200,7 @@ export class SequenceSimulator {
   ): void {
     const { good, kept, compared, firstFlop } = this;
     const { inputCount, scanCount, firstGate, firstSink, firstCapture, nodeCount, observedOrder } =
-      this.machine;
+      this.aig;
     good.fill(0, 2 * firstInput, 2 * firstGate);
     compared.fill(0).fill(protocol ? 0 : -1, 0, firstCapture - firstSink);
     let keeps = 0;
@@ -224,7 +224,7 @@ export class SequenceSimulator {
   }
 
   private captured(cycle: number): Uint8Array {
-    const { constraint, network } = this.machine;
+    const { constraint, network } = this.aig;
     const flops = new Uint8Array(network.flopCount);
     for (let flop = 0, literal = 2 * (constraint - flops.length); flop < flops.length; flop++) {
       const isOne = (this.good[literal++] >>> cycle) & 1;
@@ -326,8 +326,8 @@ export class SequenceSimulator {
     const from = injections[3 * fault + Field.From];
     const excited = ~good[injections[3 * fault + Field.Literal]];
     if (injections[3 * fault + Field.To] - from !== 1) return excited;
-    const pin = this.machine.readers[from];
-    return excited & this.passes[pin >> 1] & ~good[this.machine.fanin[pin ^ 1] ^ 1];
+    const pin = this.aig.readers[from];
+    return excited & this.passes[pin >> 1] & ~good[this.aig.fanin[pin ^ 1] ^ 1];
   }
 }
 

@@ -1,10 +1,10 @@
 import { X } from '../../netlist/logic';
 import { blockSize, wordsPerMask } from './fault-simulator';
 import { instantiate } from './kernel-memory';
-import type { Injection, Machine, State, Vector } from './aig';
-import { type MachineKernel, machineLayout } from './aig-kernel';
+import type { Injection, Aig, State, Vector } from './aig';
+import { type AigKernel, aigLayout } from './aig-kernel';
 
-interface Kernel extends MachineKernel {
+interface Kernel extends AigKernel {
   attachTrials(stateCount: number): void;
   stepTrials(inputs: number): void;
 }
@@ -51,11 +51,11 @@ export class Trials {
 
   constructor(
     module: WebAssembly.Module,
-    readonly machine: Machine,
+    readonly aig: Aig,
   ) {
-    const { nodeCount, stateCount, inputCount, firstGate, firstSink } = machine;
+    const { nodeCount, stateCount, inputCount, firstGate, firstSink } = aig;
     const layout = {
-      ...machineLayout(machine),
+      ...aigLayout(aig),
       values: 4 * nodeCount * wordsPerMask,
       states: 4 * stateCount * wordsPerMask,
       flags: 3 * wordsPerMask,
@@ -71,7 +71,7 @@ export class Trials {
     [this.good, this.faulty] = split(view('values'), 2);
     [this.goodState, this.faultyState] = split(view('states'), 2);
     [this.taking, this.detected, this.fought] = split(view('flags'), 3);
-    kernel.attachMachine(nodeCount, firstGate, firstSink);
+    kernel.attachAig(nodeCount, firstGate, firstSink);
     kernel.attachTrials(stateCount);
   }
 
@@ -95,7 +95,7 @@ export class Trials {
 
   step(): void {
     this.kernel.stepTrials(this.inputs.byteOffset);
-    this.work += 2 * this.machine.nodeCount + 100;
+    this.work += 2 * this.aig.nodeCount + 100;
   }
 
   /** One word of the lanes in which a node had opposite known values in the two machines. */
@@ -106,14 +106,14 @@ export class Trials {
   }
 
   vectorOf(lane: number): Vector {
-    const vector = new Uint8Array(this.machine.inputCount);
+    const vector = new Uint8Array(this.aig.inputCount);
     for (let input = 0; input < vector.length; input++)
       vector[input] = Number(hasLane(this.inputs, input, lane));
     return vector;
   }
 
   stateOf(masks: Int32Array, lane: number): State {
-    const state = new Uint8Array(this.machine.stateCount);
+    const state = new Uint8Array(this.aig.stateCount);
     for (let flop = 0; flop < state.length; flop++)
       state[flop] = hasLane(masks, 2 * flop, lane) ? 1 : hasLane(masks, 2 * flop + 1, lane) ? 0 : X;
     return state;

@@ -62,18 +62,18 @@ function asAtalanta({ top, format, inputs, outputs, scanCells, tests }: TestSet)
 }
 
 /** Tests, and the way to the design's pins and chains, which only some formats need. */
-export interface Handover {
+export interface TestExport {
   readonly testSet: TestSet;
   readonly access: () => TestAccess;
 }
 
 const plain =
   (write: (testSet: TestSet) => string) =>
-  ({ testSet }: Handover): string =>
+  ({ testSet }: TestExport): string =>
     write(testSet);
 const forTester =
   <Content>(write: (access: TestAccess, testSet: TestSet) => Content) =>
-  ({ testSet, access }: Handover): Content =>
+  ({ testSet, access }: TestExport): Content =>
     write(access(), testSet);
 
 export const testerWriters = {

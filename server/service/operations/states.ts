@@ -1,10 +1,11 @@
-import type { AtpgTask, Monitor, Tools } from '../../atpg/combinational/task';
+import type { AtpgTask, Tools } from '../../atpg/combinational/task';
 import { type StateReport, type StudyOptions, studyStates } from '../../atpg/states/study';
 import { mostDrawnEdges, mostDrawnStates } from '../../atpg/states/table';
 import { drawGraph, graphFile } from '../../base/drawing/graph';
 import type { SvgNode } from '../../base/drawing/svg';
 import { InputError } from '../../base/errors';
 import { jsonText } from '../../base/json';
+import type { Monitor } from '../../base/monitor';
 import { loadLayout } from '../runtime/assets';
 
 export interface States {

@@ -2,11 +2,11 @@ import { MessageChannel, type MessagePort, receiveMessageOnPort } from 'node:wor
 import type { EngineName } from '../../atpg/classical/engine';
 import type { AtpgTask } from '../../atpg/combinational/task';
 import {
-  type Crew,
-  type Order,
+  type WorkerPool,
+  type WorkItem,
   type StepName,
   type StepResult,
-  Workbench,
+  WorkerContext,
 } from '../../atpg/combinational/worker-context';
 import { loadTools } from './assets';
 import { type Limits, stopCheck } from './stopping';
@@ -22,7 +22,7 @@ export interface HelperSetup {
 interface Batch {
   readonly id: number;
   readonly name: StepName;
-  readonly orders: readonly Order<StepName>[];
+  readonly orders: readonly WorkItem<StepName>[];
   /** In shared memory: the next order to take, and how many answers have been sent. */
   readonly counters: Int32Array;
 }
@@ -40,17 +40,20 @@ const leastPatience = 2000;
  * A second thread that takes orders as it is free to. Until it has started, and if it dies, the
  * calling thread does them all.
  */
-export function startHelper(setup: Omit<HelperSetup, 'port'>): { crew: Crew; dismiss: () => void } {
+export function startHelper(setup: Omit<HelperSetup, 'port'>): {
+  crew: WorkerPool;
+  dismiss: () => void;
+} {
   const { port1: port, port2 } = new MessageChannel();
   const worker = takeWorker();
   worker.postMessage({ ...setup, port: port2 } satisfies HelperSetup, [port2]);
   // Whatever failed there is done again here, and fails again if it is real.
   worker.on('error', () => undefined);
   let id = 0;
-  const crew: Crew = <Name extends StepName>(
-    bench: Workbench,
+  const crew: WorkerPool = <Name extends StepName>(
+    bench: WorkerContext,
     name: Name,
-    orders: readonly Order<Name>[],
+    orders: readonly WorkItem<Name>[],
   ) => {
     const counters = new Int32Array(new SharedArrayBuffer(8));
     const results = new Map<number, StepResult<Name>>();
@@ -78,7 +81,7 @@ export function startHelper(setup: Omit<HelperSetup, 'port'>): { crew: Crew; dis
 }
 
 export async function serveAsHelper({ port, task, engine, limits }: HelperSetup): Promise<void> {
-  const bench = new Workbench(task, engine, await loadTools(), stopCheck(limits));
+  const bench = new WorkerContext(task, engine, await loadTools(), stopCheck(limits));
   port.on('message', ({ id, name, orders, counters }: Batch) => {
     for (let index; (index = Atomics.add(counters, nextOrder, 1)) < orders.length;) {
       port.postMessage({ id, index, result: bench.perform(name, orders[index]) } satisfies Answer);

@@ -1,14 +1,14 @@
 import type { EngineName } from '../../atpg/classical/engine';
 import { generateTests, type GenerationOptions } from '../../atpg/combinational/flow';
 import { proveFaults } from '../../atpg/combinational/proofs';
-import type { AtpgTask, Monitor, Progress, Tools } from '../../atpg/combinational/task';
-import type { Crew } from '../../atpg/combinational/worker-context';
+import type { AtpgTask, Tools } from '../../atpg/combinational/task';
+import type { WorkerPool } from '../../atpg/combinational/worker-context';
 import { buildDictionary, distinguishClasses, findSuspects } from '../../atpg/diagnosis/suspects';
 import { separateNets } from '../../atpg/models/iddq';
 import { repeatTests } from '../../atpg/models/n-detect';
 import { reuseTests } from '../../atpg/modules/flow';
 import { generateSequences } from '../../atpg/sequential/flow';
-import type { TimedMonitor } from '../../atpg/sequential/search/options';
+import type { Monitor, Progress } from '../../base/monitor';
 import type { TestResults } from '../../circuit/patterns/results';
 import { makeSelfTest } from '../../dft/bist/insertion';
 import { improveJobs } from '../../dft/improve/trials';
@@ -27,7 +27,7 @@ const table = {
     options: GenerationOptions & { checkpoint?: Checkpoint },
     tools: Tools,
     monitor: Monitor,
-    crew?: Crew,
+    crew?: WorkerPool,
   ): TestResults =>
     generateTests(
       task,
@@ -78,7 +78,7 @@ export async function performJob<Name extends JobName>(
   onProgress: (progress: Progress) => void,
 ): Promise<JobResult<Name>> {
   let lastReport = 0;
-  const monitor: TimedMonitor = {
+  const monitor: Monitor = {
     secondsLeft: () => (job.limits.deadline - Date.now()) / 1000,
     shouldStop: stopCheck(job.limits),
     report: (progress) => {
@@ -92,7 +92,7 @@ export async function performJob<Name extends JobName>(
     options: JobOptions<Name>,
     tools: Tools,
     monitor: Monitor,
-    crew?: Crew,
+    crew?: WorkerPool,
   ) => JobResult<Name>;
   const { task, options, limits, threads } = job;
   const engine = 'engine' in options ? (options.engine as EngineName) : 'auto';

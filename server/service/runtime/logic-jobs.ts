@@ -1,16 +1,17 @@
-import type { AtpgTask, Monitor, Tools } from '../../atpg/combinational/task';
+import type { AtpgTask, Tools } from '../../atpg/combinational/task';
 import { faultListsAt } from '../../atpg/inspection/fault-lists';
 import type { HazardQuestion } from '../../atpg/inspection/hazard-report';
+import { gradeByMethod } from '../../atpg/sequential/method-grading';
+import type { Monitor } from '../../base/monitor';
+import { type GateGraph, pathCount } from '../../circuit/testability/gate-graph';
+import { reconvergenceOf } from '../../circuit/testability/reconvergence';
+import { hazardsOf } from '../../engines/hazards/hazards';
+import { blockedFaults } from '../../engines/implication/blocked-faults';
 import { cutLines } from '../../engines/multivalued/cut-lines';
 import { levelHazards } from '../../engines/multivalued/hazards';
 import type { Line, Model } from '../../engines/multivalued/model';
 import { lineTests } from '../../engines/multivalued/test-sets';
-import { gradeByMethod } from '../../atpg/sequential/method-grading';
 import { type LogicOptions, simulateLogic } from '../../engines/simulate/logic-simulation';
-import { blockedFaults } from '../../engines/implication/blocked-faults';
-import { type GateGraph, pathCount } from '../../circuit/testability/gate-graph';
-import { hazardsOf } from '../../engines/hazards/hazards';
-import { reconvergenceOf } from '../../circuit/testability/reconvergence';
 
 const hazardBudget = { perCone: 300_000, total: 4_000_000, mostCubes: 8 };
 const mostLevelSteps = 3e8;

@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os';
-import type { AtpgTask, Progress } from '../../atpg/combinational/task';
+import type { AtpgTask } from '../../atpg/combinational/task';
 import { InputError } from '../../base/errors';
+import type { Progress } from '../../base/monitor';
 import {
   type Job,
   type JobName,

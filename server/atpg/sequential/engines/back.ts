@@ -3,7 +3,7 @@ import { X } from '../../../netlist/logic';
 import { firstInput, type Vector } from '../../../engines/simulate/aig';
 import type { Start } from '../../../engines/simulate/trials';
 import { Outcome } from '../../../engines/solve/circuit-solver';
-import type { Campaign } from '../search/campaign';
+import type { SequenceGenerator } from '../search/sequence-generator';
 import { Costs, Want, workPerUpdate } from './costs';
 import { type Fact, Kind, kindOf, literalIn, SplitFrame } from './split-frame';
 
@@ -18,13 +18,13 @@ const workPerStep = 30;
  * easiest to drive, and justify a difference there, back through the gates and back through time,
  * until the state that is needed is the one at the end of the sequence.
  */
-export function* back(campaign: Campaign): Generator<void, void> {
-  for (const { fault, pass } of campaign.targets()) {
-    const search = new BackSearch(campaign, campaign.startOf(fault), firstFrames * 2 ** pass);
+export function* back(generator: SequenceGenerator): Generator<void, void> {
+  for (const { fault, pass } of generator.targets()) {
+    const search = new BackSearch(generator, generator.startOf(fault), firstFrames * 2 ** pass);
     const found = search.run(firstBacktracks * 3 ** pass);
     // A test from power-up would work from here too, so there is none.
-    if (found === Outcome.Impossible) campaign.decide(fault, Verdict.NeedsScan);
-    else if (found !== Outcome.GaveUp) campaign.offer(found);
+    if (found === Outcome.Impossible) generator.decide(fault, Verdict.NeedsScan);
+    else if (found !== Outcome.GaveUp) generator.offer(found);
     yield;
   }
 }
@@ -52,21 +52,21 @@ class BackSearch {
   private isExhaustive = true;
 
   constructor(
-    private readonly campaign: Campaign,
+    private readonly generator: SequenceGenerator,
     private readonly start: Start,
     private readonly mostFrames: number,
   ) {
-    this.costs = new Costs(campaign.machine, start, 1);
-    this.frame = new SplitFrame(campaign.machine, start.injection, this.costs);
+    this.costs = new Costs(generator.aig, start, 1);
+    this.frame = new SplitFrame(generator.aig, start.injection, this.costs);
   }
 
   run(mostBacktracks: number): Vector[] | Outcome.Impossible | Outcome.GaveUp {
-    const { costs, campaign } = this;
-    const { nodeCount, firstGate, firstSink, firstCapture } = campaign.machine;
+    const { costs, generator } = this;
+    const { nodeCount, firstGate, firstSink, firstCapture } = generator.aig;
     for (let sweeps = 0, opens = true; opens; sweeps++) {
-      if (sweeps > 4 * this.mostFrames || campaign.shouldStop()) return Outcome.GaveUp;
+      if (sweeps > 4 * this.mostFrames || generator.shouldStop()) return Outcome.GaveUp;
       for (let node = firstGate; node < nodeCount; node++) costs.updateGate(0, node);
-      campaign.searchWork += workPerUpdate * nodeCount;
+      generator.searchWork += workPerUpdate * nodeCount;
       opens = costs.feedBack(flopPrice);
     }
     const drivability = (literal: number): number => costs.of(0, literal, Want.Difference);
@@ -81,7 +81,7 @@ class BackSearch {
       this.backtracksLeft = mostBacktracks / (rank + 1) ** 2;
       found ??= this.justify(output);
     }
-    campaign.searchWork += workPerStep * this.frame.steps;
+    generator.searchWork += workPerStep * this.frame.steps;
     return found ?? (this.isExhaustive ? Outcome.Impossible : Outcome.GaveUp);
   }
 
@@ -103,7 +103,7 @@ class BackSearch {
       }
       const choice = choices.pop();
       if (!choice) return undefined;
-      if (--this.backtracksLeft < 0 || this.campaign.shouldStop()) {
+      if (--this.backtracksLeft < 0 || this.generator.shouldStop()) {
         this.isExhaustive = false;
         return undefined;
       }
@@ -122,7 +122,7 @@ class BackSearch {
       const literal = literalIn(frame.trail[this.justified]);
       const side = kindOf(frame.trail[this.justified]);
       const first = literal - 1;
-      if (side > Kind.Faulty || !(literal & 1) || literal >> 1 < this.campaign.machine.firstGate)
+      if (side > Kind.Faulty || !(literal & 1) || literal >> 1 < this.generator.aig.firstGate)
         continue;
       if (frame.pinValue(first, side) === 0 || frame.pinValue(first + 1, side) === 0) continue;
       const costAt = (pin: number): number =>
@@ -141,7 +141,7 @@ class BackSearch {
   }
 
   private neededState(): Fact[] {
-    const { firstState, firstGate } = this.campaign.machine;
+    const { firstState, firstGate } = this.generator.aig;
     this.frame.steps += this.frame.trail.length >> 2;
     return this.frame.trail.filter((fact) => {
       const node = literalIn(fact) >> 1;
@@ -152,13 +152,13 @@ class BackSearch {
   private holdsAtStart(fact: Fact): boolean {
     const state = kindOf(fact) === Kind.Good ? this.start.good : this.start.faulty;
     const literal = literalIn(fact);
-    return state[(literal >> 1) - this.campaign.machine.firstState] === ((literal & 1) ^ 1);
+    return state[(literal >> 1) - this.generator.aig.firstState] === ((literal & 1) ^ 1);
   }
 
   /** Asks the frame before to capture a state. */
   private stepBack(state: Fact[]): boolean {
     const { frame, asked, later } = this;
-    const { firstState, firstCapture } = this.campaign.machine;
+    const { firstState, firstCapture } = this.generator.aig;
     frame.steps += asked.length >> 1;
     if (asked.some((earlier) => earlier.every((fact) => frame.has(fact)))) return false;
     if (later.length >= this.mostFrames) return (this.isExhaustive = false);
@@ -172,7 +172,7 @@ class BackSearch {
   }
 
   private cubes(): Vector[] {
-    const { inputCount } = this.campaign.machine;
+    const { inputCount } = this.generator.aig;
     return [...this.later, this.frame.trail].reverse().map((trail) => {
       const cube = new Uint8Array(inputCount).fill(X);
       for (const fact of trail) {

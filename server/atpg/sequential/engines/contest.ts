@@ -3,7 +3,7 @@ import { grouped } from '../../../base/wording';
 import { blockSize, wordsPerMask } from '../../../engines/simulate/fault-simulator';
 import type { Vector } from '../../../engines/simulate/aig';
 import { flipLane, hasLane, lowestLane, type Start, Tally } from '../../../engines/simulate/trials';
-import type { Campaign } from '../search/campaign';
+import type { SequenceGenerator } from '../search/sequence-generator';
 import { distancesToOutputs } from '../search/reach';
 import { DynamicTestability } from './dynamic-testability';
 
@@ -20,11 +20,11 @@ const flopDistance = 10;
  * The cost is first the number of unknown flops, then the distance of all faults' effects from the
  * outputs, and then the dynamic testability of one fault.
  */
-export function* contest(campaign: Campaign): Generator<void, void> {
-  const search = new DirectedSearch(campaign);
+export function* contest(generator: SequenceGenerator): Generator<void, void> {
+  const search = new DirectedSearch(generator);
   yield* search.initialise();
-  const targets = campaign.targets();
-  while (campaign.openCount > 0) {
+  const targets = generator.targets();
+  while (generator.openCount > 0) {
     yield* search.detectConcurrently();
     for (let turn = 0; turn < 8; turn++) {
       const next = targets.next();
@@ -41,57 +41,57 @@ class DirectedSearch {
   private readonly testability: DynamicTestability;
   private vector: Vector;
 
-  constructor(private readonly campaign: Campaign) {
-    const distances = (this.distances = distancesToOutputs(campaign.machine, flopDistance));
+  constructor(private readonly generator: SequenceGenerator) {
+    const distances = (this.distances = distancesToOutputs(generator.aig, flopDistance));
     this.nearestFirst = Int32Array.from(distances.keys())
       .filter((node) => distances[node] < Infinity)
       .sort((a, b) => distances[a] - distances[b]);
-    this.testability = new DynamicTestability(campaign);
+    this.testability = new DynamicTestability(generator);
     this.vector = this.randomVector();
   }
 
   *initialise(): Generator<void, void> {
-    const { campaign, tally } = this;
-    const { trials, simulator, machine } = campaign;
-    let fewest = machine.stateCount;
+    const { generator, tally } = this;
+    const { trials, simulator, aig } = generator;
+    let fewest = aig.stateCount;
     for (let idle = 0; fewest > 0 && idle < patience.initialising; idle++) {
       const count = this.spreadTrials(blockSize);
-      trials.reset({ good: simulator.stateOf(campaign.now) });
+      trials.reset({ good: simulator.stateOf(generator.now) });
       trials.step();
       for (let at = 0; at < trials.goodState.length; at++)
         tally.add(at % wordsPerMask, trials.goodState[at]);
-      const costs = tally.take().map((known) => machine.stateCount - known);
+      const costs = tally.take().map((known) => aig.stateCount - known);
       const best = this.takeCheapest(costs.subarray(0, count));
-      campaign.append([this.vector]);
+      generator.append([this.vector]);
       if (costs[best] < fewest) [fewest, idle] = [costs[best], 0];
       else if (idle % 4 === 3) this.vector = this.randomVector();
       yield;
     }
     if (fewest === 0) return;
-    campaign.notes.push(
-      `Initialisation stopped with ${grouped(fewest)} of ${grouped(machine.stateCount)} unscanned flops still at X: no trial vector sets them. Give them a reset, or scan them.`,
+    generator.notes.push(
+      `Initialisation stopped with ${grouped(fewest)} of ${grouped(aig.stateCount)} unscanned flops still at X: no trial vector sets them. Give them a reset, or scan them.`,
     );
   }
 
   *detectConcurrently(): Generator<void, void> {
-    const { campaign } = this;
+    const { generator } = this;
     let sample: number[] = [];
     for (
       let idle = 0, last = Infinity;
-      idle < patience.concurrent && campaign.openCount > 0;
+      idle < patience.concurrent && generator.openCount > 0;
       idle++
     ) {
       if (idle % 8 === 0) {
-        sample = shuffle([...campaign.now.faults], campaign.randomWord).slice(0, faultsCosted);
+        sample = shuffle([...generator.now.faults], generator.randomWord).slice(0, faultsCosted);
         last = Infinity;
       }
       const count = this.spreadTrials(blockSize);
-      for (const fault of sample) this.addNearness(campaign.startOf(fault));
+      for (const fault of sample) this.addNearness(generator.startOf(fault));
       const costs = this.tally.take().map((nearness) => -nearness);
       const cost = costs[this.takeCheapest(costs.subarray(0, count))];
-      const { openCount } = campaign;
-      campaign.append([this.vector]);
-      if (campaign.openCount < openCount) idle = -1;
+      const { openCount } = generator;
+      generator.append([this.vector]);
+      if (generator.openCount < openCount) idle = -1;
       else if (cost >= last) this.vector = this.randomVector();
       last = cost < last ? cost : Infinity;
       yield;
@@ -99,17 +99,17 @@ class DirectedSearch {
   }
 
   detectOne(fault: number, pass: number): void {
-    const { campaign } = this;
-    const { trials } = campaign;
-    let start = campaign.startOf(fault);
+    const { generator } = this;
+    const { trials } = generator;
+    let start = generator.startOf(fault);
     const vectors: Vector[] = [];
     const mostIdle = patience.single * (1 + pass);
-    for (let idle = 0, least = Infinity; idle < mostIdle && !campaign.shouldStop(); idle++) {
+    for (let idle = 0, least = Infinity; idle < mostIdle && !generator.shouldStop(); idle++) {
       const count = this.spreadTrials(trialsForOneFault);
       trials.reset(start);
       trials.step();
       const detecting = lowestLane(trials.detected);
-      if (detecting >= 0) return void campaign.offer([...vectors, trials.vectorOf(detecting)]);
+      if (detecting >= 0) return void generator.offer([...vectors, trials.vectorOf(detecting)]);
       const costs = new Float64Array(count).map((_, lane) => this.testability.costOf(start, lane));
       const best = this.takeCheapest(costs);
       vectors.push(this.vector);
@@ -123,13 +123,13 @@ class DirectedSearch {
 
   /** Tallies, for each trial, by how much the fault's nearest effect beats the greatest distance. */
   private addNearness(start: Start): void {
-    const { tally, distances, nearestFirst, campaign } = this;
+    const { tally, distances, nearestFirst, generator } = this;
     const beyond = distances[nearestFirst[nearestFirst.length - 1]] + flopDistance;
-    campaign.trials.reset(start);
-    campaign.trials.step();
-    for (let word = 0; word < wordsPerMask && 32 * word <= campaign.machine.inputCount; word++) {
+    generator.trials.reset(start);
+    generator.trials.step();
+    for (let word = 0; word < wordsPerMask && 32 * word <= generator.aig.inputCount; word++) {
       for (let index = 0, waiting = -1; index < nearestFirst.length && waiting !== 0; index++) {
-        const lanes = campaign.trials.effectAt(nearestFirst[index], word) & waiting;
+        const lanes = generator.trials.effectAt(nearestFirst[index], word) & waiting;
         if (lanes === 0) continue;
         waiting ^= lanes;
         const distance = distances[nearestFirst[index]];
@@ -137,23 +137,23 @@ class DirectedSearch {
         for (let plane = 0; nearness >> plane > 0; plane++)
           if ((nearness >> plane) & 1) tally.add(word, lanes, plane);
       }
-      campaign.searchWork += 4 * nearestFirst.length;
+      generator.searchWork += 4 * nearestFirst.length;
     }
   }
 
   /** Lane 0 repeats the last vector, and each other changes one bit of it. Returns the lanes used. */
   private spreadTrials(most: number): number {
-    const { trials, randomWord } = this.campaign;
+    const { trials, randomWord } = this.generator;
     const inputs = shuffle([...this.vector.keys()], randomWord).slice(0, most - 1);
     trials.broadcast(this.vector);
     inputs.forEach((input, index) => flipLane(trials.inputs, input, index + 1));
-    this.campaign.searchWork += 5000 + 20 * this.vector.length;
+    this.generator.searchWork += 5000 + 20 * this.vector.length;
     return inputs.length + 1;
   }
 
   /** On a tie a changed vector wins, so that the search moves along a plateau. */
   private takeCheapest(costs: Int32Array | Float64Array): number {
-    const { trials } = this.campaign;
+    const { trials } = this.generator;
     let best = 0;
     for (let lane = 1; lane < costs.length; lane++) {
       if (hasLane(trials.fought, 0, lane)) continue;
@@ -164,8 +164,6 @@ class DirectedSearch {
   }
 
   private randomVector(): Vector {
-    return new Uint8Array(this.campaign.machine.inputCount).map(
-      () => this.campaign.randomWord() & 1,
-    );
+    return new Uint8Array(this.generator.aig.inputCount).map(() => this.generator.randomWord() & 1);
   }
 }

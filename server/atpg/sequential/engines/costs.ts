@@ -1,4 +1,4 @@
-import { firstInput, type Machine } from '../../../engines/simulate/aig';
+import { firstInput, type Aig } from '../../../engines/simulate/aig';
 import type { Start } from '../../../engines/simulate/trials';
 
 /** What a literal can be asked to be. A pair of the first two is one of Muth's nine values. */
@@ -30,13 +30,13 @@ export class Costs {
 
   /** All inputs are free, and the first frame has the start's state. The gates are still to be updated. */
   constructor(
-    private readonly machine: Machine,
+    private readonly aig: Aig,
     { injection, good, faulty }: Start,
     frames: number,
   ) {
-    const { nodeCount, firstState } = machine;
+    const { nodeCount, firstState } = aig;
     this.forced = new Int8Array(2 * nodeCount).fill(-1);
-    for (const [pin, value] of machine.forcedPins(injection)) this.forced[pin] = value;
+    for (const [pin, value] of aig.forcedPins(injection)) this.forced[pin] = value;
     this.table = new Float64Array(frames * nodeCount * costsPerNode).fill(Infinity);
     for (let frame = 0; frame < frames; frame++) {
       this.setValues(frame, 0, 1, 1);
@@ -46,12 +46,12 @@ export class Costs {
   }
 
   of(frame: number, literal: number, want: Want): number {
-    return this.table[(2 * frame * this.machine.nodeCount + literal) * wantCount + want];
+    return this.table[(2 * frame * this.aig.nodeCount + literal) * wantCount + want];
   }
 
   /** The cost at a gate's pin, which the fault may force. */
   atPin(frame: number, pin: number, isFalse: number, want: Want): number {
-    const literal = this.machine.fanin[pin] ^ isFalse;
+    const literal = this.aig.fanin[pin] ^ isFalse;
     const forced = this.forced[pin];
     if (forced < 0 || want === Want.Good) return this.of(frame, literal, want);
     if (want === Want.Faulty) return forced === isFalse ? Infinity : 0;
@@ -103,10 +103,7 @@ export class Costs {
 
   /** Lets a flop have what it captured in the frame before. */
   updateFlop(frame: number, node: number): void {
-    const from = this.placeOf(
-      frame - 1,
-      node - this.machine.firstState + this.machine.firstCapture,
-    );
+    const from = this.placeOf(frame - 1, node - this.aig.firstState + this.aig.firstCapture);
     this.table.copyWithin(this.placeOf(frame, node), from, from + costsPerNode);
   }
 
@@ -116,7 +113,7 @@ export class Costs {
    */
   feedBack(price: number): boolean {
     const { table } = this;
-    const { firstState, firstCapture, stateCount } = this.machine;
+    const { firstState, firstCapture, stateCount } = this.aig;
     const [to, from] = [firstState, firstCapture].map((node) => this.placeOf(0, node));
     let opens = false;
     for (let index = 0; index < stateCount * costsPerNode; index++) {
@@ -127,7 +124,7 @@ export class Costs {
   }
 
   private placeOf(frame: number, node: number): number {
-    return (frame * this.machine.nodeCount + node) * costsPerNode;
+    return (frame * this.aig.nodeCount + node) * costsPerNode;
   }
 
   private write(at: number, cost: number): number {

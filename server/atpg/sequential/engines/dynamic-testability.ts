@@ -1,6 +1,6 @@
 import { alwaysTrue, firstInput } from '../../../engines/simulate/aig';
 import { hasLane, type Start } from '../../../engines/simulate/trials';
-import type { Campaign } from '../search/campaign';
+import type { SequenceGenerator } from '../search/sequence-generator';
 
 /** How much more activation counts than propagation, and what crossing a flop costs. */
 const activationWeight = 100;
@@ -14,18 +14,18 @@ export class DynamicTestability {
   private readonly control: Float64Array;
   private readonly observe: Float64Array;
 
-  constructor(private readonly campaign: Campaign) {
-    this.control = new Float64Array(2 * campaign.machine.nodeCount);
-    this.observe = new Float64Array(campaign.machine.nodeCount);
+  constructor(private readonly generator: SequenceGenerator) {
+    this.control = new Float64Array(2 * generator.aig.nodeCount);
+    this.observe = new Float64Array(generator.aig.nodeCount);
   }
 
   /** For the cycle that one lane of the trials has just run. */
   costOf({ injection, good, faulty }: Start, lane: number): number {
-    const { control, observe, campaign } = this;
-    const { fanin, readers, firstState, nodeCount } = campaign.machine;
+    const { control, observe, generator } = this;
+    const { fanin, readers, firstState, nodeCount } = generator.aig;
     this.measureControl(lane);
     this.measureObservation();
-    campaign.searchWork += 8 * sweeps * nodeCount;
+    generator.searchWork += 8 * sweeps * nodeCount;
     let propagation = Infinity;
     for (const pin of readers.subarray(injection.from, injection.to))
       propagation = Math.min(propagation, observe[pin >> 1] + control[fanin[pin ^ 1]]);
@@ -38,8 +38,8 @@ export class DynamicTestability {
 
   private measureControl(lane: number): void {
     const { control } = this;
-    const { trials, machine } = this.campaign;
-    const { fanin, firstState, firstGate, firstCapture, nodeCount } = machine;
+    const { trials, aig } = this.generator;
+    const { fanin, firstState, firstGate, firstCapture, nodeCount } = aig;
     control.fill(outOfReach)[alwaysTrue] = 0;
     for (let sweep = 0; sweep < sweeps; sweep++) {
       for (let literal = 2 * firstInput; literal < 2 * firstGate; literal++) {
@@ -58,7 +58,7 @@ export class DynamicTestability {
   private measureObservation(): void {
     const { control, observe } = this;
     const { fanin, firstState, firstGate, firstSink, firstCapture, nodeCount, stateCount } =
-      this.campaign.machine;
+      this.generator.aig;
     observe.fill(outOfReach).fill(0, firstSink, firstCapture);
     for (let sweep = 0; sweep < sweeps; sweep++) {
       for (let flop = 0; flop < stateCount; flop++)

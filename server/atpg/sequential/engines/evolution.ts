@@ -1,5 +1,5 @@
 import { blockSize, wordsPerMask } from '../../../engines/simulate/fault-simulator';
-import type { Campaign } from '../search/campaign';
+import type { SequenceGenerator } from '../search/sequence-generator';
 
 /** Rows of bits: one for each cycle of a sequence. */
 export type Genome = readonly Uint8Array[];
@@ -14,7 +14,7 @@ export class Population {
 
   /** The seeds take up to half the places, and random bits fill what they leave. */
   constructor(
-    private readonly campaign: Campaign,
+    private readonly generator: SequenceGenerator,
     private readonly width: number,
     readonly length: number,
     seeds: readonly Genome[],
@@ -27,7 +27,7 @@ export class Population {
       // Some individuals hold each row for a while.
       const holds =
         at % size >= rowWords && Math.floor(at / rowWords) % (1 + (Math.floor(at / size) & 7));
-      genes[at] = holds ? genes[at - rowWords] : campaign.randomWord();
+      genes[at] = holds ? genes[at - rowWords] : generator.randomWord();
     }
     seeds.slice(0, blockSize / 2).forEach((seed, lane) => {
       for (let row = 0; row < Math.min(length, seed.length); row++) {
@@ -37,7 +37,7 @@ export class Population {
           genes[first + (bit >> 5)] |= (seed[row][bit] & 1) << bit;
       }
     });
-    campaign.searchWork += 15 * genes.length + 2 * seeds.length * length * width;
+    generator.searchWork += 15 * genes.length + 2 * seeds.length * length * width;
   }
 
   /** Writes a mask for each bit of a row: the lanes whose individual has it set. */
@@ -52,7 +52,7 @@ export class Population {
           masks[bit * wordsPerMask + word] = square[bit & 31];
       }
     }
-    this.campaign.searchWork += 1200 * rowWords;
+    this.generator.searchWork += 1200 * rowWords;
   }
 
   genomeOf(lane: number, length = this.length): Uint8Array[] {
@@ -66,9 +66,9 @@ export class Population {
 
   /** The next generation. The fittest individual lives on, in lane 0. */
   breed(fitness: Int32Array): void {
-    const { campaign, genes, spare, size, rowWords, length, width } = this;
+    const { generator, genes, spare, size, rowWords, length, width } = this;
     const winner = (): number => {
-      const word = campaign.randomWord();
+      const word = generator.randomWord();
       const [a, b] = [word & (blockSize - 1), (word >>> 8) & (blockSize - 1)];
       return (fitness[a] >= fitness[b] ? a : b) * size;
     };
@@ -77,18 +77,18 @@ export class Population {
     for (let child = size; child < genes.length; child += size) {
       const [mother, father] = [winner(), winner()];
       // A cut in time keeps a useful start whole; without one, each bit comes from either parent.
-      const cut = campaign.randomWord() & 1 ? rowWords * campaign.randomBelow(length) : 0;
+      const cut = generator.randomWord() & 1 ? rowWords * generator.randomBelow(length) : 0;
       for (let at = 0; at < size; at++) {
-        const mask = cut === 0 ? campaign.randomWord() : -Number(at < cut);
+        const mask = cut === 0 ? generator.randomWord() : -Number(at < cut);
         spare[child + at] = (genes[mother + at] & mask) | (genes[father + at] & ~mask);
       }
-      for (let flips = campaign.randomBelow(2 + ((length * width) >> 6)); flips > 0; flips--) {
-        const bit = campaign.randomBelow(width);
-        spare[child + rowWords * campaign.randomBelow(length) + (bit >> 5)] ^= 1 << bit;
+      for (let flips = generator.randomBelow(2 + ((length * width) >> 6)); flips > 0; flips--) {
+        const bit = generator.randomBelow(width);
+        spare[child + rowWords * generator.randomBelow(length) + (bit >> 5)] ^= 1 << bit;
       }
     }
     [this.genes, this.spare] = [spare, genes];
-    campaign.searchWork += 8 * genes.length + 10_000;
+    generator.searchWork += 8 * genes.length + 10_000;
   }
 }
 

@@ -3,7 +3,7 @@ import { X } from '../../../netlist/logic';
 import { firstInput, type Vector } from '../../../engines/simulate/aig';
 import type { Start } from '../../../engines/simulate/trials';
 import { Outcome } from '../../../engines/solve/circuit-solver';
-import type { Campaign } from '../search/campaign';
+import type { SequenceGenerator } from '../search/sequence-generator';
 import { Costs, Want, workPerUpdate } from './costs';
 
 const firstBacktracks = 16;
@@ -15,15 +15,15 @@ const mostGates = 500_000;
  * Generation", searched forward from the end of the sequence by deciding inputs alone. The fault is
  * in every frame. It gets more frames once it is shown to need them, and both grow with each pass.
  */
-export function* frames(campaign: Campaign): Generator<void, void> {
-  const mostFrames = Math.max(2, Math.floor(mostGates / campaign.machine.nodeCount));
-  for (const { fault, pass } of campaign.targets()) {
-    const start = campaign.startOf(fault);
+export function* frames(generator: SequenceGenerator): Generator<void, void> {
+  const mostFrames = Math.max(2, Math.floor(mostGates / generator.aig.nodeCount));
+  for (const { fault, pass } of generator.targets()) {
+    const start = generator.startOf(fault);
     const limit = Math.min(mostFrames, 4 * 2 ** pass);
-    for (let count = Math.ceil(limit / 4); count <= limit && campaign.isOpen(fault); count *= 2) {
-      const found = new Expansion(campaign, start, count).search(firstBacktracks * 2 ** pass);
+    for (let count = Math.ceil(limit / 4); count <= limit && generator.isOpen(fault); count *= 2) {
+      const found = new Expansion(generator, start, count).search(firstBacktracks * 2 ** pass);
       if (typeof found !== 'number') {
-        campaign.offer(found);
+        generator.offer(found);
         break;
       }
     }
@@ -44,24 +44,24 @@ class Expansion {
   private readonly queue: NodeQueue;
 
   constructor(
-    private readonly campaign: Campaign,
+    private readonly generator: SequenceGenerator,
     start: Start,
     private readonly count: number,
   ) {
-    const { nodeCount, firstState, firstGate } = campaign.machine;
-    this.costs = new Costs(campaign.machine, start, count);
+    const { nodeCount, firstState, firstGate } = generator.aig;
+    this.costs = new Costs(generator.aig, start, count);
     this.queue = new NodeQueue(count * nodeCount);
     for (let frame = 0; frame < count; frame++) {
       for (let node = firstState; node < firstGate && frame > 0; node++)
         this.costs.updateFlop(frame, node);
       for (let node = firstGate; node < nodeCount; node++) this.costs.updateGate(frame, node);
     }
-    campaign.searchWork += workPerUpdate * count * nodeCount;
+    generator.searchWork += workPerUpdate * count * nodeCount;
   }
 
   search(mostBacktracks: number): Vector[] | Outcome.Impossible | Outcome.GaveUp {
     const decisions: Decision[] = [];
-    for (let backtracks = 0; backtracks <= mostBacktracks && !this.campaign.shouldStop();) {
+    for (let backtracks = 0; backtracks <= mostBacktracks && !this.generator.shouldStop();) {
       const goal = this.easiestOutput();
       if (goal.cost === 0) return this.cubesOf(decisions, goal.frame + 1);
       if (goal.cost < Infinity) {
@@ -83,7 +83,7 @@ class Expansion {
   }
 
   private easiestOutput(): { frame: number; literal: number; cost: number } {
-    const { firstSink, firstCapture } = this.campaign.machine;
+    const { firstSink, firstCapture } = this.generator.aig;
     let best = { frame: 0, literal: 0, cost: Infinity };
     for (let frame = 0; frame < this.count; frame++) {
       for (let literal = 2 * firstSink; literal < 2 * firstCapture; literal++) {
@@ -91,14 +91,14 @@ class Expansion {
         if (cost < best.cost) best = { frame, literal, cost };
       }
     }
-    this.campaign.searchWork += 5 * this.count * (firstCapture - firstSink) + 500;
+    this.generator.searchWork += 5 * this.count * (firstCapture - firstSink) + 500;
     return best;
   }
 
   /** Follows a difference that is wanted at an output back to an input that is still free. */
   private backtrace(lastFrame: number, output: number): Decision {
     const { costs } = this;
-    const { fanin, firstState, firstGate, firstCapture } = this.campaign.machine;
+    const { fanin, firstState, firstGate, firstCapture } = this.generator.aig;
     let [frame, literal, want] = [lastFrame, output, Want.Difference];
     while (literal >> 1 >= firstState) {
       if (literal >> 1 < firstGate) {
@@ -123,15 +123,15 @@ class Expansion {
   }
 
   private imply({ frame, literal }: Decision): void {
-    const { costs, queue, campaign } = this;
-    const { nodeCount, firstState, firstCapture, constraint } = campaign.machine;
+    const { costs, queue, generator } = this;
+    const { nodeCount, firstState, firstCapture, constraint } = generator.aig;
     costs.setValues(frame, literal >> 1, (literal & 1) ^ 1, (literal & 1) ^ 1);
     this.queueReaders(frame, literal >> 1);
     while (!queue.isEmpty) {
       const place = queue.take();
       const node = place % nodeCount;
       const at = (place - node) / nodeCount;
-      campaign.searchWork += 1.5 * workPerUpdate;
+      generator.searchWork += 1.5 * workPerUpdate;
       if (!costs.updateGate(at, node)) continue;
       this.queueReaders(at, node);
       if (node < firstCapture || node === constraint || at + 1 === this.count) continue;
@@ -141,13 +141,13 @@ class Expansion {
   }
 
   private queueReaders(frame: number, node: number): void {
-    const { readers, readerStart, nodeCount } = this.campaign.machine;
+    const { readers, readerStart, nodeCount } = this.generator.aig;
     for (let index = readerStart[node]; index < readerStart[node + 1]; index++)
       this.queue.add(frame * nodeCount + (readers[index] >> 1));
   }
 
   private cubesOf(decisions: readonly Decision[], length: number): Vector[] {
-    const { inputCount } = this.campaign.machine;
+    const { inputCount } = this.generator.aig;
     const cubes = Array.from({ length }, () => new Uint8Array(inputCount).fill(X));
     for (const { frame, literal } of decisions)
       if (frame < length) cubes[frame][(literal >> 1) - firstInput] = (literal & 1) ^ 1;

@@ -2,7 +2,7 @@ import { X } from '../../../netlist/logic';
 import { wordsPerMask } from '../../../engines/simulate/fault-simulator';
 import type { Vector } from '../../../engines/simulate/aig';
 import { lowestLane, type Start, Tally } from '../../../engines/simulate/trials';
-import type { Campaign } from '../search/campaign';
+import type { SequenceGenerator } from '../search/sequence-generator';
 import { distancesToOutputs } from '../search/reach';
 import { fittest, type Genome, Population } from './evolution';
 import { StateTraversal } from './state-traversal';
@@ -18,9 +18,9 @@ const flopDistance = 20;
  * traversal if need be, and another then carries it to an output, seeded with the sequences that
  * have carried effects from the same flops before.
  */
-export function* genetic(campaign: Campaign): Generator<void, void> {
-  const search = new GeneticSearch(campaign);
-  for (const { fault, pass } of campaign.targets()) {
+export function* genetic(generator: SequenceGenerator): Generator<void, void> {
+  const search = new GeneticSearch(generator);
+  for (const { fault, pass } of generator.targets()) {
     search.target(fault, lengths[pass % lengths.length]);
     yield;
   }
@@ -34,28 +34,28 @@ class GeneticSearch {
   /** By flop: the sequences that have lately carried an effect from it to an output. */
   private readonly distinguishing: Genome[][];
 
-  constructor(private readonly campaign: Campaign) {
-    const { firstState, firstGate } = campaign.machine;
-    const distances = distancesToOutputs(campaign.machine, flopDistance);
+  constructor(private readonly generator: SequenceGenerator) {
+    const { firstState, firstGate } = generator.aig;
+    const distances = distancesToOutputs(generator.aig, flopDistance);
     this.worth = Uint8Array.from(distances.subarray(firstState, firstGate), (distance) =>
       Math.max(1, 6 - Math.floor(distance / flopDistance)),
     );
     this.distinguishing = Array.from(this.worth, () => []);
-    this.traversal = new StateTraversal(campaign);
+    this.traversal = new StateTraversal(generator);
   }
 
   target(fault: number, length: number): void {
-    const { campaign, distinguishing } = this;
-    let start = campaign.startOf(fault);
+    const { generator, distinguishing } = this;
+    let start = generator.startOf(fault);
     const prefix: Vector[] = [];
-    for (let round = 0; round <= propagationRounds && !campaign.shouldStop(); round++) {
+    for (let round = 0; round <= propagationRounds && !generator.shouldStop(); round++) {
       const holders = effectsIn(start);
       const seeds = holders.flatMap((flop) => distinguishing[flop]).slice(0, 32);
       const best = this.evolve(start, length, [...seeds, ...this.excerpts(length)]);
       if (best.detects) {
         for (const flop of holders)
           distinguishing[flop] = [best.vectors, ...distinguishing[flop].slice(0, 3)];
-        campaign.offer([...prefix, ...best.vectors]);
+        generator.offer([...prefix, ...best.vectors]);
         return;
       }
       let step: Vector[] | undefined = best.vectors;
@@ -64,20 +64,20 @@ class GeneticSearch {
         step = round === 0 ? this.traversal.activation(start, length) : undefined;
         if (!step) break;
         next = this.after(start, step);
-        if (campaign.trials.detected[0] !== 0) return void campaign.offer([...prefix, ...step]);
+        if (generator.trials.detected[0] !== 0) return void generator.offer([...prefix, ...step]);
       }
       prefix.push(...step);
       start = next;
     }
     // With no sequence yet, anything that the attempt detects by the way gives the next one its seeds.
-    if (campaign.vectors.length === 0) campaign.offer(prefix);
+    if (generator.vectors.length === 0) generator.offer(prefix);
   }
 
   /** Stretches of the sequence so far, which know how to steer the design. */
   private excerpts(length: number): Genome[] {
-    const { vectors } = this.campaign;
+    const { vectors } = this.generator;
     return Array.from({ length: Math.min(32, vectors.length) }, () => {
-      const first = this.campaign.randomBelow(vectors.length);
+      const first = this.generator.randomBelow(vectors.length);
       return vectors.slice(first, first + length);
     });
   }
@@ -88,9 +88,9 @@ class GeneticSearch {
     length: number,
     seeds: readonly Genome[],
   ): { vectors: Vector[]; detects: boolean } {
-    const { campaign, tally, worth } = this;
-    const { trials, machine } = campaign;
-    const population = new Population(campaign, machine.inputCount, length, seeds);
+    const { generator, tally, worth } = this;
+    const { trials, aig } = generator;
+    const population = new Population(generator, aig.inputCount, length, seeds);
     const excited = (start.injection.literal ^ 1) * wordsPerMask;
     const isStarting = start.good.includes(X);
     for (let generation = 1; ; generation++) {
@@ -108,24 +108,24 @@ class GeneticSearch {
           const peaceful = ~trials.fought[word];
           tally.add(word, trials.good[excited + word] & peaceful);
           for (let flop = 0; flop < worth.length; flop++) {
-            const effect = trials.effectAt(machine.firstCapture + flop, word) & peaceful;
+            const effect = trials.effectAt(aig.firstCapture + flop, word) & peaceful;
             if (effect !== 0) tally.add(word, effect, worth[flop] + (isLast ? 3 : 0));
             const at = 2 * flop * wordsPerMask + word;
             if (isLast && isStarting)
               tally.add(word, trials.goodState[at] | trials.goodState[at + wordsPerMask]);
           }
         }
-        campaign.searchWork += 10 * worth.length;
+        generator.searchWork += 10 * worth.length;
       }
       const fitness = tally.take();
-      if (generation === generations || campaign.shouldStop())
+      if (generation === generations || generator.shouldStop())
         return { vectors: population.genomeOf(fittest(fitness)), detects: false };
       population.breed(fitness);
     }
   }
 
   private after(start: Start, vectors: readonly Vector[]): Start {
-    const { trials } = this.campaign;
+    const { trials } = this.generator;
     trials.reset(start);
     for (const vector of vectors) {
       trials.broadcast(vector);

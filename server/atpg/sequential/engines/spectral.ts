@@ -1,5 +1,5 @@
 import type { Vector } from '../../../engines/simulate/aig';
-import type { Campaign } from '../search/campaign';
+import type { SequenceGenerator } from '../search/sequence-generator';
 import { restored } from '../search/restoration';
 
 const orders = [8, 16, 32, 64];
@@ -10,47 +10,51 @@ const mostBlocks = 32;
  * Compaction leaves the vectors that matter. Each input's bits in them are taken apart into Walsh
  * functions, and new vectors are made from the strong ones, with noise for the rest.
  */
-export function* spectral(campaign: Campaign): Generator<void, void> {
+export function* spectral(generator: SequenceGenerator): Generator<void, void> {
   let compacted: readonly Vector[] = [];
   let compactedAt = 0;
   let compactionWork = 0;
   let workSince = 0;
   for (let blocks = 1; ; blocks = Math.min(mostBlocks, blocks + 1)) {
-    const { work, vectors } = campaign;
+    const { work, vectors } = generator;
     if (vectors.length !== compactedAt && workSince >= compactionWork) {
-      const shorter = restored(campaign, vectors);
-      if (shorter && shorter.length < vectors.length) campaign.replace(shorter);
-      compacted = campaign.vectors.slice();
+      const shorter = restored(generator, vectors);
+      if (shorter && shorter.length < vectors.length) generator.replace(shorter);
+      compacted = generator.vectors.slice();
       compactedAt = compacted.length;
-      compactionWork = campaign.work - work;
+      compactionWork = generator.work - work;
       workSince = 0;
     } else {
-      const count = 1 + campaign.randomBelow(blocks);
-      campaign.offer(
+      const count = 1 + generator.randomBelow(blocks);
+      generator.offer(
         compacted.length < orders[0]
-          ? campaign.freeCubes(16 * count)
-          : extension(campaign, compacted, count),
+          ? generator.freeCubes(16 * count)
+          : extension(generator, compacted, count),
       );
-      workSince += campaign.work - work;
+      workSince += generator.work - work;
     }
     yield;
   }
 }
 
-function extension(campaign: Campaign, source: readonly Vector[], blocks: number): Vector[] {
+function extension(
+  generator: SequenceGenerator,
+  source: readonly Vector[],
+  blocks: number,
+): Vector[] {
   const fitting = orders.filter((order) => order <= source.length);
-  const order = fitting[campaign.randomBelow(fitting.length)];
-  const cutoff = (campaign.randomBelow(4) / 2) * Math.sqrt(order);
-  const noise = (campaign.randomBelow(8) / 16) ** 2;
+  const order = fitting[generator.randomBelow(fitting.length)];
+  const cutoff = (generator.randomBelow(4) / 2) * Math.sqrt(order);
+  const noise = (generator.randomBelow(8) / 16) ** 2;
   // Holding a vector lets counters and pipelines run on.
-  const holdOneIn = 2 ** campaign.randomBelow(6);
-  const mostHeld = 2 ** campaign.randomBelow(6);
+  const holdOneIn = 2 ** generator.randomBelow(6);
+  const mostHeld = 2 ** generator.randomBelow(6);
   const vectors: Vector[] = [];
   for (let block = 0, first = source.length; block < blocks; block++, first += order) {
-    if (first + order > source.length || campaign.randomBelow(4) === 0)
-      first = campaign.randomBelow(source.length - order + 1);
-    for (const vector of filtered(campaign, source.slice(first, first + order), cutoff, noise)) {
-      const held = campaign.randomBelow(holdOneIn) === 0 ? campaign.randomBelow(mostHeld) : 0;
+    if (first + order > source.length || generator.randomBelow(4) === 0)
+      first = generator.randomBelow(source.length - order + 1);
+    for (const vector of filtered(generator, source.slice(first, first + order), cutoff, noise)) {
+      const held = generator.randomBelow(holdOneIn) === 0 ? generator.randomBelow(mostHeld) : 0;
       for (let copy = 0; copy <= held; copy++) vectors.push(vector);
     }
     if (vectors.length > 64 * blocks) break;
@@ -60,7 +64,7 @@ function extension(campaign: Campaign, source: readonly Vector[], blocks: number
 
 /** A block rebuilt from its coefficients above a cutoff. A bit is as likely to be 1 as the wave is high there. */
 function filtered(
-  campaign: Campaign,
+  generator: SequenceGenerator,
   block: readonly Vector[],
   cutoff: number,
   noise: number,
@@ -75,9 +79,9 @@ function filtered(
     hadamard(wave);
     const scale = (order * (1 + noise)) / 2 ** 31;
     for (let cycle = 0; cycle < order; cycle++)
-      result[cycle][input] = Number(wave[cycle] > campaign.randomWord() * scale);
+      result[cycle][input] = Number(wave[cycle] > generator.randomWord() * scale);
   }
-  campaign.searchWork += order * (25 * block[0].length + 100);
+  generator.searchWork += order * (25 * block[0].length + 100);
   return result;
 }
 

@@ -1,5 +1,5 @@
 import { X } from '../../../netlist/logic';
-import type { Injection, Machine } from '../../../engines/simulate/aig';
+import type { Injection, Aig } from '../../../engines/simulate/aig';
 import { coneOf } from '../search/reach';
 import { type Costs, Want } from './costs';
 
@@ -36,12 +36,12 @@ export class SplitFrame {
   private implied = 0;
 
   constructor(
-    private readonly machine: Machine,
+    private readonly aig: Aig,
     injection: Injection,
     private readonly costs: Costs,
   ) {
-    this.isFact = new Uint8Array(2 * kindCount * machine.nodeCount);
-    this.inCone = coneOf(machine, injection);
+    this.isFact = new Uint8Array(2 * kindCount * aig.nodeCount);
+    this.inCone = coneOf(aig, injection);
   }
 
   has(fact: Fact): boolean {
@@ -64,25 +64,25 @@ export class SplitFrame {
 
   requireAtPin(pin: number, isFalse: number, side: Kind): boolean {
     const forced = side === Kind.Faulty ? this.costs.forced[pin] : -1;
-    return forced < 0 ? this.require(this.machine.fanin[pin] ^ isFalse, side) : forced !== isFalse;
+    return forced < 0 ? this.require(this.aig.fanin[pin] ^ isFalse, side) : forced !== isFalse;
   }
 
   /** Cheng's default value, in three values: once 0 on a pin has failed, the other choice goes without it. */
   forbidZero(pin: number, side: Kind): void {
-    const literal = this.machine.fanin[pin] ^ 1;
+    const literal = this.aig.fanin[pin] ^ 1;
     if (side === Kind.Good || this.costs.forced[pin] < 0)
       this.add(factOf(literal, (side & this.inCone[literal >> 1]) + Kind.NotGood));
   }
 
   pinValue(pin: number, side: Kind): number {
     if (side === Kind.Faulty && this.costs.forced[pin] >= 0) return this.costs.forced[pin];
-    const literal = this.machine.fanin[pin];
+    const literal = this.aig.fanin[pin];
     return this.holds(literal, side) ? 1 : this.holds(literal ^ 1, side) ? 0 : X;
   }
 
   /** Draws all conclusions, forward and backward. False on a conflict. */
   imply(): boolean {
-    const { readers, readerStart, firstGate } = this.machine;
+    const { readers, readerStart, firstGate } = this.aig;
     while (this.implied < this.trail.length) {
       const fact = this.trail[this.implied++];
       const node = literalIn(fact) >> 1;
@@ -129,7 +129,7 @@ export class SplitFrame {
   }
 
   private isEquivalent(pin: number): boolean {
-    const node = this.machine.fanin[pin] >> 1;
+    const node = this.aig.fanin[pin] >> 1;
     const value = this.pinValue(pin, Kind.Good);
     if (value !== X && value === this.pinValue(pin, Kind.Faulty)) return true;
     const isShared = !this.inCone[node] || this.has(factOf(2 * node, Kind.Equivalent));

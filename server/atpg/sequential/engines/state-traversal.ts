@@ -2,7 +2,7 @@ import { X } from '../../../netlist/logic';
 import { blockSize, wordsPerMask } from '../../../engines/simulate/fault-simulator';
 import type { State, Vector } from '../../../engines/simulate/aig';
 import { flipLane, hasLane, lowestLane, type Start, Tally } from '../../../engines/simulate/trials';
-import type { Campaign } from '../search/campaign';
+import type { SequenceGenerator } from '../search/sequence-generator';
 import { fittest, type Genome, Population } from './evolution';
 
 const activationGenerations = 16;
@@ -16,7 +16,7 @@ export class StateTraversal {
   private visitedBy: readonly Vector[] = [];
   private visitedLength = 0;
 
-  constructor(private readonly campaign: Campaign) {}
+  constructor(private readonly generator: SequenceGenerator) {}
 
   activation(start: Start, length: number): Vector[] | undefined {
     const found = this.activatingFrame(start);
@@ -27,11 +27,11 @@ export class StateTraversal {
 
   /** The lanes whose last cycle brought an effect to an output or a flop. */
   private activated(): Int32Array {
-    const { trials, machine } = this.campaign;
-    this.campaign.searchWork += 10 * (machine.constraint - machine.firstSink);
+    const { trials, aig } = this.generator;
+    this.generator.searchWork += 10 * (aig.constraint - aig.firstSink);
     return trials.detected.map((detected, word) => {
       let lanes = detected;
-      for (let sink = machine.firstCapture; sink < machine.constraint; sink++)
+      for (let sink = aig.firstCapture; sink < aig.constraint; sink++)
         lanes |= trials.effectAt(sink, word);
       return lanes;
     });
@@ -39,10 +39,10 @@ export class StateTraversal {
 
   /** A search of one time frame, with the flops as free as the inputs. */
   private activatingFrame(start: Start): { state: State; vector: Vector } | undefined {
-    const { campaign, tally } = this;
-    const { trials, machine } = campaign;
-    const { inputCount, stateCount, firstGate, firstSink } = machine;
-    const population = new Population(campaign, inputCount + stateCount, 1, []);
+    const { generator, tally } = this;
+    const { trials, aig } = generator;
+    const { inputCount, stateCount, firstGate, firstSink } = aig;
+    const population = new Population(generator, inputCount + stateCount, 1, []);
     const masks = new Int32Array((inputCount + stateCount) * wordsPerMask);
     for (let generation = 0; generation < activationGenerations; generation++) {
       trials.reset(start);
@@ -65,7 +65,7 @@ export class StateTraversal {
         for (let node = firstGate; node < firstSink; node++)
           tally.add(word, trials.effectAt(node, word));
       }
-      campaign.searchWork += 10 * machine.nodeCount;
+      generator.searchWork += 10 * aig.nodeCount;
       population.breed(tally.take());
     }
     return undefined;
@@ -73,7 +73,7 @@ export class StateTraversal {
 
   /** The literals of the state that the vector needs. Lane n gives up n + 1 more flops than are gone already. */
   private relaxed(start: Start, full: State, vector: Vector): number[] {
-    const { trials } = this.campaign;
+    const { trials } = this.generator;
     const state = full.slice();
     const literalOf = (flop: number): number => 2 * flop + (state[flop] ^ 1);
     for (let first = 0; first < state.length;) {
@@ -91,18 +91,18 @@ export class StateTraversal {
       let spared = 0;
       while (spared < count && hasLane(activated, 0, spared)) state[first + spared++] = X;
       first += spared + Number(spared < count);
-      this.campaign.searchWork += 40 * count;
+      this.generator.searchWork += 40 * count;
     }
     return [...state.keys()].filter((flop) => state[flop] !== X).map(literalOf);
   }
 
   /** A sequence to a state, or as near as the search comes. */
   private justify(start: Start, wanted: readonly number[], length: number): Vector[] {
-    const { campaign, tally } = this;
-    const { trials, machine } = campaign;
+    const { generator, tally } = this;
+    const { trials, aig } = generator;
     const population = new Population(
-      campaign,
-      machine.inputCount,
+      generator,
+      aig.inputCount,
       length,
       this.transfers(wanted, length),
     );
@@ -123,10 +123,10 @@ export class StateTraversal {
           fitness[lane] = matches[lane];
           ends[lane] = cycle + 1;
         }
-        campaign.searchWork += 1500 + 20 * wanted.length;
+        generator.searchWork += 1500 + 20 * wanted.length;
       }
       const best = fittest(fitness);
-      const isOver = generation === justificationGenerations || campaign.shouldStop();
+      const isOver = generation === justificationGenerations || generator.shouldStop();
       if (isOver || fitness[best] === wanted.length) return population.genomeOf(best, ends[best]);
       population.breed(fitness);
     }
@@ -134,8 +134,8 @@ export class StateTraversal {
 
   /** State-transfer sequences: the stretches of the sequence that led to the visited states most like the wanted one. */
   private transfers(wanted: readonly number[], length: number): Genome[] {
-    const { campaign } = this;
-    const { vectors } = campaign;
+    const { generator } = this;
+    const { vectors } = generator;
     this.updateVisited();
     const matches = new Int32Array(vectors.length);
     for (const { first, cycles, truths } of this.visited) {
@@ -143,25 +143,25 @@ export class StateTraversal {
         for (let cycle = 0; cycle < cycles; cycle++)
           matches[first + cycle] += (truths[literal] >>> cycle) & 1;
     }
-    campaign.searchWork += vectors.length * (2 * wanted.length + 10);
+    generator.searchWork += vectors.length * (2 * wanted.length + 10);
     const most = matches.reduce((a, b) => Math.max(a, b), 0);
     const nearest: number[] = [];
     for (let cycle = 0; cycle < matches.length; cycle++)
       if (matches[cycle] === most) nearest.push(cycle);
     return Array.from({ length: nearest.length > 0 ? blockSize / 4 : 0 }, () => {
-      const end = nearest[campaign.randomBelow(nearest.length)] + 1;
-      return vectors.slice(Math.max(0, end - 1 - campaign.randomBelow(length)), end);
+      const end = nearest[generator.randomBelow(nearest.length)] + 1;
+      return vectors.slice(Math.max(0, end - 1 - generator.randomBelow(length)), end);
     });
   }
 
   private updateVisited(): void {
-    const { simulator, machine, vectors } = this.campaign;
+    const { simulator, aig, vectors } = this.generator;
     if (vectors === this.visitedBy && vectors.length < 1.1 * this.visitedLength) return;
     this.visited = [];
     this.visitedBy = vectors;
     this.visitedLength = 0;
     simulator.trace(simulator.powerUp([]), vectors, (truths, cycles) => {
-      const captures = truths.slice(2 * machine.firstCapture, 2 * machine.constraint);
+      const captures = truths.slice(2 * aig.firstCapture, 2 * aig.constraint);
       this.visited.push({ first: this.visitedLength, cycles, truths: captures });
       this.visitedLength += cycles;
     });

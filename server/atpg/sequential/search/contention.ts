@@ -1,38 +1,38 @@
 import { X } from '../../../netlist/logic';
 import type { State, Vector } from '../../../engines/simulate/aig';
-import type { Campaign } from './campaign';
+import type { SequenceGenerator } from './sequence-generator';
 import { Unrolling } from './unrolling';
 
 /**
- * The vectors, changed where they would make drivers fight at the end of the campaign's sequence.
+ * The vectors, changed where they would make drivers fight at the end of the generator's sequence.
  * Bits that a cube leaves free change first. They end early if no inputs keep the peace.
  */
 export function withoutContention(
-  campaign: Campaign,
+  generator: SequenceGenerator,
   vectors: Vector[],
   cubes: readonly Vector[],
 ): Vector[] {
-  const { simulator } = campaign;
-  let at = { ...simulator.powerUp([]), flops: campaign.now.flops };
+  const { simulator } = generator;
+  let at = { ...simulator.powerUp([]), flops: generator.now.flops };
   for (let cycle = 0; cycle < vectors.length;) {
     const { after, length } = simulator.run(at, vectors.slice(cycle));
     at = after;
     cycle += length;
     if (cycle === vectors.length) break;
-    const peaceful = repaired(campaign, simulator.stateOf(at), vectors[cycle], cubes[cycle]);
-    if (!peaceful || campaign.shouldStop()) return vectors.slice(0, cycle);
+    const peaceful = repaired(generator, simulator.stateOf(at), vectors[cycle], cubes[cycle]);
+    if (!peaceful || generator.shouldStop()) return vectors.slice(0, cycle);
     vectors[cycle] = peaceful;
   }
   return vectors;
 }
 
 function repaired(
-  campaign: Campaign,
+  generator: SequenceGenerator,
   state: State,
   vector: Vector,
   cube: Vector,
 ): Vector | undefined {
-  const unrolling = new Unrolling(campaign, { good: state });
+  const unrolling = new Unrolling(generator, { good: state });
   try {
     const { solver } = unrolling;
     solver.addClause([-unrolling.fightsIn(0)]);
@@ -45,7 +45,7 @@ function repaired(
       if (blamed.length === 0) return undefined;
       const free = blamed.filter(([, input]) => cube[input] === X);
       const choices = free.length > 0 ? free : blamed;
-      wishes.delete(choices[campaign.randomBelow(choices.length)][0]);
+      wishes.delete(choices[generator.randomBelow(choices.length)][0]);
     }
     const changed = vector.slice();
     for (const { input, literal } of unrolling.inputs)

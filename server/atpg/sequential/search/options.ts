@@ -1,4 +1,4 @@
-import type { Effort, Monitor } from '../../combinational/task';
+import type { Effort } from '../../combinational/task';
 
 export const sequentialEngineNames = [
   'auto',
@@ -17,9 +17,4 @@ export interface SequenceOptions {
   readonly engine: SequentialEngineName;
   readonly seed: number;
   readonly effort: Effort;
-}
-
-export interface TimedMonitor extends Monitor {
-  /** Until the time limit, if there is one. */
-  readonly secondsLeft?: () => number;
 }

@@ -1,18 +1,13 @@
 import { groupBy } from '../../../base/groups';
-import {
-  alwaysTrue,
-  firstInput,
-  type Injection,
-  type Machine,
-} from '../../../engines/simulate/aig';
+import { alwaysTrue, firstInput, type Injection, type Aig } from '../../../engines/simulate/aig';
 
 /**
  * Flags every literal that some sequence from power-up may make true. It takes each gate's inputs
  * to be independent, so it flags too many: one that it leaves out is never true, in any cycle.
  */
-export function reachableLiterals(machine: Machine, fault?: Injection): Uint8Array {
-  const { fanin, readers, readerStart, firstState, firstCapture, constraint, nodeCount } = machine;
-  const { isParity } = machine;
+export function reachableLiterals(aig: Aig, fault?: Injection): Uint8Array {
+  const { fanin, readers, readerStart, firstState, firstCapture, constraint, nodeCount } = aig;
+  const { isParity } = aig;
   const reachable = new Uint8Array(2 * nodeCount);
   // By pin: 1 once it may be true, and 2 once it may be false.
   const seen = new Uint8Array(2 * nodeCount);
@@ -46,9 +41,9 @@ export function reachableLiterals(machine: Machine, fault?: Injection): Uint8Arr
  * Flags the nodes from which a path of nodes that `carries` accepts leads to an output. A fault's
  * effect needs such a path: a gate has a known value that is wrong only if one of its inputs has.
  */
-export function nodesThatShow(machine: Machine, carries: (node: number) => boolean): Uint8Array {
-  const { fanin, firstState, firstGate, firstSink, firstCapture } = machine;
-  const shows = new Uint8Array(machine.nodeCount);
+export function nodesThatShow(aig: Aig, carries: (node: number) => boolean): Uint8Array {
+  const { fanin, firstState, firstGate, firstSink, firstCapture } = aig;
+  const shows = new Uint8Array(aig.nodeCount);
   const pending: number[] = [];
   const visit = (node: number): void => {
     if (shows[node] || !carries(node)) return;
@@ -72,26 +67,26 @@ export function nodesThatShow(machine: Machine, carries: (node: number) => boole
  * with it if that is known. It must be excited, and have a path of known values.
  */
 export function mayShow(
-  machine: Machine,
+  aig: Aig,
   good: Uint8Array,
   faulty?: Uint8Array,
 ): (fault: Injection) => boolean {
-  const shows = nodesThatShow(machine, (node) =>
+  const shows = nodesThatShow(aig, (node) =>
     faulty
       ? ((good[2 * node] & faulty[2 * node + 1]) | (good[2 * node + 1] & faulty[2 * node])) !== 0
       : (good[2 * node] | good[2 * node + 1]) !== 0,
   );
   return ({ from, to, literal }) => {
     for (let index = from; index < to && good[literal ^ 1]; index++)
-      if (shows[machine.readers[index] >> 1]) return true;
+      if (shows[aig.readers[index] >> 1]) return true;
     return false;
   };
 }
 
 /** By node: the fewest gates between it and an output, with each flop counted as `flopCost` of them. */
-export function distancesToOutputs(machine: Machine, flopCost: number): Float64Array {
-  const { fanin, firstState, firstGate, firstSink, firstCapture } = machine;
-  const distances = new Float64Array(machine.nodeCount).fill(Infinity);
+export function distancesToOutputs(aig: Aig, flopCost: number): Float64Array {
+  const { fanin, firstState, firstGate, firstSink, firstCapture } = aig;
+  const distances = new Float64Array(aig.nodeCount).fill(Infinity);
   const byDistance: (number[] | undefined)[] = [];
   const offer = (node: number, distance: number): void => {
     if (distance >= distances[node]) return;
@@ -113,19 +108,19 @@ export function distancesToOutputs(machine: Machine, flopCost: number): Float64A
 }
 
 /** The indices of some faults, with those of one cone together. */
-export function inConeOrder(machine: Machine, targets: Int32Array): number[] {
-  const { fanin, readers, firstSink, nodeCount } = machine;
+export function inConeOrder(aig: Aig, targets: Int32Array): number[] {
+  const { fanin, readers, firstSink, nodeCount } = aig;
   const keys = targets.map((target) => {
-    const pin = readers[machine.injectionOf(target).from] ?? 0;
+    const pin = readers[aig.injectionOf(target).from] ?? 0;
     return (pin < 2 * firstSink ? pin : fanin[pin]) >> 1;
   });
   return Array.from(groupBy(keys, nodeCount).members);
 }
 
 /** Flags the nodes that a fault can change, in any cycle. */
-export function coneOf(machine: Machine, { from, to }: Injection): Uint8Array {
-  const { readers, readerStart, firstState, firstCapture, constraint } = machine;
-  const inCone = new Uint8Array(machine.nodeCount);
+export function coneOf(aig: Aig, { from, to }: Injection): Uint8Array {
+  const { readers, readerStart, firstState, firstCapture, constraint } = aig;
+  const inCone = new Uint8Array(aig.nodeCount);
   const pending = Array.from(readers.subarray(from, to), (pin) => pin >> 1);
   for (let node; (node = pending.pop()) !== undefined;) {
     if (inCone[node]) continue;

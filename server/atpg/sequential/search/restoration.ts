@@ -2,26 +2,29 @@ import { Verdict } from '../../../circuit/faults/fault';
 import { blockSize, wordsPerMask } from '../../../engines/simulate/fault-simulator';
 import type { Vector } from '../../../engines/simulate/aig';
 import { flipLane, hasLane, type Start, type Trials } from '../../../engines/simulate/trials';
-import type { Campaign } from './campaign';
+import type { SequenceGenerator } from './sequence-generator';
 
 /**
- * Shortens the campaign's sequence by vector restoration in reverse order, after Guo, Reddy and
+ * Shortens the generator's sequence by vector restoration in reverse order, after Guo, Reddy and
  * Pomeranz, "Reverse-Order-Restoration-Based Static Test Compaction for Synchronous Sequential
  * Circuits". For the fault detected last, the vectors before its detection are restored until they
  * detect it again at the end of the new sequence, and so on for the faults still missing.
  * Undefined if it is stopped, or if no restored vectors keep the constraint.
  */
-export function restored(campaign: Campaign, vectors: readonly Vector[]): Vector[] | undefined {
-  const { simulator, trials, verdicts } = campaign;
-  const faults = campaign.faults.filter((fault) => verdicts[fault] === Verdict.Detected);
+export function restored(
+  generator: SequenceGenerator,
+  vectors: readonly Vector[],
+): Vector[] | undefined {
+  const { simulator, trials, verdicts } = generator;
+  const faults = generator.faults.filter((fault) => verdicts[fault] === Verdict.Detected);
   let at = simulator.powerUp(faults);
   const latestFirst = simulator.run(at, vectors).detections.toSorted((a, b) => b.cycle - a.cycle);
   const isCovered = new Uint8Array(verdicts.length);
   const result: Vector[] = [];
   for (const { fault, cycle } of latestFirst) {
     if (isCovered[fault]) continue;
-    const start = campaign.startOf(fault, at);
-    const ending = campaign.shouldStop() ? undefined : endingAt(trials, start, vectors, cycle);
+    const start = generator.startOf(fault, at);
+    const ending = generator.shouldStop() ? undefined : endingAt(trials, start, vectors, cycle);
     if (!ending) return undefined;
     const piece = thinned(trials, start, ending);
     const run = simulator.run(at, piece);

@@ -10,7 +10,7 @@ import {
   type SatSolver,
   trueLiteral,
 } from '../../../engines/solve/formula';
-import type { Campaign } from './campaign';
+import type { SequenceGenerator } from './sequence-generator';
 import { coneOf } from './reach';
 
 // What the solver costs, in the simulators' unit of work.
@@ -41,18 +41,18 @@ export class Unrolling {
   private readonly sources: Literal[] = [];
 
   constructor(
-    private readonly campaign: Campaign,
+    private readonly generator: SequenceGenerator,
     private readonly start: Partial<Start> & Pick<Start, 'good'>,
   ) {
-    const { machine, tools } = campaign;
+    const { aig, tools } = generator;
     this.solver = tools.createSolver();
     this.formula = new Formula(this.solver);
-    this.forced = start.injection ? machine.forcedPins(start.injection) : new Map();
-    campaign.searchWork += workToStart;
+    this.forced = start.injection ? aig.forcedPins(start.injection) : new Map();
+    generator.searchWork += workToStart;
   }
 
   fightsIn(frame: number): Literal {
-    return this.rails[4 * this.signal(frame, this.campaign.machine.constraint) + 1];
+    return this.rails[4 * this.signal(frame, this.generator.aig.constraint) + 1];
   }
 
   /** That the fault's effect ends at this sink, if it can. */
@@ -70,11 +70,11 @@ export class Unrolling {
   }
 
   solve(assumptions: readonly Literal[], conflicts?: number): Answer {
-    const { campaign } = this;
+    const { generator } = this;
     // The solver polls after a fixed number of its steps, so the polls measure its work.
     const shouldStop = (): boolean => {
-      campaign.searchWork += workPerPoll + this.rails.length;
-      return campaign.shouldStop();
+      generator.searchWork += workPerPoll + this.rails.length;
+      return generator.shouldStop();
     };
     return this.solver.solve({ assumptions, conflicts, shouldStop });
   }
@@ -82,7 +82,7 @@ export class Unrolling {
   /** After a satisfiable answer: the inputs that a sink needs for its values, or with `all` every one that was written. */
   cubesFor(lastFrame: number, sink: number, all: boolean): Vector[] {
     const { fanin, nodeCount, inputCount, firstState, firstGate, firstCapture } =
-      this.campaign.machine;
+      this.generator.aig;
     const cubes = Array.from({ length: lastFrame + 1 }, () => new Uint8Array(inputCount).fill(X));
     for (const { frame, input, literal } of all ? this.inputs : [])
       if (frame <= lastFrame) cubes[frame][input] = Number(this.solver.value(literal));
@@ -113,7 +113,7 @@ export class Unrolling {
 
   private signal(frame: number, wanted: number): number {
     const { signalAt } = this;
-    const { fanin, nodeCount, firstState, firstGate, firstCapture } = this.campaign.machine;
+    const { fanin, nodeCount, firstState, firstGate, firstCapture } = this.generator.aig;
     const pending = signalAt.has(frame * nodeCount + wanted) ? [] : [frame * nodeCount + wanted];
     while (pending.length > 0) {
       const place = pending[pending.length - 1];
@@ -138,12 +138,12 @@ export class Unrolling {
   }
 
   private signalOn(frame: number, pin: number): number {
-    const { fanin, nodeCount } = this.campaign.machine;
+    const { fanin, nodeCount } = this.generator.aig;
     return this.signalAt.get(frame * nodeCount + (fanin[pin] >> 1)) as number;
   }
 
   private source(frame: number, node: number): number {
-    const flop = node - this.campaign.machine.firstState;
+    const flop = node - this.generator.aig.firstState;
     if (flop >= 0) {
       const { good, faulty = good } = this.start;
       const [a, b] = [good[flop], faulty[flop]];
@@ -160,7 +160,7 @@ export class Unrolling {
   private pinRail(signal: number, pin: number, isFalse: number, side: Side): Literal {
     const forced = side === Side.Faulty ? this.forced.get(pin) : undefined;
     if (forced !== undefined) return known(forced !== isFalse);
-    return this.rails[4 * signal + 2 * side + ((this.campaign.machine.fanin[pin] & 1) ^ isFalse)];
+    return this.rails[4 * signal + 2 * side + ((this.generator.aig.fanin[pin] & 1) ^ isFalse)];
   }
 
   private gate(frame: number, node: number): number {
@@ -188,7 +188,7 @@ export class Unrolling {
     if (a === falseLiteral || b === falseLiteral) return falseLiteral;
     if (a === trueLiteral || a === b) return b;
     if (b === trueLiteral) return a;
-    this.campaign.searchWork += workPerSignal;
+    this.generator.searchWork += workPerSignal;
     return this.formula.and([a, b]);
   }
 
@@ -200,7 +200,7 @@ export class Unrolling {
     isSource: boolean,
   ): number {
     const signal = this.rails.push(one, zero, faultyOne, faultyZero) / 4 - 1;
-    this.campaign.searchWork += 400;
+    this.generator.searchWork += 400;
     // The two machines cannot differ if they are 1 together, or 0 together.
     if (one === faultyOne || zero === faultyZero) return signal;
     const takes = this.formula.variable();
@@ -224,20 +224,20 @@ export interface Bound {
 
 /** Cubes that detect a fault from a start within a bound. `Impossible` holds for that bound only. */
 export function solveUnrolled(
-  campaign: Campaign,
+  generator: SequenceGenerator,
   start: Start,
   { frames, firstWatched, keepsConstraint, conflicts }: Bound,
 ): Vector[] | Outcome.Impossible | Outcome.GaveUp {
-  const { machine } = campaign;
-  const inCone = coneOf(machine, start.injection);
-  const unrolling = new Unrolling(campaign, start);
+  const { aig } = generator;
+  const inCone = coneOf(aig, start.injection);
+  const unrolling = new Unrolling(generator, start);
   const { solver } = unrolling;
   try {
     const goals: { frame: number; sink: number; shows: Literal }[] = [];
     const fights: Literal[] = [];
     for (let frame = 0; frame < frames; frame++) {
       if (keepsConstraint) fights.push(unrolling.fightsIn(frame));
-      for (let sink = machine.firstSink; sink < machine.firstCapture; sink++) {
+      for (let sink = aig.firstSink; sink < aig.firstCapture; sink++) {
         const shows = frame >= firstWatched && inCone[sink] && unrolling.showsAt(frame, sink);
         if (!shows) continue;
         goals.push({ frame, sink, shows });

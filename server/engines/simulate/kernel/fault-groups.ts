@@ -20,7 +20,7 @@ import {
   siteCount,
   siteNodes,
   sweep,
-} from './machine';
+} from './aig';
 
 /** A node of the region costs about as much as this many of a full sweep. */
 const REGION_COST: i32 = 2;
@@ -83,7 +83,7 @@ let detected = i32x4.splat(0);
 let possibly = i32x4.splat(0);
 let work: i32 = 0;
 
-/** Takes its addresses from the table at address 0, after those of the machine. */
+/** Takes its addresses from the table at address 0, after those of the AIG. */
 export function attachGroups(flops: i32): void {
   flopCount = flops;
   firstFlop = firstGate - flops;

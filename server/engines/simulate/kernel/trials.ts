@@ -2,7 +2,7 @@
 // `../trials.ts` lays out the memory.
 
 import { int, mask, setMask } from './arrays';
-import { firstGate, firstSink, nodeCount, siteCount, sweep } from './machine';
+import { firstGate, firstSink, nodeCount, siteCount, sweep } from './aig';
 
 let stateCount: i32 = 0;
 // Masks by literal, and by literal of the state: first of the fault-free machine, then of the faulty.
@@ -11,7 +11,7 @@ let states: usize = 0;
 // The lanes that take this cycle, those that have detected the fault, and those in which drivers have fought.
 let flags: usize = 0;
 
-/** Takes its addresses from the table at address 0, after those of the machine. */
+/** Takes its addresses from the table at address 0, after those of the AIG. */
 export function attachTrials(flops: i32): void {
   stateCount = flops;
   values = int(0, 6);

@@ -18,7 +18,7 @@ import {
 import { bsdlText } from '../../../service/formats/bsdl';
 import { readPlacement } from '../../../service/formats/def';
 import { benchLosses, benchText } from '../../../service/formats/netlists/bench-writer';
-import { GivenFile } from '../../../service/formats/pattern-readers/reading';
+import { PatternFile } from '../../../service/formats/pattern-readers/reading';
 import { planFacts } from '../../../service/report/scan-facts';
 import { assumptionsOf } from '../../../service/report/summary';
 import { readSource } from '../../../service/runtime/files';
@@ -119,7 +119,7 @@ async function scan(files: string[], options: Options): Promise<void> {
   const testCount =
     options.tests === undefined
       ? undefined
-      : new GivenFile(readSource(options.tests)).testsFor(analysis.scan).tests.flat().length;
+      : new PatternFile(readSource(options.tests)).testsFor(analysis.scan).tests.flat().length;
 
   const insert = (into: Analysis, chains: ScanPlan): Promise<Inserted> =>
     insertChecked(into, designOptionsOf(files, options), {

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { taskOf } from '../../../atpg/combinational/task';
 import { checkEnumerable } from '../../../atpg/states/enumeration';
 import { findingsOf, vectorsText } from '../../../atpg/states/findings';
-import { type Finding, signalNamesOf, type StateReport } from '../../../atpg/states/study';
+import { type Finding, stateNamesOf, type StateReport } from '../../../atpg/states/study';
 import { tableText } from '../../../base/table-text';
 import { stateWriters } from '../../../service/operations/states';
 import { assumptionsOf } from '../../../service/report/summary';
@@ -42,7 +42,7 @@ async function states(files: string[], options: Options): Promise<void> {
   const result = await runWithProgress(
     'states',
     taskOf(analysis.faults),
-    { names: signalNamesOf(circuit), sequence, draws },
+    { names: stateNamesOf(circuit), sequence, draws },
     { ...options, threads: 1 },
   );
   deliver(result, () => {

@@ -4,7 +4,6 @@ import { muxOrders } from '../../../netlist/bench/gates';
 import { scanStrategies } from '../../../circuit/scan/selection';
 import { isScanChoice } from '../../../service/options/project-file';
 
-
 export interface CommonOptions extends DesignOptions {
   readonly define?: readonly string[];
   readonly synthesize?: boolean;

@@ -1,9 +1,10 @@
-import type { AtpgTask, Progress } from '../../../atpg/combinational/task';
+import type { AtpgTask } from '../../../atpg/combinational/task';
+import type { Runner } from '../../../atpg/flows/testing';
+import type { Progress } from '../../../base/monitor';
+import { counted, grouped } from '../../../base/wording';
 import type { JobName, JobOptions, JobResult } from '../../../service/runtime/job-table';
 import { type RunControl, runJob } from '../../../service/runtime/runner';
-import { counted, grouped } from '../../../base/wording';
 import type { CommonOptions } from './options';
-import type { Runner } from '../../../atpg/flows/testing';
 
 /** Below this, a job is over sooner than a worker starts. */
 const nodesWorthAWorker = 1000;

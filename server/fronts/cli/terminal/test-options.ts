@@ -24,8 +24,8 @@ import type { Analysis } from '../../../circuit/testability/analysis';
 import type { SimulatorName } from '../../../engines/simulate/methods/method';
 import { readBridges } from '../../../service/formats/bridge-list';
 import { testSetOf } from '../../../service/formats/common/test-set';
-import { GivenFile } from '../../../service/formats/pattern-readers/reading';
-import { binaryWriters, type Handover, testWriters } from '../../../service/formats/test-writers';
+import { PatternFile } from '../../../service/formats/pattern-readers/reading';
+import { binaryWriters, type TestExport, testWriters } from '../../../service/formats/test-writers';
 import { readSource } from '../../../service/runtime/files';
 import { openSoundDesign } from './opening';
 import { type CommonOptions, integerFrom, numberFrom } from './options';
@@ -141,7 +141,7 @@ export async function openGraded(
   options: CommonOptions &
     ModelFlags & { tests: string; repair?: boolean; simulator?: SimulatorName },
 ): Promise<Graded & { analysis: Analysis }> {
-  const file = new GivenFile(readSource(options.tests));
+  const file = new PatternFile(readSource(options.tests));
   const { hold, idealClock, model } = file.setup;
   const analysis = await openSoundDesign(files, {
     ...options,
@@ -164,7 +164,7 @@ export async function openGraded(
   };
 }
 
-export function handoverOf({ faults, scan, circuit }: Analysis, results: TestResults): Handover {
+export function handoverOf({ faults, scan, circuit }: Analysis, results: TestResults): TestExport {
   let known: TestAccess | undefined;
   const access = (): TestAccess => {
     if (known) return known;

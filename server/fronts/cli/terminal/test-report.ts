@@ -6,7 +6,7 @@ import { type Status, statusNamed } from '../../../circuit/faults/fault';
 import type { TestResults } from '../../../circuit/patterns/results';
 import type { Analysis } from '../../../circuit/testability/analysis';
 import type { TestSet } from '../../../service/formats/common/test-set';
-import type { Handover } from '../../../service/formats/test-writers';
+import type { TestExport } from '../../../service/formats/test-writers';
 import { modelFacts, testCountText } from '../../../service/report/figures';
 import { assumptionsOf, costOfUnknowns } from '../../../service/report/summary';
 import { tell } from './output';
@@ -138,7 +138,7 @@ export function checkCoverage({ faults }: TestSet, minimum: number | undefined):
 export function deliverTests(
   analysis: Analysis,
   results: TestResults,
-  deliver: (handover: Handover, readable: () => string) => void,
+  deliver: (handover: TestExport, readable: () => string) => void,
   minCoverage: number | undefined,
 ): void {
   const { circuit, scan } = analysis;

@@ -1,10 +1,10 @@
 import path from 'node:path';
 import type { Diagnostic } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
-import type { Progress } from '../../../atpg/combinational/task';
 import { gradeGiven, makeTests, type Runner, toppedUp } from '../../../atpg/flows/testing';
 import { bridgeableNets } from '../../../atpg/models/bridge';
 import { InputError } from '../../../base/errors';
+import type { Progress } from '../../../base/monitor';
 import type { Faults } from '../../../circuit/faults/faults';
 import type { WrongValue } from '../../../circuit/patterns/given-tests';
 import {
@@ -15,7 +15,7 @@ import {
 } from '../../../circuit/patterns/model-options';
 import type { TestResults } from '../../../circuit/patterns/results';
 import { readBridges } from '../../../service/formats/bridge-list';
-import { GivenFile } from '../../../service/formats/pattern-readers/reading';
+import { PatternFile } from '../../../service/formats/pattern-readers/reading';
 import { withFirstSearch } from '../../../service/runtime/cluster/merging';
 import { onSlurm } from '../../../service/runtime/cluster/slurm';
 import { readReferenced } from '../../../service/runtime/files';
@@ -185,7 +185,7 @@ export class OpenNetlist {
     const snapshot = await this.soundSnapshot();
     const { analysis } = snapshot;
     const started = Date.now();
-    const given = new GivenFile(readReferenced(file));
+    const given = new PatternFile(readReferenced(file));
     const unheld = Object.entries(given.setup.hold).find(
       ([port, level]) => analysis.circuit.setup.hold?.[port] !== level,
     );

@@ -1,7 +1,7 @@
 // What Stuckat adds to the Language Server Protocol. Types only, so that the client can share them.
-import type { Fact } from '../../../base/table-text';
 import type { Location, Range } from 'vscode-languageserver';
-import type { Progress } from '../../../atpg/combinational/task';
+import type { Progress } from '../../../base/monitor';
+import type { Fact } from '../../../base/table-text';
 import type { Coverage } from '../../../circuit/faults/coverage';
 import type { Status } from '../../../circuit/faults/fault';
 import type { ModelName } from '../../../circuit/patterns/model-options';

@@ -1,7 +1,7 @@
 import { taskOf } from '../../../atpg/combinational/task';
 import { checkEnumerable } from '../../../atpg/states/enumeration';
 import { type Findings, findingsOf } from '../../../atpg/states/findings';
-import { signalNamesOf } from '../../../atpg/states/study';
+import { stateNamesOf } from '../../../atpg/states/study';
 import { InputError } from '../../../base/errors';
 import { type States, stateWriters } from '../../../service/operations/states';
 import { runJob } from '../../../service/runtime/runner';
@@ -27,7 +27,7 @@ let last: Study | undefined;
 
 async function study({ analysis }: Snapshot, discard: AbortSignal): Promise<States> {
   checkEnumerable(analysis.circuit.network);
-  const options = { names: signalNamesOf(analysis.circuit), draws: true };
+  const options = { names: stateNamesOf(analysis.circuit), draws: true };
   return runJob('states', taskOf(analysis.faults), options, { discard, threads: 1 });
 }
 

@@ -11,7 +11,7 @@ import { Signals } from './signals';
 import { readStil } from './stil-tests';
 
 /** A file of tests in any format that we read. The content tells which, since `.pat` alone is used for three. */
-export class GivenFile {
+export class PatternFile {
   private readonly json: TestFile | undefined;
 
   constructor(private readonly source: SourceText) {

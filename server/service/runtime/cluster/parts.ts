@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
-import type { AtpgTask, Interim, Monitor } from '../../../atpg/combinational/task';
+import type { AtpgTask, Interim, SavingMonitor } from '../../../atpg/combinational/task';
 import { InputError } from '../../../base/errors';
 import { type Origin, PartFile, partText } from '../../formats/part-file';
 import { attempt, readSource, writeFiles } from '../files';
@@ -50,7 +50,7 @@ const firstCheckpointMilliseconds = 1000;
 const savingShare = 50;
 
 /** Saves a run's work from time to time. A checkpoint that cannot be written is not worth ending the run for. */
-export function keeperOf({ file, origin }: Checkpoint): Monitor['keep'] {
+export function keeperOf({ file, origin }: Checkpoint): SavingMonitor['keep'] {
   let due = Date.now() + firstCheckpointMilliseconds;
   return (work) => {
     const started = Date.now();

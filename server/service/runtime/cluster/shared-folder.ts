@@ -1,8 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { deserialize, serialize } from 'node:v8';
-import type { AtpgTask, Progress } from '../../../atpg/combinational/task';
+import type { AtpgTask } from '../../../atpg/combinational/task';
 import { InputError } from '../../../base/errors';
+import type { Progress } from '../../../base/monitor';
 import type { PartFile } from '../../formats/part-file';
 import { assetPath } from '../assets';
 import { attempt, writeFiles } from '../files';

@@ -1,13 +1,13 @@
 import { lookUp } from '../../base/groups';
-import type { Pattern } from '../../circuit/network';
+import { randomWords } from '../../base/random';
 import { statusOf, Verdict } from '../../circuit/faults/fault';
+import type { Pattern } from '../../circuit/network';
 import { blockSize } from '../../engines/simulate/fault-simulator';
 import { gradePatterns, noTest } from '../../engines/simulate/grading';
 import { Independence } from './independence';
 import type { Plan } from './plans';
-import { randomWords } from '../../base/random';
-import type { Interim, Monitor, Shard } from './task';
-import type { Crew, Workbench } from './worker-context';
+import type { Interim, SavingMonitor, Shard } from './task';
+import type { WorkerContext, WorkerPool } from './worker-context';
 
 /** Work is cut into this many orders at a time, however many threads there are to take them. */
 export const ordersAtOnce = 2;
@@ -15,7 +15,7 @@ const decideOrders = 8;
 const matchedSets = 3;
 
 /** The faults that are still open, and the tests made so far. */
-export class Campaign {
+export class PatternGenerator {
   readonly verdicts: Uint8Array;
   patterns: Pattern[] = [];
   /** The classes of the largest independent set found. Each is known to have a test. */
@@ -29,14 +29,14 @@ export class Campaign {
   private groups: number[][] = [];
 
   constructor(
-    private readonly bench: Workbench,
-    private readonly crew: Crew,
+    private readonly context: WorkerContext,
+    private readonly pool: WorkerPool,
     private readonly plan: Plan,
     seed: number,
-    private readonly monitor: Monitor,
+    private readonly monitor: SavingMonitor,
     shard: Shard = { index: 1, count: 1 },
   ) {
-    this.verdicts = bench.task.verdicts.slice();
+    this.verdicts = context.task.verdicts.slice();
     this.nextSeed = randomWords(seed);
     this.open = new Int32Array(new SharedArrayBuffer(4 * this.verdicts.length));
     // Dealt in turn, since blocks of neighbours would leave one shard all of a hard region.
@@ -60,8 +60,8 @@ export class Campaign {
   adopt(patterns: readonly Pattern[]): number {
     const { open } = this;
     const firstTest = gradePatterns(
-      this.bench.simulator,
-      lookUp(open, this.bench.task.targets),
+      this.context.simulator,
+      lookUp(open, this.context.task.targets),
       patterns,
     );
     firstTest.forEach(
@@ -75,7 +75,7 @@ export class Campaign {
 
   /** Takes other tests, without those that add nothing. Old ones stay for any fault that the new ones miss. */
   replaceTests(patterns: readonly Pattern[]): void {
-    const { simulator, task } = this.bench;
+    const { simulator, task } = this.context;
     const targets = lookUp(this.detected, task.targets);
     const all = [...patterns, ...this.patterns];
     const useful = new Set(gradePatterns(simulator, targets, all));
@@ -84,7 +84,7 @@ export class Campaign {
   }
 
   adoptRandomBlock(): number {
-    const { simulator, task } = this.bench;
+    const { simulator, task } = this.context;
     const { controls } = task.network;
     simulator.loadRandom(this.nextSeed);
     return this.adopt(simulator.lanesOf(controls, blockSize).map((pattern) => pattern.slice()));
@@ -92,11 +92,11 @@ export class Campaign {
 
   /** By how seldom random patterns detect a fault. Independent faults among the hardest go first of all. */
   orderFaults(): void {
-    const { open, bench, plan } = this;
+    const { open, context, plan } = this;
     const seed = this.nextSeed();
     const parts = evenParts(open, ordersAtOnce);
-    const shares = this.crew(
-      bench,
+    const shares = this.pool(
+      context,
       'survey',
       parts.map((classes) => ({ classes, blocks: plan.surveyBlocks, seed })),
     );
@@ -114,7 +114,7 @@ export class Campaign {
 
     const hardest = evenParts(open.slice(0, plan.independenceCandidates), decideOrders);
     const testable: number[] = [];
-    this.crew(bench, 'decide', hardest).forEach((verdicts, part) =>
+    this.pool(context, 'decide', hardest).forEach((verdicts, part) =>
       verdicts.forEach((verdict, index) => {
         if (verdict === Verdict.Detected) testable.push(hardest[part][index]);
         else this.verdicts[hardest[part][index]] = verdict;
@@ -122,9 +122,9 @@ export class Campaign {
     );
     this.dropDecided();
     const independence = new Independence(
-      bench.prover.solver,
-      testable.map((faultClass) => bench.task.targets[faultClass]),
-      bench.task.network.nodeCount,
+      context.prover.solver,
+      testable.map((faultClass) => context.task.targets[faultClass]),
+      context.task.network.nodeCount,
     );
     this.groups = independence
       .matchedGroups(matchedSets)
@@ -147,7 +147,7 @@ export class Campaign {
         packing,
         seed: this.nextSeed(),
       }));
-      const results = this.crew(this.bench, 'build', orders);
+      const results = this.pool(this.context, 'build', orders);
       for (const [faultClass, verdict] of results.flatMap(({ settled }) => settled)) {
         this.verdicts[faultClass] = verdict;
         if (verdict === Verdict.Aborted) givenUp.add(faultClass);

@@ -17,7 +17,7 @@ let forced: usize = 0;
 export let siteCount: i32 = 0;
 
 /** Takes the addresses from the start of the table at address 0. */
-export function attachMachine(nodes: i32, gate: i32, sink: i32): void {
+export function attachAig(nodes: i32, gate: i32, sink: i32): void {
   nodeCount = nodes;
   firstGate = gate;
   firstSink = sink;

@@ -1,14 +1,15 @@
+import type { Monitor } from '../../../base/monitor';
 import { randomWords, shuffle } from '../../../base/random';
-import type { AtpgTask, Monitor, Tools } from '../../combinational/task';
 import { Verdict } from '../../../circuit/faults/fault';
-import { X } from '../../../netlist/logic';
-import { Machine, type Vector } from '../../../engines/simulate/aig';
+import { Aig, type Vector } from '../../../engines/simulate/aig';
 import {
   narrowed,
   SequenceSimulator,
   type Snapshot,
 } from '../../../engines/simulate/sequence-simulator';
 import { type Start, Trials } from '../../../engines/simulate/trials';
+import { X } from '../../../netlist/logic';
+import type { AtpgTask, Tools } from '../../combinational/task';
 import { withoutContention } from './contention';
 import { inConeOrder } from './reach';
 
@@ -16,14 +17,14 @@ import { inConeOrder } from './reach';
 const cyclesPerPiece = 62;
 
 /** A method of finding tests. It yields after each small step, and returns when it has nothing left to try. */
-export type Engine = (campaign: Campaign) => Generator<void, void>;
+export type Engine = (generator: SequenceGenerator) => Generator<void, void>;
 
 /**
  * The sequence being built, and what it has achieved. One long sequence is as good as many: what
  * detects a fault from X also detects it from any state, so a test can always go on the end.
  */
-export class Campaign {
-  readonly machine: Machine;
+export class SequenceGenerator {
+  readonly aig: Aig;
   readonly simulator: SequenceSimulator;
   readonly trials: Trials;
   readonly verdicts: Uint8Array;
@@ -48,13 +49,13 @@ export class Campaign {
     readonly tools: Tools,
     private readonly monitor: Monitor,
   ) {
-    this.machine = new Machine(task.network, scanned);
-    this.simulator = new SequenceSimulator(tools.kernel, this.machine, task.targets);
-    this.trials = new Trials(tools.kernel, this.machine);
+    this.aig = new Aig(task.network, scanned);
+    this.simulator = new SequenceSimulator(tools.kernel, this.aig, task.targets);
+    this.trials = new Trials(tools.kernel, this.aig);
     this.verdicts = task.verdicts.slice();
     this.randomWord = randomWords(seed);
     this.shouldStop = monitor.shouldStop;
-    this.faults = inConeOrder(this.machine, task.targets).filter((fault) => this.isOpen(fault));
+    this.faults = inConeOrder(this.aig, task.targets).filter((fault) => this.isOpen(fault));
     this.openCount = this.faults.length;
     this.snapshot = this.simulator.powerUp(this.faults);
   }
@@ -83,7 +84,7 @@ export class Campaign {
 
   /** Cubes that leave every input to chance. */
   freeCubes(length: number): Vector[] {
-    return new Array<Vector>(length).fill(new Uint8Array(this.machine.inputCount).fill(X));
+    return new Array<Vector>(length).fill(new Uint8Array(this.aig.inputCount).fill(X));
   }
 
   /** A whole number from 0 up to `bound`. */
@@ -101,7 +102,7 @@ export class Campaign {
 
   startOf(fault: number, at = this.snapshot): Start {
     return {
-      injection: this.machine.injectionOf(this.task.targets[fault]),
+      injection: this.aig.injectionOf(this.task.targets[fault]),
       good: this.simulator.stateOf(at),
       faulty: this.simulator.stateOf(at, fault),
     };
@@ -164,6 +165,6 @@ export class Campaign {
     const vectors = cubes.map((cube) =>
       cube.includes(X) ? cube.map((value) => (value === X ? this.randomWord() & 1 : value)) : cube,
     );
-    return this.machine.hasConstraint ? withoutContention(this, vectors, cubes) : vectors;
+    return this.aig.hasConstraint ? withoutContention(this, vectors, cubes) : vectors;
   }
 }
