@@ -1,23 +1,27 @@
 import * as vscode from 'vscode';
-import { jsonText } from '../server/base/json';
-import type { Shown } from '../server/fronts/lsp/protocol/logic';
-import type { Params, TestFormat } from '../server/fronts/lsp/protocol';
-import type { FixPlace, PlanOptions } from '../server/fronts/lsp/requests/scan';
-import { asText, type EditPreview } from './host/edit-preview';
-import type { StatesFormat } from '../server/fronts/lsp/requests/states';
-import type { EditorMarks } from './host/editor-marks';
-import { explainCommands } from './explain/explain-commands';
-import { improveCommands } from './improve/improve-commands';
-import type { LineCoverage } from './faults/line-coverage';
-import { moduleCommands } from './modules/module-commands';
-import type { PanelView } from './host/panel-view';
+import {
+  type FixPlace,
+  jsonText,
+  type Params,
+  type PlanOptions,
+  type Shown,
+  type StatesFormat,
+  type TestFormat,
+} from '../server/fronts/lsp/protocol';
 import { selfTestCommands } from './bist/self-test-commands';
+import type { Suspects } from './diagnosis/suspects';
+import { explainCommands } from './explain/explain-commands';
+import type { LineCoverage } from './faults/line-coverage';
+import { asText, type EditPreview } from './host/edit-preview';
+import type { EditorMarks } from './host/editor-marks';
+import type { PanelView } from './host/panel-view';
+import { pickFile } from './host/pick-file';
 import { isNetlistDocument } from './host/server-link';
 import type { Session } from './host/session';
+import { improveCommands } from './improve/improve-commands';
+import { moduleCommands } from './modules/module-commands';
 import { chooseLibrary, synthesise } from './set-up/set-up';
 import type { GivenTests } from './tests/given-tests';
-import { pickFile } from './host/pick-file';
-import type { Suspects } from './diagnosis/suspects';
 
 interface Parts {
   readonly context: vscode.ExtensionContext;

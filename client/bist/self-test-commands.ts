@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import * as vscode from 'vscode';
-import type { SelfTestPreview, SelfTestRequest } from '../../server/fronts/lsp/requests/bist';
+import type { SelfTestPreview, SelfTestRequest } from '../../server/fronts/lsp/protocol';
 import type { EditPreview } from '../host/edit-preview';
 import type { Session } from '../host/session';
 

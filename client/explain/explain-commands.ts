@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import type { ExplainTarget } from '../../server/fronts/lsp/protocol/explain';
+import type { ExplainTarget } from '../../server/fronts/lsp/protocol';
 import type { EditorMarks } from '../host/editor-marks';
 import type { PanelView } from '../host/panel-view';
 import type { Session } from '../host/session';

@@ -1,5 +1,4 @@
-import type { AllTests, Explanation } from '../../server/fronts/lsp/protocol/explain';
-import { listed } from '../../server/base/wording';
+import { type AllTests, type Explanation, listed } from '../../server/fronts/lsp/protocol';
 import { type Child, element, fill, link } from '../panel/widgets/dom';
 import { request } from '../panel/widgets/host';
 

@@ -1,4 +1,4 @@
-import type { EngineName, Explanation, Refusal } from '../../server/fronts/lsp/protocol/explain';
+import type { EngineName, Explanation, Refusal } from '../../server/fronts/lsp/protocol';
 import { type Child, element, fill, link, select, switcher, type Tab } from '../panel/widgets/dom';
 import { comparisonDetail, testsDetail } from './explain-details';
 import { faultLists } from '../logic/fault-lists';

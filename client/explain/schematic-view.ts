@@ -1,4 +1,4 @@
-import type { SchematicView as Drawn } from '../../server/fronts/lsp/protocol/explain';
+import type { SchematicView as Drawn } from '../../server/fronts/lsp/protocol';
 import { element, fill } from '../panel/widgets/dom';
 import { drawn } from '../panel/widgets/drawing';
 

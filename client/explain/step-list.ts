@@ -1,4 +1,4 @@
-import type { Step } from '../../server/fronts/lsp/protocol/explain';
+import type { Step } from '../../server/fronts/lsp/protocol';
 import { element, fill, link } from '../panel/widgets/dom';
 
 /** The steps of a search, and the controls that move through them. */

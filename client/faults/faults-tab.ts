@@ -1,5 +1,4 @@
-import type { Status } from '../../server/fronts/lsp/protocol';
-import { counted } from '../../server/base/wording';
+import { counted, type Status } from '../../server/fronts/lsp/protocol';
 import { element, fill, select, type Tab } from '../panel/widgets/dom';
 import { faultList } from './fault-list';
 

@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import * as vscode from 'vscode';
-import type { Preview } from '../../server/fronts/lsp/requests/scan';
+import type { Preview } from '../../server/fronts/lsp/protocol';
 import type { ServerLink } from './server-link';
 
 const scheme = 'stuckat-preview';

@@ -1,6 +1,5 @@
 import * as vscode from 'vscode';
-import type { Shown } from '../../server/fronts/lsp/protocol/logic';
-import type { NetMark } from '../../server/fronts/lsp/protocol';
+import type { NetMark, Shown } from '../../server/fronts/lsp/protocol';
 import type { Session } from './session';
 
 const linesOfMargin = 40;

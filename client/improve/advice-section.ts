@@ -1,5 +1,4 @@
-import type { AdviceRow } from '../../server/dft/improve/advice';
-import type { AdviceAnswer } from '../../server/fronts/lsp/requests/improve';
+import type { AdviceAnswer, AdviceRow } from '../../server/fronts/lsp/protocol';
 import { type Child, element, fill, link } from '../panel/widgets/dom';
 import { request, send } from '../panel/widgets/host';
 

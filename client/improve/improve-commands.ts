@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import type { FixRequest } from '../../server/fronts/lsp/requests/improve';
+import type { FixRequest } from '../../server/fronts/lsp/protocol';
 import { asText, type EditPreview } from '../host/edit-preview';
 import type { Session } from '../host/session';
 

@@ -1,5 +1,4 @@
-import type { ListMethod } from '../../server/fronts/lsp/protocol/logic';
-import { counted, listed } from '../../server/base/wording';
+import { counted, listed, type ListMethod } from '../../server/fronts/lsp/protocol';
 import { element, fill, select } from '../panel/widgets/dom';
 import { asker, dim, field, netLink } from './logic-parts';
 

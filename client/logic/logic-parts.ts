@@ -1,5 +1,4 @@
-import type { Refusal, Shown } from '../../server/fronts/lsp/protocol/logic';
-import type { Method, Params, Result } from '../../server/fronts/lsp/protocol';
+import type { Method, Params, Refusal, Result, Shown } from '../../server/fronts/lsp/protocol';
 import { type Child, element, fill, link } from '../panel/widgets/dom';
 import { request, send } from '../panel/widgets/host';
 

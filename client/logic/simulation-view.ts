@@ -1,10 +1,9 @@
-import type { SimulationView } from '../../server/fronts/lsp/protocol/logic';
-import { counted, listed } from '../../server/base/wording';
+import { counted, listed, type SimulationView } from '../../server/fronts/lsp/protocol';
 import { element, fill, link, select, switcher } from '../panel/widgets/dom';
-import { faultLists } from './fault-lists';
 import { send } from '../panel/widgets/host';
-import { asker, dim, field, showInEditor, type View } from './logic-parts';
 import { Waveform } from '../panel/widgets/waveform';
+import { faultLists } from './fault-lists';
+import { asker, dim, field, showInEditor, type View } from './logic-parts';
 
 const groups = { input: 'Inputs', output: 'Outputs', flop: 'Flops', net: 'Other nets' };
 

@@ -1,9 +1,14 @@
-import type { HazardScope, MatrixView } from '../../server/fronts/lsp/protocol/logic';
-import { counted, grouped, listed } from '../../server/base/wording';
+import {
+  counted,
+  grouped,
+  type HazardScope,
+  listed,
+  type MatrixView,
+} from '../../server/fronts/lsp/protocol';
 import { element, fill, link, select } from '../panel/widgets/dom';
 import { send } from '../panel/widgets/host';
-import { asker, dim, field, netLink, showInEditor, type View } from './logic-parts';
 import { VirtualList } from '../panel/widgets/virtual-list';
+import { asker, dim, field, netLink, showInEditor, type View } from './logic-parts';
 
 const mostGridRows = 60;
 const statusLine = (): HTMLElement => element('div', { role: 'status' });

@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import type { ModuleFindings } from '../../server/fronts/lsp/requests/modules';
+import type { ModuleFindings } from '../../server/fronts/lsp/protocol';
 import { asText } from '../host/edit-preview';
 import type { PanelView } from '../host/panel-view';
 import { pickFile } from '../host/pick-file';

@@ -1,8 +1,7 @@
-import { counted, grouped } from '../../server/base/wording';
+import { counted, grouped, type ModelName } from '../../server/fronts/lsp/protocol';
 import type { FromPage, PanelState } from '../panel/messages';
 import { element, fill, select, type Tab } from '../panel/widgets/dom';
 import { send } from '../panel/widgets/host';
-import type { ModelName } from '../../server/circuit/patterns/model-options';
 
 const modelTitles: Record<ModelName, string> = {
   stuck: 'Stuck-at',

@@ -1,5 +1,4 @@
-import type { ScanPlan } from '../../server/circuit/scan/plan';
-import { counted } from '../../server/base/wording';
+import { counted, type ScanPlan } from '../../server/fronts/lsp/protocol';
 import { element } from '../panel/widgets/dom';
 import { send } from '../panel/widgets/host';
 import { VirtualList } from '../panel/widgets/virtual-list';

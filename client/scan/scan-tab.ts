@@ -1,4 +1,4 @@
-import type { PlanOptions, ScanAnswer } from '../../server/fronts/lsp/requests/scan';
+import type { PlanOptions, ScanAnswer } from '../../server/fronts/lsp/protocol';
 import { chainList } from './chain-list';
 import { element, fill, link, select, switcher, type Tab } from '../panel/widgets/dom';
 import { graphView } from '../panel/widgets/graph-view';

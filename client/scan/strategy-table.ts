@@ -1,5 +1,8 @@
-import type { ComparisonOptions, StrategyRow } from '../../server/dft/scan/comparison';
-import { grouped } from '../../server/base/wording';
+import {
+  type ComparisonOptions,
+  grouped,
+  type StrategyRow,
+} from '../../server/fronts/lsp/protocol';
 import { element, fill, link } from '../panel/widgets/dom';
 import { request } from '../panel/widgets/host';
 

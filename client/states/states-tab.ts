@@ -1,5 +1,9 @@
-import type { StatesAnswer, StatesFormat } from '../../server/fronts/lsp/requests/states';
-import type { Finding, StateReport } from '../../server/atpg/states/study';
+import type {
+  Finding,
+  StateReport,
+  StatesAnswer,
+  StatesFormat,
+} from '../../server/fronts/lsp/protocol';
 import { type Child, element, fill, link, select, type Tab } from '../panel/widgets/dom';
 import { graphView } from '../panel/widgets/graph-view';
 import { request, send } from '../panel/widgets/host';

@@ -1,5 +1,4 @@
-import type { RunSummary } from '../../server/fronts/lsp/protocol';
-import { counted } from '../../server/base/wording';
+import { counted, type RunSummary } from '../../server/fronts/lsp/protocol';
 import { element, fill } from '../panel/widgets/dom';
 import { shape } from '../panel/widgets/drawing';
 

@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { counted } from '../../server/base/wording';
+import { counted } from '../../server/fronts/lsp/protocol';
 import type { Session } from '../host/session';
 
 export function createStatusItem(session: Session): vscode.Disposable {

@@ -1,10 +1,13 @@
-import type { Overview, RunSummary } from '../../server/fronts/lsp/protocol';
-import { grouped } from '../../server/base/wording';
+import {
+  grouped,
+  type Overview,
+  type RunSummary,
+  statusNamed,
+} from '../../server/fronts/lsp/protocol';
 import { adviceSection } from '../improve/advice-section';
-import { coverageCurve } from './coverage-curve';
 import { type Child, element, fill, link, type Tab } from '../panel/widgets/dom';
 import { send } from '../panel/widgets/host';
-import { statusNamed } from '../../server/circuit/faults/fault';
+import { coverageCurve } from './coverage-curve';
 
 function table(headings: readonly string[], rows: readonly Child[][]): HTMLElement {
   const row = (kind: 'th' | 'td', cells: readonly Child[]): HTMLElement =>

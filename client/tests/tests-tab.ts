@@ -1,7 +1,6 @@
-import type { TestRow } from '../../server/fronts/lsp/protocol';
-import { counted, grouped } from '../../server/base/wording';
-import { type Child, element, fill, link, type Tab } from '../panel/widgets/dom';
+import { counted, grouped, type TestRow } from '../../server/fronts/lsp/protocol';
 import { faultList } from '../faults/fault-list';
+import { type Child, element, fill, link, type Tab } from '../panel/widgets/dom';
 import { request, send } from '../panel/widgets/host';
 import { VirtualList } from '../panel/widgets/virtual-list';
 import { Waveform, withBuses } from '../panel/widgets/waveform';

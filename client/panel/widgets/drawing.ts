@@ -1,4 +1,4 @@
-import type { SvgNode } from '../../../server/base/drawing/svg';
+import type { SvgNode } from '../../../server/fronts/lsp/protocol';
 import { fill } from './dom';
 
 export function shape(tag: string, attributes: SvgNode['attributes']): SVGElement {

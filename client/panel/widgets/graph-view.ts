@@ -1,4 +1,4 @@
-import type { SvgNode } from '../../../server/base/drawing/svg';
+import type { SvgNode } from '../../../server/fronts/lsp/protocol';
 import { element } from './dom';
 import { drawn } from './drawing';
 import { send } from './host';

@@ -1,4 +1,4 @@
-import type { Page, Window } from '../../../server/fronts/lsp/protocol';
+import type { Page, RowRange } from '../../../server/fronts/lsp/protocol';
 import { type Child, element } from './dom';
 
 const rowHeight = 22;
@@ -7,7 +7,7 @@ const pageSize = 100;
 export interface ListOptions<Row> {
   readonly label: string;
   readonly className: string;
-  readonly fetch: (window: Window) => Promise<Page<Row> | undefined> | Page<Row>;
+  readonly fetch: (window: RowRange) => Promise<Page<Row> | undefined> | Page<Row>;
   readonly cells: (row: Row, index: number) => Child[];
   /** On a click or an arrow key. */
   readonly onPick: (row: Row, index: number) => void;

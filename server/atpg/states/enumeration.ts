@@ -9,7 +9,7 @@ const mostBits = 22;
 const mostSteps = 2 ** 30;
 
 /** In the order of the network. The first name of each is the first bit of a text, and the highest of a number. */
-export interface SignalNames {
+export interface StateNames {
   readonly inputs: readonly string[];
   readonly outputs: readonly string[];
   readonly flops: readonly string[];
@@ -55,7 +55,7 @@ export function checkEnumerable({
 /** Simulates every state under every input vector. */
 export function enumerate(
   network: Network,
-  names: SignalNames,
+  names: StateNames,
   shouldStop: () => boolean,
 ): Enumeration {
   checkEnumerable(network);

@@ -4,7 +4,7 @@ import { counted, listed, quoted } from '../../base/wording';
 import type { Circuit } from '../../circuit/circuit';
 import type { Network } from '../../circuit/network';
 import { type Checking, checkingExperiment } from './checking';
-import { enumerate, type SignalNames } from './enumeration';
+import { enumerate, type StateNames } from './enumeration';
 import {
   distinctSymbols,
   endOf,
@@ -42,7 +42,7 @@ export interface Finding {
   readonly responses?: readonly Response[];
 }
 
-export interface StateReport extends SignalNames {
+export interface StateReport extends StateNames {
   readonly format: 1;
   readonly stateCount: number;
   readonly classCount: number;
@@ -68,12 +68,12 @@ export interface StateReport extends SignalNames {
 }
 
 export interface StudyOptions {
-  readonly names: SignalNames;
+  readonly names: StateNames;
   /** Input vectors of the user's own, to be applied to every state. */
   readonly sequence?: readonly string[];
 }
 
-export function stateNamesOf({ inputs, outputs, flops, wiring }: Circuit): SignalNames {
+export function stateNamesOf({ inputs, outputs, flops, wiring }: Circuit): StateNames {
   return {
     inputs: inputs.map(({ name }) => name),
     outputs: outputs.map(({ name }) => name),
@@ -93,7 +93,7 @@ function responsesOf(machine: Fsm, symbols: readonly number[]): Response[] | und
 function trial(
   machine: Fsm,
   sequence: readonly string[],
-  { inputs }: SignalNames,
+  { inputs }: StateNames,
 ): StateReport['tried'] {
   const vectors = indices(machine.symbolCount).map(machine.inputText);
   const symbols = sequence.map((vector) => {

@@ -5,7 +5,7 @@ import { gradeSequences } from '../../../atpg/sequential/grading';
 import { FaultSimulator } from '../../../engines/simulate/fault-simulator';
 import { noTest } from '../../../engines/simulate/grading';
 import { faultsOf, type Run } from '../documents/open-netlist';
-import type { FaultFilter, FaultRow, Page, Window } from '../protocol';
+import type { FaultFilter, FaultRow, Page, RowRange } from '../protocol';
 import type { Snapshot } from '../documents/snapshot';
 import { checkTest } from './test-rows';
 import { gradeOne } from '../../../atpg/flows/model-testing';
@@ -17,7 +17,7 @@ const lastMatches = new WeakMap<object, { filter: string; faults: number[] }>();
 export function faultRows(
   run: Run | undefined,
   current: Snapshot,
-  { first, count, status, text = '', test }: FaultFilter & Window,
+  { first, count, status, text = '', test }: FaultFilter & RowRange,
 ): Page<FaultRow> {
   if (current.analysis.design.radix) return { total: 0, rows: [] };
   const faults = run ? faultsOf(run) : current.analysis.faults;

@@ -1,9 +1,9 @@
 import type { Diagnostic } from 'vscode-languageserver';
-import { noNet } from '../../../netlist/design';
-import { redundantFaults } from '../../../dft/drc/redundant-fault';
 import { duplicatesIn } from '../../../circuit/testability/duplicates';
-import type { FixRequest } from '../requests/improve';
+import { redundantFaults } from '../../../dft/drc/redundant-fault';
+import { noNet } from '../../../netlist/design';
 import type { Snapshot } from '../documents/snapshot';
+import type { FixRequest } from '../protocol/improve';
 
 /** The rewrites that answer a diagnostic, the best first, each with its title. */
 export function rewritesFor(

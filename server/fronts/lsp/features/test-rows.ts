@@ -5,13 +5,13 @@ import { signalNamesOf } from '../../../circuit/patterns/signals';
 import { cycleOf } from '../../../service/formats/common/test-set';
 import { coverageCurve } from '../../../service/report/summary';
 import { faultsOf, type Run } from '../documents/open-netlist';
-import type { Page, SignalGroup, TestRow, WaveRow, Window } from '../protocol';
+import type { Page, SignalGroup, TestRow, WaveRow, RowRange } from '../protocol';
 
 export function checkTest({ results }: Run, test: number): void {
   if (!results.patterns[test]) throw new InputError(`There is no test ${test}.`);
 }
 
-export function testRows(run: Run, { first, count }: Window): Page<TestRow> {
+export function testRows(run: Run, { first, count }: RowRange): Page<TestRow> {
   const { results } = run;
   const { circuit } = run.snapshot.analysis;
   const curve = coverageCurve(faultsOf(run), results);

@@ -5,7 +5,7 @@ import type { AllTests } from '../../../atpg/explain/all-tests';
 import type { Explanation } from '../../../atpg/explain/explanation';
 import type { Step } from '../../../atpg/explain/steps';
 import type { SvgNode } from '../../../base/drawing/svg';
-import type { Call, NetMark } from './';
+import type { Call, NetMark, Refusal } from './common';
 
 export type { AllTests, EngineName, Explanation, Step };
 
@@ -14,11 +14,6 @@ export interface ExplainTarget {
   readonly uri?: string;
   readonly fault?: string;
   readonly position?: Position;
-}
-
-export interface Refusal {
-  readonly refusal: string;
-  readonly nearest?: readonly string[];
 }
 
 export interface SchematicView {

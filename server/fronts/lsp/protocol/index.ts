@@ -1,45 +1,46 @@
-// What Stuckat adds to the Language Server Protocol. Types only, so that the client can share them.
+// What Stuckat adds to the Language Server Protocol. The client imports nothing else of the server.
 import type { Location, Range } from 'vscode-languageserver';
 import type { Progress } from '../../../base/monitor';
 import type { Fact } from '../../../base/table-text';
-import type { Coverage } from '../../../circuit/faults/coverage';
 import type { Status } from '../../../circuit/faults/fault';
 import type { ModelName } from '../../../circuit/patterns/model-options';
-import type { Cycle } from '../../../circuit/patterns/signals';
 import type { TestFormat } from '../../../service/formats/test-writers';
-import type { SelfTestRequests } from '../requests/bist';
-import type { DiagnosisRequests } from '../requests/diagnosis';
-import type { ImproveRequests } from '../requests/improve';
-import type { ModuleRequests } from '../requests/modules';
-import type { ScanRequests } from '../requests/scan';
-import type { StatesRequests } from '../requests/states';
+import type { SelfTestRequests } from './bist';
+import type { Call, NetMark, Page, RowRange } from './common';
+import type { DiagnosisRequests } from './diagnosis';
 import type { ExplainRequests } from './explain';
+import type { ImproveRequests } from './improve';
 import type { LogicRequests } from './logic';
+import type { ModuleRequests } from './modules';
+import type { ScanRequests } from './scan';
+import type { StatesRequests } from './states';
+import type {
+  FaultFilter,
+  FaultRow,
+  FileCoverage,
+  RunSummary,
+  SignalGroup,
+  TestRow,
+  WaveRow,
+} from './tests';
 
-export type { Fact, Progress, Status, TestFormat };
+export type * from './bist';
+export type * from './common';
+export type * from './diagnosis';
+export type * from './explain';
+export type * from './improve';
+export type * from './logic';
+export type * from './modules';
+export type * from './scan';
+export type * from './states';
+export type * from './tests';
+export type { Fact, ModelName, Progress, Status, TestFormat };
+export type { SvgNode } from '../../../base/drawing/svg';
 
-export interface RunSummary extends Coverage {
-  readonly isStale: boolean;
-  readonly wasStopped: boolean;
-  readonly testCount: number;
-  /** Some test has more than one cycle. */
-  readonly hasSequences: boolean;
-  /** The count in words, with the lower bound. */
-  readonly sizeText: string;
-  readonly seconds: number;
-  /** The name of the file that the tests were read from, and how many of its expected values are wrong. */
-  readonly origin?: { readonly name: string; readonly wrongValues: number };
-  readonly notes?: readonly string[];
-  /** The fault model and its options, unless that is one detection of stuck-at faults. */
-  readonly model?: string;
-  readonly faultCoverage: string;
-  readonly testCoverage: string;
-  readonly costOfUnknowns: string;
-  /** Those that miss the most faults. */
-  readonly modules: readonly { name: string; instances: number; total: number; coverage: string }[];
-  /** Faults detected by the first 0, 1, 2... tests. */
-  readonly curve: readonly number[];
-}
+// Both ends word their figures, and write JSON, in one way.
+export { jsonText } from '../../../base/json';
+export { counted, grouped, listed } from '../../../base/wording';
+export { statusNamed } from '../../../circuit/faults/fault';
 
 export interface Overview {
   /** Why no tests can be generated, if they cannot. */
@@ -55,73 +56,6 @@ export interface Overview {
   readonly model?: ModelName;
   readonly run?: RunSummary;
 }
-
-export interface Window {
-  readonly first: number;
-  readonly count: number;
-}
-
-export interface Page<Row> {
-  readonly total: number;
-  readonly rows: readonly Row[];
-}
-
-export interface WaveRow {
-  readonly name: string;
-  readonly group: string;
-  /** A bit for each cycle. */
-  readonly values: string;
-}
-
-/** A test's first cycle. */
-export interface TestRow extends Cycle {
-  readonly cycles: number;
-  /** Faults that no earlier test detects. */
-  readonly newFaults: number;
-}
-
-export interface FaultFilter {
-  readonly status?: Status;
-  readonly text?: string;
-  /** Only the faults that this test detects. */
-  readonly test?: number;
-}
-
-export interface FaultRow {
-  readonly name: string;
-  readonly status: Status | 'open';
-  readonly verdict: string;
-  /** Only these can be explained. */
-  readonly isStuckAt: boolean;
-  readonly test?: number;
-}
-
-export interface SignalGroup {
-  readonly title: string;
-  /** The bits of a bus are one entry. */
-  readonly signals: readonly Fact[];
-}
-
-export interface NetMark {
-  readonly range: Range;
-  readonly value?: string;
-  /** From 0, the easiest nets of this design, to 3; and 4 for a net that cannot be tested. */
-  readonly tint?: number;
-  /** Of the loop or the race that is shown. */
-  readonly part?: 'end' | 'path';
-}
-
-export interface FileCoverage {
-  readonly uri: string;
-  readonly lines: readonly {
-    line: number;
-    total: number;
-    detected: number;
-    missed: readonly string[];
-  }[];
-}
-
-export type Call<Params, Result> = { params: Params; result: Result };
 
 /** By method. Each also takes the `uri` of an open document. */
 export interface Requests
@@ -141,9 +75,9 @@ export interface Requests
   'stuckat/generate': Call<{ topUp?: boolean }, RunSummary>;
   'stuckat/chooseModel': Call<{ model: ModelName }, null>;
   'stuckat/stop': Call<object, null>;
-  'stuckat/tests': Call<Window, Page<TestRow>>;
+  'stuckat/tests': Call<RowRange, Page<TestRow>>;
   'stuckat/testSignals': Call<{ test: number }, readonly SignalGroup[]>;
-  'stuckat/faults': Call<FaultFilter & Window, Page<FaultRow>>;
+  'stuckat/faults': Call<FaultFilter & RowRange, Page<FaultRow>>;
   'stuckat/locate': Call<
     { kind: 'net' | 'fault' | 'cell' | 'module'; name: string },
     Location | null

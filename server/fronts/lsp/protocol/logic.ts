@@ -7,10 +7,9 @@ import type { BlockedReport, LoopReport } from '../../../atpg/inspection/loop-re
 import type { MatrixView } from '../../../atpg/inspection/matrix-view';
 import type { Trace } from '../../../atpg/inspection/simulation-report';
 import type { LineWording } from '../../../engines/multivalued/wording';
-import type { Call, NetMark } from './';
-import type { Refusal } from './explain';
+import type { Call, NetMark, Refusal } from './common';
 
-export type { FaultListReport, HazardScope, ListMethod, MatrixView, Refusal };
+export type { FaultListReport, HazardScope, ListMethod, MatrixView };
 
 /** What the editor shows: the last simulation at a time, a loop by its ends, or a hazard of the last list. */
 export type Shown =

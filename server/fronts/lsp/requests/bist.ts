@@ -2,28 +2,12 @@ import { taskOf } from '../../../atpg/combinational/task';
 import { jsonText } from '../../../base/json';
 import { tableText } from '../../../base/table-text';
 import { reportText, summaryOf } from '../../../dft/bist/report';
-import { defaultSelfTest, type SelfTestOptions } from '../../../dft/bist/session';
+import { defaultSelfTest } from '../../../dft/bist/session';
 import { textsOf } from '../../../dft/improve/improver';
 import { runJob } from '../../../service/runtime/runner';
 import type { OpenNetlist } from '../documents/open-netlist';
+import type { SelfTestPreview, SelfTestRequest } from '../protocol/bist';
 import { alone, previewFiles } from './improve';
-import type { Preview } from './scan';
-
-export type SelfTestRequest = Partial<Omit<SelfTestOptions, 'seed'>>;
-
-/** `summary` holds whole sentences. */
-export interface SelfTestPreview extends Preview {
-  readonly report: string;
-  /** Where there are any. */
-  readonly topUp?: string;
-  /** For a Verilog design. */
-  readonly testbench?: string;
-}
-
-export interface SelfTestRequests {
-  /** `stuckat/stopImproving` ends it. */
-  'stuckat/previewSelfTest': { params: SelfTestRequest; result: SelfTestPreview };
-}
 
 const mostNamesShown = 200;
 

@@ -1,22 +1,11 @@
-import type { Location } from 'vscode-languageserver';
-import { type Candidate, Diagnoser, type Diagnosis } from '../../../atpg/diagnosis/diagnoser';
+import { Diagnoser } from '../../../atpg/diagnosis/diagnoser';
 import { InputError } from '../../../base/errors';
 import { jsonText } from '../../../base/json';
 import { testSetOf } from '../../../service/formats/common/test-set';
 import { readReferenced } from '../../../service/runtime/files';
 import { runJob } from '../../../service/runtime/runner';
 import type { OpenNetlist, Run } from '../documents/open-netlist';
-
-type Located = Omit<Diagnosis, 'candidates' | 'failures'> & {
-  candidates: (Candidate & { locations: Location[] })[];
-};
-
-export interface DiagnosisRequests {
-  /** With the current tests. */
-  'stuckat/diagnose': { params: { path: string }; result: Located };
-  /** After a diagnosis: a test set in JSON, if any test can tell the first suspects apart. */
-  'stuckat/distinguish': { params: object; result: { summary: string; tests?: string } };
-}
+import type { LocatedDiagnosis } from '../protocol/diagnosis';
 
 const diagnosers = new WeakMap<Run, Diagnoser>();
 
@@ -24,7 +13,7 @@ export const diagnosisRequests = {
   'stuckat/diagnose': async (
     { netlist }: { netlist: OpenNetlist },
     { path }: { path: string },
-  ): Promise<Located> => {
+  ): Promise<LocatedDiagnosis> => {
     const snapshot = await netlist.soundSnapshot();
     const run = netlist.freshRun(snapshot);
     if (!run) throw new InputError('First generate, or grade, the tests that the chip was given.');

@@ -23,7 +23,8 @@ import type { OpenNetlist } from '../documents/open-netlist';
 import type { Snapshot } from '../documents/snapshot';
 import { faultsAt } from '../features/explain-actions';
 import { obstacleOf } from '../features/overview';
-import type { ExplainRequests, Refusal } from '../protocol/explain';
+import type { Refusal } from '../protocol/common';
+import type { ExplainRequests } from '../protocol/explain';
 
 const secondsForAFault = 20;
 const secondsForEachEngine = 3;

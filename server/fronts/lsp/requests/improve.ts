@@ -1,8 +1,7 @@
 import { taskOf } from '../../../atpg/combinational/task';
 import { InputError } from '../../../base/errors';
 import { lineEdits } from '../../../dft/edit/line-diff';
-import { type Advice, adviceOf } from '../../../dft/improve/advice';
-import type { Fix, FixChoices } from '../../../dft/improve/fix';
+import { adviceOf } from '../../../dft/improve/advice';
 import { type Improvement, textsOf } from '../../../dft/improve/improver';
 import { fixes } from '../../../dft/improve/table';
 import type { Trials } from '../../../dft/improve/trials';
@@ -10,33 +9,8 @@ import { proofText } from '../../../dft/improve/wording';
 import { runJob } from '../../../service/runtime/runner';
 import type { OpenNetlist } from '../documents/open-netlist';
 import type { Snapshot } from '../documents/snapshot';
-import type { Preview } from './scan';
-
-export interface FixRequest extends FixChoices {
-  readonly fix: string;
-}
-
-export type FixEntry = Omit<Fix, 'propose'> & { readonly fix: string };
-
-/** `summary` holds whole sentences. With no files, it says why there is nothing to do. */
-export interface ImprovementPreview extends Preview {
-  readonly title: string;
-  readonly comparisons: Improvement['comparisons'];
-}
-
-/** Empty if the fixes have not been tried on this version. */
-export interface AdviceAnswer {
-  readonly advice?: Advice;
-  readonly refusal?: string;
-}
-
-export interface ImproveRequests {
-  /** Without `starts`, it only waits for trials that have begun. */
-  'stuckat/advice': { params: { starts: boolean; yield: number }; result: AdviceAnswer };
-  'stuckat/fixes': { params: object; result: readonly FixEntry[] };
-  'stuckat/previewImprovement': { params: FixRequest; result: ImprovementPreview };
-  'stuckat/stopImproving': { params: object; result: null };
-}
+import type { AdviceAnswer, FixEntry, FixRequest, ImprovementPreview } from '../protocol/improve';
+import type { Preview } from '../protocol/scan';
 
 type Context = { readonly netlist: OpenNetlist };
 

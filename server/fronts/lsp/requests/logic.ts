@@ -26,7 +26,8 @@ import type { OpenNetlist } from '../documents/open-netlist';
 import type { Snapshot } from '../documents/snapshot';
 import { placedText } from '../features/overview';
 import type { NetMark } from '../protocol';
-import type { LogicRequests, Refusal, Shown, SimulationView } from '../protocol/logic';
+import type { Refusal } from '../protocol/common';
+import type { LogicRequests, Shown, SimulationView } from '../protocol/logic';
 
 const most = {
   signals: 500,

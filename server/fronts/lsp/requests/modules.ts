@@ -1,6 +1,5 @@
 import path from 'node:path';
-import type { Location } from 'vscode-languageserver';
-import { deliveryText, type Loss } from '../../../atpg/modules/report';
+import { deliveryText } from '../../../atpg/modules/report';
 import { InputError } from '../../../base/errors';
 import { counted, grouped } from '../../../base/wording';
 import { PackageFile, packageText } from '../../../service/formats/test-package';
@@ -8,19 +7,8 @@ import { type ModuleTests, testModules } from '../../../service/operations/modul
 import { readReferenced } from '../../../service/runtime/files';
 import type { OpenNetlist } from '../documents/open-netlist';
 import { keepModuleTests, moduleTestsOf, statementsOf } from '../features/module-tests';
-import type { Call, Progress } from '../protocol';
-
-export interface ModuleFindings {
-  readonly summary: string;
-  readonly losses: readonly (Loss & Location & { readonly canBeFixed: boolean })[];
-}
-
-export interface ModuleRequests {
-  /** Makes the chip's tests the current ones. A package that is imported stays so while the netlist is open. */
-  'stuckat/testModules': Call<{ import?: string }, ModuleFindings>;
-  'stuckat/packages': Call<object, readonly { module: string; description: string }[]>;
-  'stuckat/exportPackage': Call<{ index: number }, string>;
-}
+import type { Progress } from '../protocol';
+import type { ModuleFindings } from '../protocol/modules';
 
 interface Context {
   readonly netlist: OpenNetlist;

@@ -1,15 +1,12 @@
-import type { Position, TextEdit } from 'vscode-languageserver';
 import { taskOf } from '../../../atpg/combinational/task';
 import type { Runner } from '../../../atpg/flows/testing';
 import type { SvgNode } from '../../../base/drawing/svg';
 import { InputError } from '../../../base/errors';
-import type { Fact } from '../../../base/table-text';
 import { flopGraphView } from '../../../circuit/scan/flop-drawing';
 import { longestChain, type ScanPlan, testCycles } from '../../../circuit/scan/plan';
-import { type ChainLimits, type Placement, planChains } from '../../../circuit/scan/planning';
+import { type Placement, planChains } from '../../../circuit/scan/planning';
 import { insertChecked } from '../../../dft/checked/scan-insertion';
 import { curesFor } from '../../../dft/drc/fixes';
-import type { RuleId } from '../../../dft/drc/table';
 import { editedFiles } from '../../../dft/edit/editor';
 import {
   compareStrategies,
@@ -25,50 +22,7 @@ import { readReferenced } from '../../../service/runtime/files';
 import { runJob } from '../../../service/runtime/runner';
 import type { OpenNetlist } from '../documents/open-netlist';
 import type { Snapshot } from '../documents/snapshot';
-
-export interface PlanOptions extends ChainLimits {
-  /** The path of a DEF file. */
-  readonly placement?: string;
-  readonly testPort?: boolean;
-}
-
-export interface ScanAnswer {
-  readonly plan?: ScanPlan;
-  readonly refusal?: string;
-  readonly facts?: readonly Fact[];
-  /** The strategy or the plan file in force; empty for the default. */
-  readonly choice: string;
-  readonly shift: number;
-  readonly testCount?: number;
-  readonly cycles?: number;
-}
-
-/** An edit that is not applied yet. It fits only documents whose text is still `before`. */
-export interface Preview {
-  readonly summary: string;
-  readonly files: readonly {
-    readonly uri: string;
-    readonly before: string;
-    readonly after: string;
-    readonly edits: TextEdit[];
-  }[];
-  readonly bsdl?: string;
-}
-
-export interface FixPlace {
-  readonly rule: RuleId;
-  readonly position: Position;
-}
-
-export interface ScanRequests {
-  'stuckat/scan': { params: PlanOptions; result: ScanAnswer };
-  /** For this document, in place of the setting. Empty goes back to that. */
-  'stuckat/chooseScan': { params: { scan: string }; result: null };
-  'stuckat/flopGraph': { params: object; result: { drawing?: SvgNode; caption: string } };
-  'stuckat/compareScan': { params: ComparisonOptions; result: readonly StrategyRow[] };
-  'stuckat/previewScan': { params: PlanOptions; result: Preview };
-  'stuckat/previewFix': { params: FixPlace; result: Preview };
-}
+import type { FixPlace, PlanOptions, Preview, ScanAnswer } from '../protocol/scan';
 
 type Context = { readonly netlist: OpenNetlist };
 

@@ -1,20 +1,13 @@
 import { taskOf } from '../../../atpg/combinational/task';
 import { checkEnumerable } from '../../../atpg/states/enumeration';
-import { type Findings, findingsOf } from '../../../atpg/states/findings';
+import { findingsOf } from '../../../atpg/states/findings';
 import { stateNamesOf } from '../../../atpg/states/study';
 import { InputError } from '../../../base/errors';
 import { type States, stateWriters } from '../../../service/operations/states';
 import { runJob } from '../../../service/runtime/runner';
 import type { OpenNetlist } from '../documents/open-netlist';
 import type { Snapshot } from '../documents/snapshot';
-
-export type StatesFormat = keyof typeof stateWriters;
-export type StatesAnswer = (States & Findings) | { readonly refusal: string };
-
-export interface StatesRequests {
-  'stuckat/states': { params: object; result: StatesAnswer };
-  'stuckat/exportStates': { params: { format: StatesFormat }; result: string };
-}
+import type { StatesAnswer, StatesFormat } from '../protocol/states';
 
 interface Study {
   readonly snapshot: WeakRef<Snapshot>;

@@ -1,0 +1,27 @@
+import type { Range } from 'vscode-languageserver';
+
+export interface RowRange {
+  readonly first: number;
+  readonly count: number;
+}
+
+export interface Page<Row> {
+  readonly total: number;
+  readonly rows: readonly Row[];
+}
+
+export interface NetMark {
+  readonly range: Range;
+  readonly value?: string;
+  /** From 0, the easiest nets of this design, to 3; and 4 for a net that cannot be tested. */
+  readonly tint?: number;
+  /** Of the loop or the race that is shown. */
+  readonly part?: 'end' | 'path';
+}
+
+export type Call<Params, Result> = { params: Params; result: Result };
+
+export interface Refusal {
+  readonly refusal: string;
+  readonly nearest?: readonly string[];
+}
