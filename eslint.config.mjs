@@ -1,55 +1,7 @@
 import js from '@eslint/js';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
-
-// From the bottom up. A folder may import from its own layer and those before it.
-const layers = [
-  ['netlist'],
-  ['circuit'],
-  ['faults', 'simulate', 'solve', 'drawing', 'edit'],
-  [
-    'testability',
-    'atpg',
-    'sequential',
-    'models',
-    'modules',
-    'diagnose',
-    'scan',
-    'explain',
-    'improve',
-    'multivalued',
-    'self-test',
-    'modules',
-    'rules',
-    'report',
-    'formats',
-  ],
-  ['jobs'],
-  ['cli', 'lsp'],
-];
-
-function layerRules(folders, index) {
-  const patterns = [];
-  const above = layers.slice(index + 1).flat();
-  if (above.length > 0)
-    patterns.push({
-      regex: `^(\\.\\./)+(${above.join('|')})/`,
-      message: 'Imports point down the layers.',
-    });
-  const isPure = above.includes('jobs');
-  if (isPure)
-    patterns.push({
-      regex: '^(node:|vscode|commander)',
-      message: 'Only jobs and the fronts touch the outside.',
-    });
-  return {
-    files: folders.map((folder) => `server/${folder}/**`),
-    rules: {
-      'no-restricted-imports': ['error', { patterns }],
-      'no-restricted-globals': isPure ? ['error', 'process', 'console', 'Buffer'] : 'off',
-    },
-  };
-}
+import { layersRule } from './scripts/layers.mjs';
 
 export default [
   { ignores: ['dist', '.code-server'] },
@@ -58,26 +10,28 @@ export default [
   ...typescript.configs.recommended,
   {
     files: ['client/**/*.ts', 'server/**/*.ts'],
+    plugins: { stuckat: { rules: { layers: layersRule } } },
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      'stuckat/layers': 'error',
     },
   },
-  ...layers.map(layerRules),
   {
-    files: ['client/**/*.ts'],
+    files: ['server/**/*.ts'],
+    ignores: ['server/service/runtime/**', 'server/fronts/**'],
     rules: {
-      '@typescript-eslint/no-restricted-imports': [
+      'no-restricted-imports': [
         'error',
         {
           patterns: [
             {
-              regex: '/server/(?!netlist/wording$|formats/json$|faults/fault$)',
-              allowTypeImports: true,
-              message: 'The client holds no analysis.',
+              regex: '^(node:|vscode|commander)',
+              message: 'Only the runtime and the fronts touch the outside.',
             },
           ],
         },
       ],
+      'no-restricted-globals': ['error', 'process', 'console', 'Buffer'],
     },
   },
 ];

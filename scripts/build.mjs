@@ -67,7 +67,6 @@ const bundles = await Promise.all([
       stuckat: 'server/fronts/cli/main.ts',
       server: 'server/fronts/lsp/main.ts',
       worker: 'server/service/worker.ts',
-      checker: 'server/fronts/lsp/documents/checker.ts',
       extension: 'client/extension.ts',
     },
     platform: 'node',

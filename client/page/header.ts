@@ -1,17 +1,7 @@
-import { counted, grouped, type ModelName } from '../../server/fronts/lsp/protocol';
+import { counted, grouped, type Overview } from '../../server/fronts/lsp/protocol';
 import type { FromPage, PanelState } from '../panel/messages';
 import { element, fill, select, type Tab } from '../panel/widgets/dom';
 import { send } from '../panel/widgets/host';
-
-const modelTitles: Record<ModelName, string> = {
-  stuck: 'Stuck-at',
-  transition: 'Transition',
-  'path-delay': 'Path delay',
-  bridge: 'Bridge',
-  'function-change': 'Function change',
-  iddq: 'IDDQ',
-  transistor: 'Transistor',
-};
 
 function button(
   text: string,
@@ -36,6 +26,13 @@ function noticeOf({ overview }: PanelState): string {
     : notes.join(' ');
 }
 
+function modelChoice(models: Overview['models']): HTMLElementTagNameMap['vscode-single-select'] {
+  const model = select('Fault model', models, () =>
+    send({ kind: 'command', command: 'chooseModel', argument: { model: model.value } }),
+  );
+  return Object.assign(model, { className: 'model', title: 'The faults that tests aim at' });
+}
+
 /** The file, the main buttons, progress, and anything that qualifies the results below. */
 export function header(): Tab {
   const title = element('h1');
@@ -48,10 +45,7 @@ export function header(): Tab {
     button('Synthesise…', 'synthesise', true),
     button('Open an Example', 'openExample', false),
   ];
-  const model = select('Fault model', Object.entries(modelTitles), () =>
-    send({ kind: 'command', command: 'chooseModel', argument: { model: model.value } }),
-  );
-  Object.assign(model, { className: 'model', title: 'The faults that tests aim at' });
+  let model: ReturnType<typeof modelChoice> | undefined;
   const welcome = element(
     'p',
     '',
@@ -59,7 +53,7 @@ export function header(): Tab {
   );
   const bar = element('vscode-progress-bar', { ariaLabel: 'Faults decided' });
   const notice = element('p', { className: 'notice', role: 'status' });
-  const top = element('div', 'title', title, model);
+  const top = element('div', 'title', title);
   return {
     element: element(
       'header',
@@ -79,9 +73,13 @@ export function header(): Tab {
       welcome.hidden = example.hidden = Boolean(fileName);
       generate.hidden = !fileName || Boolean(progress);
       generate.disabled = !overview || Boolean(overview.obstacle);
-      model.hidden = generate.disabled;
-      model.disabled = Boolean(progress);
-      model.value = overview?.model ?? 'stuck';
+      // The server has the list of fault models, so the choice appears with its first overview.
+      model ??= overview && top.appendChild(modelChoice(overview.models));
+      if (model) {
+        model.hidden = generate.disabled;
+        model.disabled = Boolean(progress);
+        model.value = overview?.model ?? 'stuck';
+      }
       stop.hidden = bar.hidden = !progress;
       exportTests.hidden = !run || Boolean(progress);
       library.hidden = !overview?.lacksLibrary;

@@ -1,3 +1,4 @@
+import { readFailureLog } from '../../server/service/formats/failure-log';
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
@@ -5,15 +6,16 @@ import { locateCells, signatureOf } from '../../server/atpg/diagnosis/matrix-sca
 import { testSetOf } from '../../server/service/formats/common/test-set';
 import { Diagnoser } from '../../server/atpg/diagnosis/diagnoser';
 import { planChains } from '../../server/circuit/scan/planning';
-import { inThisThread, testsFor } from '../support/analyse';
+import { runtime, testsFor } from '../support/analyse';
 import { bench, c17, count, s27 } from '../support/circuits';
 import { scratch, stuckat, stuckatJson } from '../support/command-line';
 import { allPatterns, benchOf, circuits, faultsOf, respond } from '../support/oracle';
 
 async function prepared(netlist, options) {
   const { analysis, results, testSet } = await testsFor(netlist, options);
-  const diagnoser = new Diagnoser(analysis, results, inThisThread);
-  const diagnose = (text, limits) => diagnoser.diagnose({ path: 'log', text }, limits);
+  const diagnoser = new Diagnoser(analysis, results, runtime);
+  const diagnose = async (text, limits) =>
+    diagnoser.diagnose((context) => readFailureLog({ path: 'log', text }, context), limits);
   return { analysis, testSet, diagnoser, diagnose };
 }
 
@@ -49,7 +51,7 @@ test('the first candidate holds just the faults that fail alike, and further tes
       expect(candidates[0].faults.map(plain).sort()).toEqual(alike.map(({ name }) => name).sort());
 
       const { results } = await diagnoser.distinguish(1);
-      const further = results ? bitsOf(testSetOf(analysis.faults, results)) : [];
+      const further = results ? bitsOf(testSetOf(results)) : [];
       const groupsUnder = (patterns) =>
         new Set(alike.map((fault) => logUnder(patterns, fault))).size;
       expect(groupsUnder(further)).toBe(groupsUnder(allPatterns(circuit)));

@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { hazardsIn } from '../../server/atpg/inspection/inspection';
 import { applyEdits } from '../../server/dft/edit/editor';
 import { lineEdits } from '../../server/dft/edit/line-diff';
 import { defectLevel } from '../../server/dft/improve/advice';
-import { hazardsIn } from '../../server/atpg/inspection/inspection';
-import { analyse, atpg, inThisThread, lint, simulatorOf } from '../support/analyse';
+import { analyse, atpg, lint, simulatorOf } from '../support/analyse';
 import { bench, c17, commutedMultipliers } from '../support/circuits';
 import { scratch, stuckat, stuckatJson } from '../support/command-line';
 import { improved } from '../support/improving';
@@ -17,7 +17,7 @@ const gates = (inputs, outputs, text) => bench(inputs, outputs, text.split('; ')
 const mux = gates('a b s', 'y', 'n = NOT(s); p = AND(a, s); q = AND(b, n); y = OR(p, q)');
 const consensus = mux.replace('y = OR(p, q)', 'c = AND(a, b)\ny = OR(p, q, c)');
 const hazardsOf = async (text, scope = 'outputs') =>
-  (await hazardsIn(await analyse(text), scope, inThisThread)).hazards;
+  (await hazardsIn(await analyse(text), scope, () => false)).hazards;
 const withVerdict = async (text, verdict) =>
   (await atpg(text)).verdicts.flatMap(([name, found]) => (found === verdict ? name : []));
 

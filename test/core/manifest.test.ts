@@ -1,8 +1,9 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { settingsFrom } from '../../server/fronts/lsp/documents/settings';
+import { Settings } from '../../server/service/options/settings';
+import { commandOptions, editorOptions } from '../../server/service/options/table';
 import { ruleIds, rules } from '../../server/dft/drc/table';
-import { output } from '../support/command-line';
+import { output, run } from '../support/command-line';
 
 const read = (file) => fs.readFileSync(file, 'utf8');
 const { properties } = JSON.parse(read('package.json')).contributes.configuration;
@@ -19,16 +20,55 @@ test('the settings and the manual list every rule of the table', () => {
   expect(Object.fromEntries(documented)).toEqual(setting.default);
 });
 
-test("the settings' defaults are the server's, and the manual names each", () => {
-  const defaults = Object.entries(properties).map(([name, setting]) => [
-    name.replace('stuckat.', ''),
-    setting.default,
-  ]);
-  expect(settingsFrom({ ...Object.fromEntries(defaults), rules: {} })).toEqual(
-    settingsFrom(undefined),
+test('the manifest, the schema and the manual follow from the table of options', () => {
+  expect(run(process.execPath, ['scripts/derive.mjs', '--check'])).toMatchObject({
+    status: 0,
+    stderr: '',
+  });
+  const manual = read('docs/command-line.md');
+  const untabled = Object.entries(commandOptions).flatMap(([command, rows]) =>
+    Object.keys(rows).length === 0 || manual.includes(`<!-- options: ${command} -->`)
+      ? []
+      : command,
   );
-  for (const name of Object.keys(properties))
-    expect(read('docs/editor.md')).toContain(`\`${name}\``);
+  expect(untabled).toEqual([]);
+});
+
+test('a setting at its default, or of the wrong kind, counts as not given', () => {
+  const sectionOf = (valueOf) =>
+    Object.fromEntries(
+      Object.entries(properties).map(([name, setting]) => [
+        name.replace('stuckat.', ''),
+        valueOf(setting),
+      ]),
+    );
+  for (const section of [
+    sectionOf((setting) => setting.default),
+    sectionOf(() => -1.5),
+    undefined,
+  ]) {
+    const settings = new Settings(section, (name) => name);
+    for (const command of Object.keys(commandOptions))
+      expect(settings.for(command)).toEqual({ areSettings: true });
+    expect(settings.of(editorOptions)).toEqual({});
+  }
+});
+
+test('settings reach an operation under the names of its options, with their paths found', () => {
+  const section = {
+    iddqBudget: 4,
+    bridges: 'b.txt',
+    liberty: ['a.lib'],
+    scan: 'acyclic',
+    hazards: 'all',
+  };
+  expect(new Settings(section, (name) => `/w/${name}`).for('atpg')).toEqual({
+    budget: 4,
+    bridges: '/w/b.txt',
+    liberty: ['/w/a.lib'],
+    scan: 'acyclic',
+    areSettings: true,
+  });
 });
 
 test('the .bench grammar gives each part its scope', () => {

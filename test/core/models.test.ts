@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { gradeGiven } from '../../server/atpg/flows/given-tests';
 import { statusOf, verdictNames } from '../../server/circuit/faults/fault';
-import { PatternFile } from '../../server/service/formats/pattern-readers/reading';
-import { testSetOf } from '../../server/service/formats/common/test-set';
-import { testWriters } from '../../server/service/formats/test-writers';
-import { gradeGiven } from '../../server/atpg/flows/testing';
 import { accessOf } from '../../server/circuit/scan/access';
 import { planChains } from '../../server/circuit/scan/planning';
-import { inThisThread, testsFor } from '../support/analyse';
+import { testSetOf } from '../../server/service/formats/common/test-set';
+import { PatternFile } from '../../server/service/formats/pattern-readers/reading';
+import { testWriters } from '../../server/service/formats/test-writers';
+import { runtime, testsFor } from '../support/analyse';
 import { bench, c17, s27 } from '../support/circuits';
 import { scratch, stuckat, stuckatJson } from '../support/command-line';
 import * as defects from '../support/defects';
@@ -28,7 +28,7 @@ const check = (arbitraries, body, numRuns = 25) =>
 /** Also each fault's verdict, and each test as the bits of its cycles. */
 async function generated(circuit, options) {
   const made = await testsFor(typeof circuit === 'string' ? circuit : benchOf(circuit), options);
-  const { faults } = made.results.model;
+  const { faults } = made.results;
   const verdicts = Array.from(faults.classOf, (faultClass, fault) => ({
     name: faults.nameOf(fault),
     verdict: verdictNames[made.results.verdicts[faultClass]],
@@ -230,8 +230,8 @@ describe('the circuits of Jain and Agrawal', () => {
       tests: [{ cycles: vectors.map((bits) => ({ in: bits })) }],
     });
     const given = new PatternFile({ path: 'pair.json', text }).testsFor(analysis.scan);
-    const { results } = await gradeGiven(analysis, given, { model: 'transistor' }, inThisThread);
-    const { faults } = results.model;
+    const { results } = await gradeGiven(analysis, given, { model: 'transistor' }, runtime);
+    const { faults } = results;
     return [...faults.classOf.keys()]
       .filter((fault) => results.firstTest[fault] === 0)
       .map((fault) => faults.nameOf(fault));
@@ -316,10 +316,10 @@ test.each([
     analysis,
     file.testsFor(analysis.scan),
     file.setup.model ?? options,
-    inThisThread,
+    runtime,
   );
   expect(wrong).toEqual([]);
-  expect(testSetOf(analysis.faults, results).faults.detected).toBe(testSet.faults.detected);
+  expect(testSetOf(results).faults.detected).toBe(testSet.faults.detected);
 });
 
 test('the command line takes a list of bridges, and places what is wrong in it', () => {

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { hazardsIn, simulated, testsOfLine } from '../../server/atpg/inspection/inspection';
-import { analyse, inThisThread, lint } from '../support/analyse';
+import { analyse, lint } from '../support/analyse';
 import { bench, count } from '../support/circuits';
 import { scratch, stuckat, stuckatJson } from '../support/command-line';
 import { openInServer } from '../support/language-client';
@@ -13,8 +13,8 @@ import {
   ternaryLines,
 } from '../support/levels';
 
-const testsOf = async (text, line) => testsOfLine(await analyse(text), line, inThisThread);
-const hazardsOf = async (text) => hazardsIn(await analyse(text), 'outputs', inThisThread);
+const testsOf = async (text, line) => testsOfLine(await analyse(text), line);
+const hazardsOf = async (text) => hazardsIn(await analyse(text), 'outputs', () => false);
 const allVectors = (radix, width) =>
   count(radix ** width, (value) => value.toString(radix).padStart(width, '0'));
 
@@ -125,7 +125,7 @@ describe("Ajabnoor's examples", () => {
         ),
       );
       const options = { vectors: allVectors(5, 3), method: 'compiled', delays: [] };
-      const { nets } = await simulated(await analyse(text), options, inThisThread);
+      const { nets } = await simulated(await analyse(text), options);
       tables.push(nets.find(({ role }) => role === 'output').settled);
     }
     expect(steps).toEqual([

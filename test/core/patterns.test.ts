@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { PatternFile } from '../../server/service/formats/pattern-readers/reading';
-import { testSetOf } from '../../server/service/formats/common/test-set';
-import { binaryWriters, testWriters } from '../../server/service/formats/test-writers';
-import { gradeGiven } from '../../server/atpg/flows/testing';
+import { gradeGiven } from '../../server/atpg/flows/given-tests';
 import { accessOf } from '../../server/circuit/scan/access';
-import { analyse, inThisThread, testsFor } from '../support/analyse';
+import { testSetOf } from '../../server/service/formats/common/test-set';
+import { PatternFile } from '../../server/service/formats/pattern-readers/reading';
+import { testFileWriters, testWriters } from '../../server/service/formats/test-writers';
+import { analyse, runtime, testsFor } from '../support/analyse';
 import { bench, c17, count, s27 } from '../support/circuits';
 import { scratch, stuckat, stuckatJson } from '../support/command-line';
 import { acken, ex63 } from '../support/textbook';
@@ -21,9 +21,9 @@ async function grade(netlist, text, path = 'tests', options = {}) {
     analysis,
     new PatternFile({ path, text }).testsFor(analysis.scan),
     options,
-    inThisThread,
+    runtime,
   );
-  return { ...testSetOf(analysis.faults, results), wrong };
+  return { ...testSetOf(results), wrong };
 }
 
 const compared = ({ tests }) => JSON.stringify(tests).replace(/,"unload":"X+"/g, '');
@@ -152,7 +152,7 @@ test('a stimulus word has input k on bit k, reads back, and holds 32 inputs but 
     testSet: { ...one.testSet, tests: [{ cycles: [{ in: '1110110', out: '0' }] }] },
   });
   expect(testWriters.stimulus(single)).toMatch(/# count 1\n00000037\n$/);
-  expect([...binaryWriters.bin(single)]).toEqual([0, 0, 0, 0x37, 0, 0, 0, 0x37]);
+  expect([...testFileWriters.bin(single)]).toEqual([0, 0, 0, 0x37, 0, 0, 0, 0x37]);
   const made = await testsFor(wide(32));
   expect((await grade(wide(32), testWriters.stimulus(handover(made)))).tests).toEqual(
     made.testSet.tests,

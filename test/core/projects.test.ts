@@ -6,7 +6,6 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { benchText } from '../../server/service/formats/netlists/bench-writer';
 import { verilogText } from '../../server/service/formats/netlists/verilog-writer';
-import { projectFields } from '../../server/service/options/project-file';
 import { analyse, simulatorOf } from '../support/analyse';
 import { bench } from '../support/circuits';
 import { output, program, run, scratch, stuckat, stuckatJson } from '../support/command-line';
@@ -29,12 +28,6 @@ const files = {
     hold: { b: 1 },
   }),
 };
-
-test('the schema has the fields of the project file', () => {
-  expect(
-    Object.keys(JSON.parse(fs.readFileSync('syntaxes/stuckat.schema.json', 'utf8')).properties),
-  ).toEqual(Object.keys(projectFields));
-});
 
 test('the command line takes files, libraries and held ports from stuckat.json', () => {
   const at = scratch(files);

@@ -1,21 +1,22 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { readPlacement } from '../../server/service/formats/def';
-import { cyclesOf } from '../../server/service/formats/tester/program';
-import { insertChecked } from '../../server/dft/checked/scan-insertion';
-import { curesFor } from '../../server/dft/drc/fixes';
 import { accessOf } from '../../server/circuit/scan/access';
 import { cheapestLinking } from '../../server/circuit/scan/ordering';
 import { planChains } from '../../server/circuit/scan/planning';
-import { analyse, lint, simulatorOf, soundAnalysis, testsFor } from '../support/analyse';
+import { insertChecked } from '../../server/dft/checked/scan-insertion';
+import { curesFor } from '../../server/dft/drc/fixes';
+import { readPlacement } from '../../server/service/formats/def';
+import { cyclesOf } from '../../server/service/formats/tester/program';
+import { analyse, lint, opened, simulatorOf, testsFor } from '../support/analyse';
 import { bench, count, s27 } from '../support/circuits';
 import { allPatterns, benchOf, circuits, faultsOf, respond } from '../support/oracle';
 
 async function inserted(text, options = {}) {
-  const analysis = await soundAnalysis(text, options);
+  const source = await opened(text, options);
+  const { analysis } = source;
   const plan = planChains(analysis.scan, options);
-  const { files, summary } = await insertChecked(analysis, options, {
+  const { files, summary } = await insertChecked(source, {
     plan,
     cures: curesFor(analysis, options.fix ?? []),
   });
@@ -327,8 +328,8 @@ test.each([
   expect((await found(design(body))).map(({ message }) => message)).toEqual([
     expect.stringMatching(/\d faults?|corrupt/),
   ]);
-  const analysis = await soundAnalysis(design(body));
-  const { files } = await insertChecked(analysis, {}, { cures: curesFor(analysis, [rule]) });
+  const source = await opened(design(body));
+  const { files } = await insertChecked(source, { cures: curesFor(source.analysis, [rule]) });
   expect(await found(files[0].text)).toEqual([]);
 });
 

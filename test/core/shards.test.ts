@@ -4,12 +4,13 @@ import fs from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { defaultAtpgOptions } from '../../server/atpg/combinational/task';
-import { testSetOf } from '../../server/service/formats/common/test-set';
-import { merging, readParts, withFirstSearch } from '../../server/service/runtime/cluster/merging';
-import { fingerprintOf, partTextOf } from '../../server/service/runtime/cluster/parts';
-import { firstSearchOf } from '../../server/atpg/flows/model-testing';
+import { faultModels } from '../../server/atpg/flows/fault-models';
+import { singleThreaded, withFirstSearch } from '../../server/atpg/flows/method';
 import { makeTests } from '../../server/atpg/flows/testing';
-import { inThisThread, testsFor } from '../support/analyse';
+import { testSetOf } from '../../server/service/formats/common/test-set';
+import { merging, readParts } from '../../server/service/runtime/cluster/merging';
+import { fingerprintOf, partTextOf } from '../../server/service/runtime/cluster/parts';
+import { runtime, testsFor, unwatched } from '../support/analyse';
 import { c17, count, multiplierBench, s27 } from '../support/circuits';
 import { program, run, scratch, stuckat, stuckatJson } from '../support/command-line';
 import { eventually, openInServer } from '../support/language-client';
@@ -27,22 +28,28 @@ test('on random circuits, merged shards give the verdicts of one run, and need n
       async (circuit, shards, model) => {
         const options = { ...defaultAtpgOptions, model };
         const { analysis, testSet } = await testsFor(benchOf(circuit), options);
-        const [task, search] = firstSearchOf(analysis, options);
+        const [task, search] = faultModels[model].firstSearch(
+          analysis,
+          options,
+          runtime.tools.kernel,
+        );
         for (let index = 1; index <= shards; index++) {
           const shard = { index, count: shards };
-          const work = await inThisThread('generate', task, { ...search, shard });
+          const work = await runtime.generate(task, { ...search, shard });
           fs.writeFileSync(
             at(`${index}`),
             partTextOf({ shard, fingerprint: fingerprintOf(task), options }, work),
           );
         }
         // A merge that is out of time at once can only use what the parts hold.
-        const stopped = (name, given, jobOptions) =>
-          inThisThread(name, given, jobOptions, { deadline: 0 });
+        const stopped = singleThreaded(runtime.tools, {
+          ...unwatched,
+          shouldStop: () => true,
+        }).generate;
         const merge = merging(readParts(count(shards, (index) => at(`${index + 1}`))), stopped);
-        const results = await makeTests(analysis, options, withFirstSearch(inThisThread, merge));
+        const results = await makeTests(analysis, options, withFirstSearch(runtime, merge));
         expect(results.wasStopped).toBe(false);
-        expect(testSetOf(analysis.faults, results)).toMatchObject({
+        expect(testSetOf(results)).toMatchObject({
           faults: testSet.faults,
           untestable: testSet.untestable,
         });

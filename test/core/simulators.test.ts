@@ -3,14 +3,14 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { taskOf } from '../../server/atpg/combinational/task';
 import { faultNamed } from '../../server/atpg/explain/fault-names';
-import { verdictNames } from '../../server/circuit/faults/fault';
 import { faultListsOf, simulated } from '../../server/atpg/inspection/inspection';
 import { gradeByMethod } from '../../server/atpg/sequential/method-grading';
+import { verdictNames } from '../../server/circuit/faults/fault';
 import { ConcurrentSimulator } from '../../server/engines/simulate/methods/concurrent';
 import { simulatorNames } from '../../server/engines/simulate/methods/method';
 import { ParallelSimulator } from '../../server/engines/simulate/methods/parallel';
 import { SerialSimulator } from '../../server/engines/simulate/methods/serial';
-import { analyse, inThisThread, unwatched } from '../support/analyse';
+import { analyse, unwatched } from '../support/analyse';
 import { bench, count, multiplierBench, s27 } from '../support/circuits';
 import { scratch, stuckat, stuckatJson } from '../support/command-line';
 import { faultsOf, verilogOf } from '../support/oracle';
@@ -73,11 +73,11 @@ test('every fault simulator equals plain simulation, with X, under any scan', ()
 });
 
 async function listsOf(text, method, ...vectors) {
-  const { nets, detected } = await faultListsOf(
-    await analyse(text),
-    { vectors, method, mostEach: 99 },
-    inThisThread,
-  );
+  const { nets, detected } = await faultListsOf(await analyse(text), {
+    vectors,
+    method,
+    mostEach: 99,
+  });
   const by = (part) => Object.fromEntries(nets.map((net) => [net.net, names(net[part])]));
   return { at: by('faults'), masked: by('masked'), detected: names(detected) };
 }
@@ -215,11 +215,7 @@ test('grade gives the same report under a classical simulator', () => {
 });
 
 async function simulate(text, vectors, options = {}) {
-  return simulated(
-    await analyse(text),
-    { vectors, method: 'event', delays: [], ...options },
-    inThisThread,
-  );
+  return simulated(await analyse(text), { vectors, method: 'event', delays: [], ...options });
 }
 
 describe('logic simulation', () => {

@@ -1,12 +1,12 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { evaluateNetwork } from '../../server/circuit/network';
-import { matrixView } from '../../server/atpg/inspection/matrix-view';
 import { blockedIn, hazardsIn, loopsOf, simulated } from '../../server/atpg/inspection/inspection';
+import { matrixView } from '../../server/atpg/inspection/matrix-view';
+import { evaluateNetwork } from '../../server/circuit/network';
 import { gateGraph } from '../../server/circuit/testability/gate-graph';
 import { reconvergenceOf } from '../../server/circuit/testability/reconvergence';
-import { analyse, atpg, inThisThread, lint } from '../support/analyse';
+import { analyse, atpg, lint } from '../support/analyse';
 import { bench, c17, multiplierBench } from '../support/circuits';
 import { scratch, stuckatJson } from '../support/command-line';
 import { allTestsIn, vectorsOf } from '../support/engines';
@@ -21,10 +21,10 @@ function circuit(text, outputs = 'y') {
   return bench([...inputs].sort().join(' '), outputs, gates);
 }
 
-const loopsIn = async (text) => loopsOf(await analyse(text), 999, inThisThread);
-const blocked = async (text) => blockedIn(await analyse(text), inThisThread);
+const loopsIn = async (text) => loopsOf(await analyse(text), 999);
+const blocked = async (text) => blockedIn(await analyse(text));
 const hazardsOf = async (text, scope = 'outputs') =>
-  hazardsIn(await analyse(text), scope, inThisThread);
+  hazardsIn(await analyse(text), scope, () => false);
 const findings = async (rule, ...given) =>
   (await lint(...given)).filter((found) => found.rule === rule);
 const ends = ({ loops }) => loops.map(({ stem, gate }) => `${stem}>${gate}`).sort();
@@ -297,11 +297,11 @@ describe('static hazards', () => {
 
   test('the step that is given makes the clock glitch in simulation', async () => {
     const [{ vectors }] = (await hazardsOf(switched, 'controls')).hazards;
-    const { glitches } = await simulated(
-      await analyse(switched),
-      { vectors, method: 'event', delays: [] },
-      inThisThread,
-    );
+    const { glitches } = await simulated(await analyse(switched), {
+      vectors,
+      method: 'event',
+      delays: [],
+    });
     expect(glitches).toMatchObject([{ net: 'c', values: '101' }]);
   });
 

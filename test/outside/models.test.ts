@@ -137,7 +137,7 @@ test('transistor tests show their faults at switch level, in whatever order the 
       `module m ${ports} supply1 vdd; supply0 gnd;\n${lines((gate) => gate)}\nendmodule`,
       { model: 'transistor' },
     );
-    const { faults } = results.model;
+    const { faults } = results;
     const trials = [...faults.classOf.keys()]
       .filter((fault) => results.firstTest[fault] >= 0)
       .flatMap((fault) =>

@@ -1,13 +1,13 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { PatternFile } from '../../server/service/formats/pattern-readers/reading';
-import { testSetOf } from '../../server/service/formats/common/test-set';
-import { readSource } from '../../server/service/runtime/files';
+import { gradeGiven } from '../../server/atpg/flows/given-tests';
 import { simulated } from '../../server/atpg/inspection/inspection';
-import { openDesign } from '../../server/service/runtime/open-design';
-import { gradeGiven } from '../../server/atpg/flows/testing';
 import { simulatorNames } from '../../server/engines/simulate/methods/method';
-import { analyse, inThisThread } from '../support/analyse';
+import { testSetOf } from '../../server/service/formats/common/test-set';
+import { PatternFile } from '../../server/service/formats/pattern-readers/reading';
+import { readSource } from '../../server/service/runtime/files';
+import { openDesign } from '../../server/service/runtime/open-design';
+import { analyse, runtime } from '../support/analyse';
 import { c17, count } from '../support/circuits';
 import { scratch } from '../support/command-line';
 import { real } from './real-files';
@@ -26,10 +26,10 @@ async function agree(file, rows, simulators, options = {}) {
   const { inputs, flops } = analysis.circuit;
   const text = randomRows(rows, inputs.length + (options.scan ? 0 : flops.length)).join('\n');
   const given = new PatternFile({ path: 'tests.txt', text }).testsFor(analysis.scan);
-  const { results } = await gradeGiven(analysis, given, {}, inThisThread);
-  expect(testSetOf(analysis.faults, results).classes.detected).toBeGreaterThan(20);
+  const { results } = await gradeGiven(analysis, given, {}, runtime);
+  expect(testSetOf(results).classes.detected).toBeGreaterThan(20);
   for (const simulator of simulators) {
-    const found = (await gradeGiven(analysis, given, { simulator }, inThisThread)).results;
+    const found = (await gradeGiven(analysis, given, { simulator }, runtime)).results;
     for (const part of ['verdicts', 'firstTest', 'firstCycle'])
       expect(found[part]?.join(), `${simulator} ${part}`).toBe(results[part]?.join());
   }
@@ -58,11 +58,12 @@ test('every change under inertial delays is at the time that Icarus Verilog give
   }));
   const vectors = randomRows(60, 5);
   const delays = gates.map(({ nets, delay }) => `${nets[0]}=${delay}`);
-  const { nets, starts, glitches } = await simulated(
-    await analyse(c17),
-    { vectors, method: 'event', delays, isInertial: true },
-    inThisThread,
-  );
+  const { nets, starts, glitches } = await simulated(await analyse(c17), {
+    vectors,
+    method: 'event',
+    delays,
+    isInertial: true,
+  });
   const at = scratch();
   fs.writeFileSync(
     at('timed.v'),

@@ -1,25 +1,25 @@
 import { generateTests } from '../../server/atpg/combinational/flow';
 import { proveFaults } from '../../server/atpg/combinational/proofs';
 import { defaultAtpgOptions, taskOf } from '../../server/atpg/combinational/task';
+import { singleThreaded } from '../../server/atpg/flows/method';
 import { makeTests } from '../../server/atpg/flows/testing';
 import { verdictNames } from '../../server/circuit/faults/fault';
 import { evaluateNetwork } from '../../server/circuit/network';
+import { fromPatterns } from '../../server/circuit/patterns/results';
 import { bitText } from '../../server/circuit/patterns/signals';
 import { blockingErrors, diagnosticsOf } from '../../server/dft/drc/diagnostics';
 import { defaultRuleSettings } from '../../server/dft/drc/rule';
 import { testSetOf } from '../../server/service/formats/common/test-set';
 import { loadTools } from '../../server/service/runtime/assets';
+import { readSourceAfresh } from '../../server/service/runtime/design-cache';
 import { openDesign } from '../../server/service/runtime/open-design';
-import { runJob } from '../../server/service/runtime/runner';
 
 export const unwatched = { shouldStop: () => false, report: () => undefined };
 
-export function analyse(text, options) {
-  return openDesign(
-    [{ path: /\bmodule\b/.test(text) ? 'design.v' : 'design.bench', text }],
-    options,
-  );
-}
+const filesOf = (text) => [{ path: /\bmodule\b/.test(text) ? 'design.v' : 'design.bench', text }];
+
+export const sourceOf = (text, options = {}) => ({ files: filesOf(text), options });
+export const analyse = (text, options) => openDesign(filesOf(text), options);
 
 export function netNamed({ circuit }, name) {
   const net = circuit.netNode.findIndex((_, index) => circuit.wiring.netName(index) === name);
@@ -51,20 +51,22 @@ export async function atpg(text, options = {}) {
   return {
     analysis,
     results,
-    testSet: testSetOf(faults, results),
+    testSet: testSetOf(fromPatterns(faults, results)),
     verdicts,
     verdictOf: Object.fromEntries(verdicts),
   };
 }
 
-export const inThisThread = (name, task, options, control) =>
-  runJob(name, task, options, { inThisThread: true, threads: 1, ...control });
+export const runtime = singleThreaded(await loadTools(), unwatched);
+
+/** A text with the way to read its rewrites, as the service opens it. */
+export const opened = (text, options = {}) => readSourceAfresh(sourceOf(text, options));
 
 /** Tests under whatever scan the options and the netlist give, as the fronts make them. */
 export async function testsFor(text, options = {}) {
   const analysis = await soundAnalysis(text, options);
-  const results = await makeTests(analysis, { ...defaultAtpgOptions, ...options }, inThisThread);
-  return { analysis, results, testSet: testSetOf(analysis.faults, results) };
+  const results = await makeTests(analysis, { ...defaultAtpgOptions, ...options }, runtime);
+  return { analysis, results, testSet: testSetOf(results) };
 }
 
 /** Diagnostics, each with its place and the text under it. */

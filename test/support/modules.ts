@@ -1,8 +1,8 @@
 import { defaultAtpgOptions } from '../../server/atpg/combinational/task';
+import { testModules } from '../../server/atpg/modules/module-testing';
 import { testSetOf } from '../../server/service/formats/common/test-set';
 import { PackageFile, packageText } from '../../server/service/formats/test-package';
-import { testModules } from '../../server/service/operations/modules';
-import { inThisThread, soundAnalysis } from './analyse';
+import { runtime, soundAnalysis } from './analyse';
 import { count } from './circuits';
 
 export const bits = (value, width) => value.toString(2).padStart(width, '0');
@@ -17,19 +17,17 @@ export async function reused(text, { packages = [], ...options } = {}) {
         text: typeof made === 'string' ? made : JSON.stringify({ format: 1, ...made }, null, 1),
       }),
   );
-  let mappings;
-  const run = async (name, ...rest) => {
-    const result = await inThisThread(name, ...rest);
-    if (name === 'reuseTests') mappings = result.kinds.flatMap((kind) => kind.mappings);
-    return result;
-  };
-  const made = await testModules(analysis, { ...defaultAtpgOptions, ...options, imported }, run);
+  const made = await testModules(
+    analysis,
+    { ...defaultAtpgOptions, ...options, imported },
+    runtime,
+  );
   return {
     ...made,
-    mappings,
+    mappings: made.kinds.flatMap((kind) => kind.mappings),
     files: made.kinds.map((kind) => JSON.parse(packageText(kind.package))),
     instances: made.kinds.flatMap((kind) => kind.instances),
-    testSet: testSetOf(analysis.faults, made.results),
+    testSet: testSetOf(made.results),
   };
 }
 

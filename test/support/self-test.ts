@@ -1,19 +1,13 @@
-import { loadTools } from '../../server/service/runtime/assets';
-import { textsOf } from '../../server/dft/improve/improver';
-import { makeSelfTest } from '../../server/dft/bist/insertion';
-import { soundAnalysis, unwatched } from './analyse';
+import { performHere } from '../../server/service/in-thread';
+import { sourceOf } from './analyse';
 
 /** A text with a self-test in it. The options are those of the design and of the self-test together. */
 export async function selfTested(text, options = {}) {
-  const design = textsOf(await soundAnalysis(text, options), options);
-  const all = { style: 'chains', patterns: 40, width: 32, seed: 1, ...options };
-  const made = await makeSelfTest(
-    undefined,
-    { design, options: all },
-    await loadTools(),
-    unwatched,
-  );
-  return { ...made, text: made.files[0].text };
+  const { files, topUp, ...made } = await performHere('bist', sourceOf(text, options), {
+    patterns: 40,
+    ...options,
+  });
+  return { ...made, verilog: files.v, text: files.bench ?? files.v, topUp: JSON.parse(topUp) };
 }
 
 /**

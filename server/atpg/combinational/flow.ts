@@ -1,7 +1,7 @@
 import type { Monitor } from '../../base/monitor';
 import { statusOf, Verdict } from '../../circuit/faults/fault';
 import type { Pattern } from '../../circuit/network';
-import type { TestResults } from '../../circuit/patterns/results';
+import type { PatternResults } from '../../circuit/patterns/results';
 import { type Expectations, FaultSimulator } from '../../engines/simulate/fault-simulator';
 import { gradePatterns, noTest } from '../../engines/simulate/grading';
 import { compact } from './compaction';
@@ -27,7 +27,7 @@ export function generateTests(
   tools: Tools,
   monitor: SavingMonitor,
   pool = singleThread,
-): TestResults {
+): PatternResults {
   const context = new WorkerContext(task, options.engine, tools, monitor.shouldStop);
   const { shard, earlier } = options;
   const plan = planFor(options.effort, task.network.nodeCount);
@@ -69,7 +69,7 @@ export function generateTests(
   return { ...(isFinal ? withoutIdle(results) : results), lowerBound, wasStopped };
 }
 
-function withoutIdle(results: TestResults): TestResults {
+function withoutIdle(results: PatternResults): PatternResults {
   const kept = [...new Set(results.firstTest)]
     .filter((test) => test !== noTest)
     .sort((a, b) => a - b);
@@ -89,7 +89,7 @@ export function decideAll(
   tools: Tools,
   monitor: Monitor,
   pool = singleThread,
-): TestResults {
+): PatternResults {
   const context = new WorkerContext(task, 'auto', tools, monitor.shouldStop);
   const generator = new PatternGenerator(
     context,
@@ -118,7 +118,7 @@ export function gradeTests(
   patterns: readonly Pattern[],
   expected: Expectations,
   kernel: WebAssembly.Module,
-): TestResults {
+): PatternResults {
   return checkedResults(
     new FaultSimulator(kernel, task.network, task.targets.length),
     task,
@@ -133,7 +133,7 @@ function checkedResults(
   task: AtpgTask,
   patterns: readonly Pattern[],
   expected?: Expectations,
-): TestResults {
+): PatternResults {
   const responses: Uint8Array[] = [];
   const firstTest = gradePatterns(simulator, task.targets, patterns, { expected, responses });
   const verdicts = task.verdicts.map((verdict, faultClass) => {

@@ -1,6 +1,6 @@
 import type { Monitor } from '../../base/monitor';
 import { Verdict } from '../../circuit/faults/fault';
-import type { TestResults } from '../../circuit/patterns/results';
+import type { PatternResults } from '../../circuit/patterns/results';
 import { type Argument, RedundancyExplainer } from '../../engines/implication/redundancy-arguments';
 import { groupByCause } from '../../engines/implication/redundancy-causes';
 import { decideAll } from './flow';
@@ -16,7 +16,7 @@ export interface Redundancy {
 
 export interface Proofs {
   /** Every fault's verdict, with tests that are valid but not compacted. */
-  readonly results: TestResults;
+  readonly results: PatternResults;
   readonly redundancies: readonly Redundancy[];
   /** Causes past the limit, which were not explained. */
   readonly unexplained: number;

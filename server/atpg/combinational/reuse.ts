@@ -8,13 +8,13 @@ import {
   Op,
   type Pattern,
 } from '../../circuit/network';
-import type { TestResults } from '../../circuit/patterns/results';
+import type { PatternResults } from '../../circuit/patterns/results';
 import type { AtpgTask } from './task';
 
 /** What was worked out for an earlier version of a design. */
 export interface Earlier {
   readonly task: AtpgTask;
-  readonly results: Pick<TestResults, 'patterns' | 'verdicts'>;
+  readonly results: Pick<PatternResults, 'patterns' | 'verdicts'>;
   /** For each control of the new version, the index of the old one of the same name, or -1. */
   readonly controls: Int32Array;
 }

@@ -27,7 +27,7 @@ export function taskOf(faults: FaultList, clockLines?: Iterable<number>): AtpgTa
 export const efforts = ['fast', 'normal', 'max'] as const;
 export type Effort = (typeof efforts)[number];
 
-/** What the controls get that no fault needs. `adjacent` repeats the bit before, which saves power in a shift. */
+/** What the PIs and PPIs get that are not care bits. `adjacent` repeats the bit before, which saves power in a shift. */
 export const fills = ['random', '0', '1', 'adjacent', 'x'] as const;
 export type Fill = (typeof fills)[number];
 
@@ -45,7 +45,7 @@ export const defaultAtpgOptions: AtpgOptions = {
   fill: 'random',
 };
 
-/** The compiled code that the algorithms run on. Loading it is left to `jobs`. */
+/** The compiled code that the algorithms run on. The service loads it. */
 export interface Tools {
   readonly kernel: WebAssembly.Module;
   readonly solver: WebAssembly.Module;

@@ -1,19 +1,21 @@
 import { InputError } from '../../base/errors';
 import { groupBy, membersOf } from '../../base/groups';
 import { counted, grouped } from '../../base/wording';
-import { sequenceOf, type TestResults } from '../../circuit/patterns/results';
+import { isPlain } from '../../circuit/patterns/model-options';
+import { isCombinational, type TestResults } from '../../circuit/patterns/results';
 import { signalNamesOf } from '../../circuit/patterns/signals';
 import { type ChainLimits, planChains } from '../../circuit/scan/planning';
 import type { Analysis } from '../../circuit/testability/analysis';
-import type { SourceText, Span } from '../../netlist/source';
-import { readFailureLog } from '../../service/formats/failure-log';
+import type { Span } from '../../netlist/source';
 import type { AtpgTask } from '../combinational/task';
-import { allTargets, gradeReduced, patternsOf, reductionOf } from '../flows/model-testing';
-import type { Runner } from '../flows/testing';
+import { faultModelOf } from '../flows/fault-models';
+import type { AtpgRuntime } from '../flows/method';
+import { allTargets, gradeReduced, patternsFor } from '../flows/reduced-grading';
 import type { Reduction } from '../models/reduction';
 import type { DictionaryKind } from './dictionary';
-import type { Match } from './ranking';
+import type { Match, Observation } from './ranking';
 import type { ChainCells } from './stuck-cell';
+import { buildDictionary, distinguishClasses, findSuspects } from './suspects';
 
 export interface Candidate extends Match {
   /** All that the tests cannot tell apart. */
@@ -41,6 +43,22 @@ export interface Resolution {
   readonly entries?: readonly { faults: string[]; tests: number[]; failures?: string[] }[];
 }
 
+/** What the reader of a failure log must know of the tests. */
+export interface LogContext {
+  /** The outputs, and then the flops. */
+  readonly names: readonly string[];
+  readonly outputCount: number;
+  readonly chains: readonly ChainCells[];
+  /** By test: the response of its last cycle, and the number of that cycle. */
+  readonly expected: readonly Uint8Array[];
+  readonly lastCycles: readonly number[];
+}
+
+export interface FailureLog extends Observation {
+  readonly failsChainTest: boolean;
+  readonly notes: readonly string[];
+}
+
 /** Tests of a design, made ready to explain what a chip did under them. */
 export class Diagnoser {
   /** After `diagnose`: the place of each fault of each candidate, and the classes of the first. */
@@ -53,34 +71,33 @@ export class Diagnoser {
   constructor(
     private readonly analysis: Analysis,
     private readonly results: TestResults,
-    private readonly run: Runner,
+    private readonly runtime: AtpgRuntime,
   ) {
-    const options = results.model?.options ?? {};
-    if (options.model === 'iddq')
-      throw new InputError('Current tests fail no output, so they cannot be diagnosed.');
-    if (results.scanned?.includes(0) || (results.sequences && !results.model))
+    const { model, scanned, tests } = results;
+    const { reduce, title } = faultModelOf(model);
+    if (!reduce)
+      throw new InputError(`${title} tests fail no output, so they cannot be diagnosed.`);
+    if (scanned.includes(0) || (isPlain(model) && !isCombinational(results)))
       throw new InputError('Diagnosis needs tests under full scan, with one capture each.');
-    this.reduction = reductionOf(analysis, options, 0);
+    this.reduction = reduce(analysis, model, 0, runtime.tools.kernel);
     const { outputs, scanCells } = signalNamesOf(analysis.circuit);
     this.names = [...outputs, ...scanCells];
-    this.expected = results.patterns.map(
-      (_, test) => sequenceOf(results, test).at(-1)?.response as Uint8Array,
-    );
+    this.expected = tests.map((cycles) => cycles[cycles.length - 1].response);
   }
 
-  async diagnose(source: SourceText, limits: ChainLimits = {}): Promise<Diagnosis> {
+  diagnose(readLog: (context: LogContext) => FailureLog, limits: ChainLimits = {}): Diagnosis {
     const { analysis, names, expected, reduction } = this;
     const { circuit, scan } = analysis;
     const chains = planChains(scan, limits).chains.map(({ cells, inverted }): ChainCells => {
       const isInverted = new Set(inverted);
       return cells.map((cell) => [scan.indexOf(cell) as number, Number(isInverted.has(cell))]);
     });
-    const log = readFailureLog(source, {
+    const log = readLog({
       names,
       outputCount: circuit.outputs.length,
       chains,
       expected,
-      lastCycles: expected.map((_, test) => sequenceOf(this.results, test).length - 1),
+      lastCycles: this.results.tests.map(({ length }) => length - 1),
     });
     const { notes, failsChainTest, ...observation } = log;
     const failures = [...log.failures].sort((a, b) => a - b).map((bit) => this.bitName(bit));
@@ -93,12 +110,16 @@ export class Diagnoser {
         candidates: [],
       };
     const [task, given] = this.evidence();
-    const suspects = await this.run('findSuspects', task, {
-      ...given,
-      observation,
-      chains: reduction.application ? [] : chains,
-      blamesChain: failsChainTest,
-    });
+    const suspects = findSuspects(
+      task,
+      {
+        ...given,
+        observation,
+        chains: reduction.application ? [] : chains,
+        blamesChain: failsChainTest,
+      },
+      this.runtime.tools,
+    );
     const { faults } = reduction;
     const members = groupBy(faults.classOf, faults.leader.length);
     const entries = suspects.map(({ classes = [], cells = [] }) => [
@@ -151,17 +172,19 @@ export class Diagnoser {
   }
 
   /** After `diagnose`: tests that tell the faults of the first candidate apart, and a sentence on what they achieve. */
-  async distinguish(seed: number): Promise<{ results?: TestResults; summary: string }> {
+  distinguish(seed: number): { results?: TestResults; summary: string } {
     const { reduction, best } = this;
+    const { tools, monitor } = this.runtime;
     if (best.length < 2)
       return {
         summary: 'The first candidate holds no faults that further tests could tell apart.',
       };
     const { targets, owners } = allTargets(reduction, (faultClass) => best.includes(faultClass));
-    const { patterns, groups, wasStopped } = await this.run(
-      'distinguishClasses',
+    const { patterns, groups, wasStopped } = distinguishClasses(
       { ...this.evidence()[0], targets },
       { owners, seed },
+      tools,
+      monitor,
     );
     const classes = `${grouped(best.length)} classes of the first candidate`;
     if (patterns.length === 0)
@@ -172,18 +195,22 @@ export class Diagnoser {
       };
     const rest = groups.length < best.length && !wasStopped ? ', and no test can do more' : '';
     return {
-      results: gradeReduced(reduction, patterns),
+      results: gradeReduced(reduction, patterns, tools.kernel),
       summary: `${counted(patterns.length, 'further test splits', 'further tests split')} the ${classes} into ${grouped(groups.length)} groups${rest}.`,
     };
   }
 
-  async dictionary(kind: DictionaryKind, listsEntries: boolean): Promise<Resolution> {
+  dictionary(kind: DictionaryKind, listsEntries: boolean): Resolution {
     const [task, given] = this.evidence();
-    const groups = await this.run('buildDictionary', task, {
-      ...given,
-      kind,
-      listsBits: listsEntries,
-    });
+    const groups = buildDictionary(
+      task,
+      {
+        ...given,
+        kind,
+        listsBits: listsEntries,
+      },
+      this.runtime.tools,
+    );
     const { faults } = this.reduction;
     const sizes = groups.map(({ classes }) => classes.length);
     const detected = sizes.reduce((sum, size) => sum + size, 0);
@@ -222,7 +249,7 @@ export class Diagnoser {
       {
         owners,
         classCount: reduction.verdicts.length,
-        patterns: patternsOf(reduction, results),
+        patterns: patternsFor(reduction, results.tests),
         expected,
       },
     ];

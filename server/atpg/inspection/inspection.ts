@@ -1,18 +1,29 @@
+// Logic simulation, reconvergence, hazards and multi-valued test sets, in the user's names.
 import { InputError } from '../../base/errors';
 import { quoted } from '../../base/wording';
 import { withoutHolds } from '../../circuit/faults/structural';
 import type { Analysis } from '../../circuit/testability/analysis';
-import { gateGraph } from '../../circuit/testability/gate-graph';
+import { gateGraph, pathCount } from '../../circuit/testability/gate-graph';
+import { bodyOf, reconvergenceOf } from '../../circuit/testability/reconvergence';
+import { hazardsOf } from '../../engines/hazards/hazards';
+import { blockedFaults } from '../../engines/implication/blocked-faults';
+import { cutLines } from '../../engines/multivalued/cut-lines';
+import { levelHazards } from '../../engines/multivalued/hazards';
 import { lineNamed, modelOf } from '../../engines/multivalued/model';
-import type { LineTests } from '../../engines/multivalued/test-sets';
-import type { LogicMethod } from '../../engines/simulate/logic-simulation';
-import type { AtpgTask } from '../combinational/task';
-import type { Runner } from '../flows/testing';
-import { faultListReport, type FaultListReport, type ListMethod } from './fault-lists';
+import { type LineTests, lineTests } from '../../engines/multivalued/test-sets';
+import { type LogicMethod, simulateLogic } from '../../engines/simulate/logic-simulation';
+import { taskFor } from '../flows/reduced-grading';
+import {
+  faultListReport,
+  type FaultListReport,
+  faultListsAt,
+  type ListMethod,
+} from './fault-lists';
 import {
   hazardQuestion,
   hazardReport,
   type HazardReport,
+  type HazardRow,
   type HazardScope,
   levelHazardReport,
   levelTargets,
@@ -21,8 +32,6 @@ import { blockedReport, type BlockedReport, loopReport, type LoopReport } from '
 import { levelSimulationOf, type Simulation, simulationOf } from './simulation-report';
 import { assignmentsOf, delaysOf } from './vectors';
 
-/** Simulation, loops, hazards and multi-valued test sets, for the editor and the command line alike. */
-
 export interface SimulationOptions {
   readonly vectors: readonly string[];
   readonly method: LogicMethod;
@@ -30,12 +39,8 @@ export interface SimulationOptions {
   readonly isInertial: boolean;
 }
 
-function taskFor(
-  { circuit: { network } }: Analysis,
-  targets: Int32Array = new Int32Array(),
-): AtpgTask {
-  return { network, targets, verdicts: new Uint8Array(targets.length), heldNodes: [] };
-}
+const hazardBudget = { perCone: 300_000, total: 4_000_000, mostCubes: 8 };
+const mostLevelSteps = 3e8;
 
 export function requireBinary({ design }: Analysis, what: string): void {
   if (design.radix)
@@ -44,18 +49,14 @@ export function requireBinary({ design }: Analysis, what: string): void {
     );
 }
 
-export async function simulated(
-  analysis: Analysis,
-  options: SimulationOptions,
-  run: Runner,
-): Promise<Simulation> {
+export function simulated(analysis: Analysis, options: SimulationOptions): Simulation {
   const { circuit, design } = analysis;
   if (options.delays.length > 0 || options.isInertial) {
     requireBinary(analysis, 'Simulation with delays');
     if (options.method === 'compiled') throw new InputError('Compiled simulation has no delays.');
   }
   if (design.radix) return levelSimulationOf(circuit, modelOf(circuit), options.vectors);
-  const history = await run('simulateLogic', taskFor(analysis), {
+  const history = simulateLogic(circuit.network, {
     ...options,
     vectors: assignmentsOf(circuit, options.vectors),
     delays: delaysOf(circuit, options.delays),
@@ -63,65 +64,55 @@ export async function simulated(
   return simulationOf(circuit, history);
 }
 
-export async function faultListsOf(
+export function faultListsOf(
   analysis: Analysis,
   {
     vectors,
     method,
     mostEach,
   }: { vectors: readonly string[]; method: ListMethod; mostEach: number },
-  run: Runner,
-): Promise<FaultListReport> {
+): FaultListReport {
   requireBinary(analysis, 'Fault simulation');
   const { circuit, faults } = analysis;
-  const task = taskFor(
-    analysis,
-    faults.classOf.map((_, fault) => faults.onLine(fault)),
-  );
+  const targets = faults.classOf.map((_, fault) => faults.onLine(fault));
+  const task = taskFor({ network: circuit.network, heldNodes: [] }, targets);
   const nodes = circuit.netNode.filter((_, net) => circuit.wiring.signalOf(net)).sort();
   const options = { method, vectors: assignmentsOf(circuit, vectors), nodes, mostEach };
-  return faultListReport(faults, nodes, await run('faultLists', task, options));
+  return faultListReport(faults, nodes, faultListsAt(task, options));
 }
 
-export async function loopsOf(
-  analysis: Analysis,
-  mostLoops: number,
-  run: Runner,
-): Promise<LoopReport & { paths: string }> {
+export function loopsOf(analysis: Analysis, mostLoops: number): LoopReport & { paths: string } {
   const graph = gateGraph(analysis.circuit);
-  const found = await run('reconvergence', taskFor(analysis), { graph, mostLoops });
-  return { ...loopReport(analysis.circuit, graph, found), paths: String(found.paths) };
+  const found = reconvergenceOf(graph, mostLoops);
+  return { ...loopReport(analysis.circuit, graph, found), paths: String(pathCount(graph)) };
 }
 
-export async function blockedIn(analysis: Analysis, run: Runner): Promise<BlockedReport> {
+export function blockedIn(analysis: Analysis): BlockedReport {
   requireBinary(analysis, 'The check for redundancy');
-  // What only a held port hides, a shift or the chip's normal use may still need.
-  const task = { ...taskFor(analysis), network: withoutHolds(analysis.circuit) };
-  return blockedReport(analysis.faults, await run('blockedFaults', task, {}));
+  // Holds are left out, since a shift or the chip's normal use may need logic that they hide.
+  return blockedReport(analysis.faults, blockedFaults(withoutHolds(analysis.circuit)));
 }
 
 /** A multi-valued netlist also gets the smallest sets of lines that cut every race, where they can be listed. */
-export async function hazardsIn(
+export function hazardsIn(
   analysis: Analysis,
   scope: HazardScope,
-  run: Runner,
-): Promise<HazardReport & { cutLines?: string[][] }> {
+  shouldStop: () => boolean,
+): HazardReport & { cutLines?: string[][] } {
   const { circuit, design } = analysis;
   if (!design.radix) {
     const question = hazardQuestion(circuit, scope);
-    return hazardReport(circuit, question, await run('hazards', taskFor(analysis), question));
+    const { roles, targets } = question;
+    const found = hazardsOf(circuit.network, roles, targets, hazardBudget, shouldStop);
+    return hazardReport(circuit, question, found);
   }
   const model = modelOf(circuit);
   const targets = levelTargets(model, scope);
-  const found = await run('levelHazards', taskFor(analysis), { model, targets });
-  return { ...levelHazardReport(model, targets.length, found), cutLines: found.cutLines };
+  const found = levelHazards(model, targets, mostLevelSteps);
+  return { ...levelHazardReport(model, targets.length, found), cutLines: cutLines(model) };
 }
 
-export async function testsOfLine(
-  analysis: Analysis,
-  name: string,
-  run: Runner,
-): Promise<LineTests> {
+export function testsOfLine(analysis: Analysis, name: string): LineTests {
   if (!analysis.design.radix)
     throw new InputError(
       'This netlist is binary, so stuckat explain --all-tests lists the tests of its faults.',
@@ -132,5 +123,20 @@ export async function testsOfLine(
     throw new InputError(
       `There is no line ${quoted(name)}. Name a net, or its branch into a gate as NET->GATE.`,
     );
-  return run('lineTests', taskFor(analysis), { model, line });
+  return lineTests(model, line, mostLevelSteps);
+}
+
+/** The nets between the stem and the gate of a reconvergent loop. Undefined if either name is unknown. */
+export function loopNets(
+  { circuit }: Analysis,
+  ends: { stem: string; gate: string },
+): HazardRow['nets'] | undefined {
+  const graph = gateGraph(circuit);
+  const { netOf } = graph;
+  const [stem, gate] = [ends.stem, ends.gate].map((name) =>
+    netOf.findIndex((net) => circuit.wiring.netName(net) === name),
+  );
+  if (stem < 0 || gate < 0) return undefined;
+  const racing = bodyOf(graph, { stem, gate }).map((vertex) => netOf[vertex]);
+  return { source: netOf[stem], target: netOf[gate], racing };
 }

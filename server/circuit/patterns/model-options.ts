@@ -9,7 +9,7 @@ export const modelNames = [
 ] as const;
 export type ModelName = (typeof modelNames)[number];
 
-/** Where the second state of a two-cycle test comes from: the first cycle's capture, or one more shift. */
+/** Where the second state of a two-cycle test comes from: launch on capture (LOC), or on shift (LOS). */
 export const launches = ['capture', 'shift'] as const;
 export type Launch = (typeof launches)[number];
 
@@ -30,36 +30,17 @@ export interface ModelOptions {
   /** Without `bridges`: how many pairs of nets to draw, and their kind. */
   readonly sample?: number;
   readonly bridgeKind?: BridgeKind;
-  /** The most current measurements. */
+  /** The most IDDQ measurements. */
   readonly budget?: number;
   /** How many different tests each fault should have. */
   readonly detect?: number;
 }
 
+/** The same, once the model is settled. */
+export type FaultModelSetup = ModelOptions & { readonly model: ModelName };
+
 export const defaultPaths = 100;
 export const defaultSample = 1000;
-
-export const isTimed = (model: ModelName): boolean =>
-  model === 'transition' || model === 'path-delay';
-
-/** The options as a user gives them, with the bridges in a file. */
-export interface ModelFlags extends Omit<ModelOptions, 'bridges'> {
-  readonly bridges?: string;
-}
-
-/** The models that each option belongs to. */
-export const optionOwners: Record<
-  Exclude<keyof ModelFlags, 'model' | 'detect'>,
-  readonly ModelName[]
-> = {
-  launch: ['transition', 'path-delay', 'transistor'],
-  longPaths: ['transition'],
-  paths: ['path-delay'],
-  bridges: ['bridge'],
-  sample: ['bridge'],
-  bridgeKind: ['bridge'],
-  budget: ['iddq'],
-};
 
 export const isStuck = ({ model = 'stuck' }: ModelOptions): boolean => model === 'stuck';
 /** One detection of each stuck-at fault. */

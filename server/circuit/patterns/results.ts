@@ -1,41 +1,78 @@
 import type { Faults } from '../faults/faults';
 import type { Pattern } from '../network';
-import type { ModelOptions } from './model-options';
-import type { Sequence } from './sequence';
+import type { FaultModelSetup } from './model-options';
+import type { Sequence, SequenceResults } from './sequence';
 
+/** Tests of any fault model under any scan, and what is known of every fault. */
 export interface TestResults {
-  readonly patterns: readonly Pattern[];
-  readonly responses: readonly Uint8Array[];
-  /** Set where a test may have several cycles. `patterns` and `responses` then hold only the first of each. */
-  readonly sequences?: readonly Sequence[];
-  /** By class: the cycle of its first test that detects it. */
-  readonly firstCycle?: Int32Array;
-  /** Set where the classes are not those of the design's stuck-at faults, or more is asked of them. */
-  readonly model?: {
-    readonly options: ModelOptions;
-    readonly faults: Faults;
-    readonly flagged?: Readonly<Record<string, readonly string[]>>;
-  };
-  /** What an engine has to tell the user. */
-  readonly notes?: readonly string[];
-  /** By flop, where not all are scanned. */
-  readonly scanned?: Uint8Array;
-  /** By class. */
+  /** Each test is its cycles. A stuck-at test under full scan has one. */
+  readonly tests: readonly Sequence[];
+  /** By flop: 1 if the tests shift through it. */
+  readonly scanned: Uint8Array;
+  readonly model: FaultModelSetup;
+  readonly faults: Faults;
+  /** By class: its verdict, the first test that detects it or `noTest`, and the cycle of that test. */
   readonly verdicts: Uint8Array;
   readonly firstTest: Int32Array;
-  /** No complete test set has fewer tests than this. */
-  readonly lowerBound?: number;
-  /** The run was cancelled or out of time. Its tests are valid, but faults may be left. */
+  readonly firstCycle: Int32Array;
+  /** The names of faults that the model has more to say about, by what that is. */
+  readonly flagged: Readonly<Record<string, readonly string[]>>;
+  /** No complete test set has fewer tests than this. Undefined where no bound is known. */
+  readonly lowerBound: number | undefined;
+  /** What the user should know about the run, in whole sentences. */
+  readonly notes: readonly string[];
+  /** The run was stopped or out of time. Its tests are valid, but faults may be left. */
   readonly wasStopped: boolean;
 }
 
-export function sequenceOf(
-  { sequences, patterns, responses }: TestResults,
-  test: number,
-): Sequence {
-  return (
-    sequences?.[test] ?? [
-      { pattern: patterns[test], response: responses[test], loads: true, unloads: true },
-    ]
-  );
+/** What the combinational engines find: patterns of one network, and a verdict for each target. */
+export interface PatternResults extends Pick<TestResults, 'verdicts' | 'firstTest' | 'wasStopped'> {
+  readonly patterns: readonly Pattern[];
+  readonly responses: readonly Uint8Array[];
+  readonly lowerBound?: number;
+}
+
+export const cycleCount = ({
+  tests,
+}: {
+  readonly tests: readonly (readonly unknown[])[];
+}): number => tests.reduce((sum, { length }) => sum + length, 0);
+
+/** Every flop is scanned and every test has one cycle, so the tests are plain patterns. */
+export const isCombinational = ({
+  tests,
+  scanned,
+}: Pick<TestResults, 'tests' | 'scanned'>): boolean =>
+  !scanned.includes(0) && tests.every(({ length }) => length === 1);
+
+/** Each pattern becomes a full-scan test of one cycle. */
+export function fromPatterns(
+  faults: Faults,
+  { patterns, responses, verdicts, firstTest, lowerBound, wasStopped }: PatternResults,
+  model: FaultModelSetup = { model: 'stuck' },
+): TestResults {
+  return {
+    tests: patterns.map((pattern, test) => [
+      { pattern, response: responses[test], loads: true, unloads: true },
+    ]),
+    scanned: new Uint8Array(faults.circuit.flops.length).fill(1),
+    model,
+    faults,
+    verdicts,
+    firstTest,
+    firstCycle: new Int32Array(verdicts.length),
+    flagged: {},
+    lowerBound,
+    notes: [],
+    wasStopped,
+  };
+}
+
+export function fromSequences(
+  faults: Faults,
+  { sequences, ...found }: SequenceResults,
+  scanned: Uint8Array,
+): TestResults {
+  const model = { model: 'stuck' } as const;
+  return { ...found, tests: sequences, scanned, model, faults, flagged: {}, lowerBound: undefined };
 }

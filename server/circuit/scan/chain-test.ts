@@ -13,7 +13,7 @@ import {
   sourceOf,
 } from '../network';
 import { NodeQueue } from '../node-queue';
-import type { TestResults } from '../patterns/results';
+import { isCombinational, type TestResults } from '../patterns/results';
 import { nodeAtPin } from './shift-mode';
 import type { Tracing } from './tracing';
 import type { ScanView } from './view';
@@ -35,15 +35,15 @@ export function shiftClockLines(
 }
 
 /** Credits the chain test with the faults that no test detects, but that make an existing chain shift a wrong bit. */
-export function withChainTest<Results extends TestResults>(
+export function withChainTest(
   faults: FaultList,
   view: ScanView,
-  results: Results,
-): Results {
+  results: TestResults,
+): TestResults {
   const { tracing, circuit } = view;
   const { scanned } = results;
   const isInUse = (chain: Tracing['chains'][number]): boolean =>
-    chain.cells.every((cell) => scanned?.[view.indexOf(view.nameOf(cell)) ?? -1] ?? true);
+    chain.cells.every((cell) => scanned[view.indexOf(view.nameOf(cell)) ?? -1] ?? true);
   if (!tracing || tracing.chains.length === 0 || !tracing.chains.every(isInUse)) return results;
   const verdicts = results.verdicts.slice();
   const open = [...verdicts.keys()].filter(
@@ -99,17 +99,15 @@ function creditTwoPhaseClocks(faults: FaultList, { chains }: Tracing, results: T
       }
     }
   }
+  const patterns = isCombinational(results) ? results.tests : [];
   flops.forEach((_, flop) => {
-    const test = results.patterns.findIndex((pattern, index) => {
-      const [loaded, captured] = [
-        pattern[inputs.length + flop],
-        results.responses[index][outputs.length + flop],
-      ];
+    const test = patterns.findIndex(([{ pattern, response }]) => {
+      const [loaded, captured] = [pattern[inputs.length + flop], response[outputs.length + flop]];
       const isReset = flops[flop].cell.type.pins.some(
         ({ name }, pin) =>
           /^[RS]$/.test(name) && network.op[nodeAtPin(circuit, flops[flop], pin)] !== Op.Zero,
       );
-      return !results.sequences && !isReset && loaded + captured === 1;
+      return !isReset && loaded + captured === 1;
     });
     for (const line of test < 0 ? [] : circuit.clockLinesOf([flop]))
       for (const value of [0, 1]) credits.set(stuckAt(line, value), [Verdict.Detected, test]);

@@ -1,20 +1,18 @@
-import type { AtpgTask, Tools } from '../../atpg/combinational/task';
-import { taskUnder } from '../../atpg/flows/testing';
+import type { Tools } from '../../atpg/combinational/task';
+import { taskUnder } from '../../atpg/flows/method';
 import { InputError } from '../../base/errors';
 import { polynomialText, primitivePolynomial, signatureText } from '../../base/lfsr';
 import type { Monitor } from '../../base/monitor';
+import type { TestResults } from '../../circuit/patterns/results';
 import { designArea } from '../../circuit/scan/area';
 import { planChains } from '../../circuit/scan/planning';
 import { isTestModeName } from '../../circuit/scan/view';
 import { Analysis } from '../../circuit/testability/analysis';
-import type { SourceText } from '../../netlist/source';
-import type { TestSet } from '../../service/formats/common/test-set';
-import { verilogText } from '../../service/formats/netlists/verilog-writer';
-import { type DesignOptions, openDesign } from '../../service/runtime/open-design';
+import { ownFilesOf, reopen, type Rewritable, type SetUpChanges } from '../checked/rereading';
 import { insertChecked } from '../checked/scan-insertion';
 import { editorFor } from '../edit/editors';
 import type { MissionValues } from '../improve/fix';
-import { type DesignTexts, provedPoints, reopen, textsOf, within } from '../improve/improver';
+import { provedPoints } from '../improve/improver';
 import { chooseTestPoints } from '../improve/point-choice';
 import { pointSites } from '../improve/point-sites';
 import { decidedTask, insertTestPoints, pointText } from '../improve/test-points';
@@ -29,16 +27,12 @@ import type { SelfTestReport } from './report';
 import { buildRing } from './ring';
 import { ringSession } from './ring-session';
 import { defaultSelfTest, patternsToChooseBy, type SelfTestOptions } from './session';
-import { selfTestBench } from './testbench';
 import { topUpFor } from './top-up';
 
 export interface SelfTest {
-  /** The design's own files, with the self-test in them. */
-  readonly files: readonly SourceText[];
-  /** The same as one Verilog text, which the testbench fits. */
-  readonly verilog: string;
-  readonly testbench: string;
-  readonly topUp: TestSet;
+  /** The design with the self-test in it. */
+  readonly result: Analysis;
+  readonly topUp: TestResults;
   readonly report: SelfTestReport;
 }
 
@@ -55,35 +49,28 @@ interface Built {
 }
 
 interface Context {
-  readonly setUp: DesignOptions;
+  readonly read: Rewritable['read'];
   readonly options: SelfTestOptions;
   readonly prefix: string;
   readonly tools: Tools;
   readonly monitor: Monitor;
 }
 
-const secondsToTopUp = 60;
-
-/** The set-up for a text that has its chains, or needs none. */
-const withoutChoice = (setUp: DesignOptions): DesignOptions => ({
-  ...setUp,
-  scan: undefined,
-  exclude: undefined,
-});
+/** The finished text has its chains, or needs none. */
+const unscanned: SetUpChanges = { scan: 'none', exclude: undefined };
 
 async function finished(
   hardware: Hardware,
   isolation: InputIsolation,
-  setUp: DesignOptions,
+  read: Rewritable['read'],
 ): Promise<Analysis> {
-  const unscanned = { ...withoutChoice(setUp), scan: 'none' };
-  const { circuit } = await reopen(hardware, unscanned);
-  return reopen(isolateInputs(circuit, isolation), unscanned);
+  const { circuit } = await reopen(hardware, read, unscanned);
+  return reopen(isolateInputs(circuit, isolation), read, unscanned);
 }
 
 async function aroundChains(
   core: Analysis,
-  { setUp, options, prefix, monitor }: Context,
+  { read, options, prefix, monitor }: Context,
 ): Promise<Built> {
   const { chains, maxLength = chains === undefined ? defaultSelfTest.maxLength : undefined } =
     options;
@@ -94,17 +81,19 @@ async function aroundChains(
     isPlanned ? { chains, maxLength: options.maxLength } : { chains, maxLength },
   );
   const isNew = !plan.existing && plan.chains.length > 0;
-  const { design, scan } = isNew ? (await insertChecked(core, setUp, { plan })).analysis : core;
+  const { design, scan } = isNew
+    ? (await insertChecked({ analysis: core, read }, { plan })).analysis
+    : core;
   // The controller drives the scan enable, whatever level the tester holds it at.
   const enables = new Set(shiftEnables(scan).map(({ name }) => name));
   const hold = Object.fromEntries(
-    Object.entries(setUp.hold ?? {}).filter(([name]) => !enables.has(name)),
+    Object.entries(core.scan.setup.hold ?? {}).filter(([name]) => !enables.has(name)),
   );
-  const analysis = new Analysis(design, { hold, scanEnable: setUp.scanEnable });
+  const analysis = new Analysis(design, { hold, scanEnable: core.scan.setup.scanEnable });
   const scheme = chainScheme(analysis.scan, options);
   const session = new ChainSession(scheme, taskUnder(analysis, analysis.scanned), monitor);
   const built = buildAroundChains(scheme, prefix, session.signature);
-  const result = await finished(built.hardware, built.isolation, setUp);
+  const result = await finished(built.hardware, built.isolation, read);
   const running = new Analysis(result.design, { hold: { [prefix]: 1 }, scan: 'none' });
   if (!runsAsModelled(running.circuit, built, scheme, session.signatures))
     throw new InputError(
@@ -139,14 +128,14 @@ async function aroundChains(
 
 async function circular(
   core: Analysis,
-  { setUp, options, prefix, tools, monitor }: Context,
+  { read, options, prefix, tools, monitor }: Context,
 ): Promise<Built> {
   if (core.scan.tracing?.chains.length)
     throw new InputError(
       `${core.design.sources.files[0].path}: A circular self-test is for a design without scan chains. Use the style chains.`,
     );
   const ring = buildRing(core.scan, prefix, options);
-  const result = await finished(ring.hardware, ring.isolation, setUp);
+  const result = await finished(ring.hardware, ring.isolation, read);
   const { circuit } = result;
   const session = ringSession(
     circuit,
@@ -161,7 +150,7 @@ async function circular(
   );
   return {
     result,
-    scanned: new Analysis(result.design, { hold: setUp.hold }),
+    scanned: new Analysis(result.design, { hold: core.scan.setup.hold }),
     graded: {
       analysis: result,
       session,
@@ -181,7 +170,7 @@ async function circular(
 
 async function withTestPoints(
   analysis: Analysis,
-  { setUp, options, tools, monitor }: Context,
+  { read, options, tools, monitor }: Context,
 ): Promise<{ core: Analysis; pins: MissionValues; points: string[] }> {
   const { testPoints: budget = 0, patterns, seed } = options;
   if (budget === 0) return { core: analysis, pins: {}, points: [] };
@@ -198,11 +187,11 @@ async function withTestPoints(
   const editor = editorFor(analysis.circuit);
   const pins = insertTestPoints(editor, sites, chosen);
   const points = chosen.map((point) => pointText(analysis.circuit, point));
-  return { core: await reopen(editor, setUp), pins, points };
+  return { core: await reopen(editor, read), pins, points };
 }
 
 async function insertSelfTest(original: Analysis, context: Context): Promise<SelfTest> {
-  const { setUp, options, prefix, tools, monitor } = context;
+  const { options, prefix, tools, monitor } = context;
   const { style, patterns, width, seed } = options;
   const { core, pins, points } = await withTestPoints(original, context);
   const { result, graded, scanned, facts } = await (style === 'chains' ? aroundChains : circular)(
@@ -216,13 +205,7 @@ async function insertSelfTest(original: Analysis, context: Context): Promise<Sel
     ...pins,
   };
   const comparedPoints = provedPoints(original, result, testPins, tools, monitor);
-  const { testSet, added } = topUpFor(
-    graded,
-    scanned,
-    seed,
-    tools,
-    within(monitor, secondsToTopUp),
-  );
+  const { results: topUp, added } = topUpFor(graded, scanned, seed, tools, monitor);
   const both = (measure: (analysis: Analysis) => number): [number, number] => [
     measure(original),
     measure(result),
@@ -241,7 +224,7 @@ async function insertSelfTest(original: Analysis, context: Context): Promise<Sel
     area: both(({ circuit }) => Math.round(designArea(circuit))),
     pins: both(({ circuit }) => circuit.wiring.ports.length),
     ...findingsOf(graded, original, options, tools, monitor),
-    topUp: { tests: testSet.tests.length, detected: added },
+    topUp: { tests: topUp.tests.length, detected: added },
     notes: [
       ...graded.session.notes,
       ...(monitor.shouldStop()
@@ -249,32 +232,27 @@ async function insertSelfTest(original: Analysis, context: Context): Promise<Sel
         : []),
     ],
   };
-  const { files } = textsOf(result, setUp);
-  const isBench = result.design.format === 'bench';
-  const verilog = isBench ? verilogText(result.circuit) : files.map(({ text }) => text).join('\n');
-  const { circuit } = isBench
-    ? await openDesign([{ path: files[0].path, text: verilog }], {
-        format: 'verilog',
-        scan: 'none',
-      })
-    : result;
-  return { files, verilog, testbench: selfTestBench(circuit, report), topUp: testSet, report };
+  return { result, topUp, report };
 }
 
 export async function makeSelfTest(
-  _: AtpgTask,
-  { design, options }: { design: DesignTexts; options: SelfTestOptions },
+  design: Rewritable,
+  options: SelfTestOptions,
   tools: Tools,
   monitor: Monitor,
 ): Promise<SelfTest> {
   // The signature is that of the real clocks.
-  const setUp = { ...design.options, idealClock: false };
-  const original = await openDesign(design.files, setUp);
+  const read: Rewritable['read'] = (files, changes) =>
+    design.read(files, { ...changes, idealClock: false });
+  const { analysis } = design;
+  const original = analysis.scan.setup.idealClock
+    ? await read(ownFilesOf(analysis.design))
+    : analysis;
   const { top, sources } = original.design;
   if ([...top.signals.keys()].some((name) => /^self_test\d*_signature_0$/.test(name)))
     throw new InputError(`${sources.files[0].path}: ${top.name} has a self-test already.`);
   const prefix = freshPrefix(original.circuit);
-  return insertSelfTest(original, { setUp, options, prefix, tools, monitor }).catch(
+  return insertSelfTest(original, { read, options, prefix, tools, monitor }).catch(
     (error: unknown) => {
       throw error instanceof PlacedRefusal ? error.placedIn(sources) : error;
     },

@@ -4,15 +4,14 @@ import { generateSequences } from '../../atpg/sequential/flow';
 import { gradeSequences } from '../../atpg/sequential/grading';
 import type { Monitor } from '../../base/monitor';
 import { statusOf } from '../../circuit/faults/fault';
-import type { TestResults } from '../../circuit/patterns/results';
+import { fromPatterns, fromSequences, type TestResults } from '../../circuit/patterns/results';
 import { shiftClockLines } from '../../circuit/scan/chain-test';
 import type { Analysis } from '../../circuit/testability/analysis';
-import { type TestSet, testSetOf } from '../../service/formats/common/test-set';
 import { type Graded, isDetected } from './findings';
 
 export interface TopUp {
   /** Its own counts are those of these tests alone. */
-  readonly testSet: TestSet;
+  readonly results: TestResults;
   /** The faults that they detect and self-test does not. */
   readonly added: number;
 }
@@ -37,20 +36,15 @@ export function topUpFor(
   let results: TestResults;
   if (scan.isFull) {
     const { patterns } = generateTests(rest, { ...defaultAtpgOptions, seed }, tools, monitor);
-    results = gradeTests(task, patterns, [], tools.kernel);
+    results = fromPatterns(faults, gradeTests(task, patterns, [], tools.kernel));
   } else {
     const options = { scanned: scan.scanned, engine: 'auto', seed, effort: 'fast' } as const;
     const { sequences } = generateSequences(rest, options, tools, monitor);
     const found = gradeSequences(task, scan.scanned, sequences, tools.kernel);
-    results = {
-      ...found,
-      scanned: scan.scanned,
-      patterns: found.sequences.map(([{ pattern }]) => pattern),
-      responses: found.sequences.map(([{ response }]) => response),
-    };
+    results = fromSequences(faults, found, scan.scanned);
   }
   return {
-    testSet: testSetOf(faults, results),
+    results,
     added: missed.filter((faultClass) => statusOf(results.verdicts[faultClass]) === 'detected')
       .length,
   };

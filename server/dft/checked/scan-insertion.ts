@@ -1,53 +1,41 @@
-import { InputError } from '../../base/errors';
 import type { ScanPlan } from '../../circuit/scan/plan';
 import type { Analysis } from '../../circuit/testability/analysis';
 import type { SourceText } from '../../netlist/source';
-import { verilogText } from '../../service/formats/netlists/verilog-writer';
-import { type DesignOptions, openDesign } from '../../service/runtime/open-design';
-import { blockingErrors } from '../drc/diagnostics';
-import { editedFiles } from '../edit/editor';
 import { type Rewrite, rewrite, type RewriteRequest } from '../scan/rewriting';
+import {
+  nothingChanged,
+  ownFilesOf,
+  readEdited,
+  type Rewritable,
+  type SetUpChanges,
+} from './rereading';
 
 export interface Inserted extends Rewrite {
-  /** The design's own files, without cell models and included files, as the edits leave them. */
+  /** The design's own files, as the edits leave them. */
   readonly files: readonly SourceText[];
   readonly analysis: Analysis;
 }
 
+/** The result is read as a tester meets it: by its own chains, and with its real clocks. */
+const asInserted: SetUpChanges = {
+  scan: undefined,
+  keepSelfLoops: undefined,
+  exclude: undefined,
+  scanEnable: undefined,
+  idealClock: undefined,
+};
+
 /** Makes the edits, then reads the result and traces its chains, so that nothing is handed over that does not shift. */
 export async function insertChecked(
-  original: Analysis,
-  options: DesignOptions,
+  { analysis: original, read }: Rewritable,
   request: RewriteRequest,
 ): Promise<Inserted> {
   const { design } = original;
   const made = rewrite(original.scan, request);
-  const edited = editedFiles(design.sources, made.edits);
-  const files = edited.slice(0, design.fileCount);
-  const included = edited.find(
-    ({ text }, index) => index >= files.length && text !== design.sources.files[index].text,
-  );
-  if (included)
-    throw new InputError(
-      `${included.path}: Scan would change this included file. Name it as one of the netlists instead.`,
-    );
-  const { liberty, defines, muxOrder, hold } = options;
-  const analysis = await openDesign(files, {
-    liberty,
-    defines,
-    muxOrder,
-    hold,
-    format: design.format,
-    top: design.format === 'verilog' ? design.top.name : undefined,
-  });
-  const cause =
-    blockingErrors(analysis)[0]?.message ??
-    (request.plan && differenceFrom(request.plan, analysis));
-  if (cause)
-    throw new InputError(
-      `${files[0].path}: Nothing was changed, because the result would not work. ${cause}`,
-    );
-  return { ...made, files, analysis };
+  const analysis = await readEdited(design, made.edits, (files) => read(files, asInserted), 'Scan');
+  const difference = request.plan && differenceFrom(request.plan, analysis);
+  if (difference) throw nothingChanged(design, `the result would not work. ${difference}`);
+  return { ...made, files: ownFilesOf(analysis.design), analysis };
 }
 
 function differenceFrom({ chains }: ScanPlan, { scan: { tracing } }: Analysis): string | undefined {
@@ -58,25 +46,4 @@ function differenceFrom({ chains }: ScanPlan, { scan: { tracing } }: Analysis): 
   if (missing)
     return tracing?.breaks[0]?.message ?? `The chain from ${missing.scanIn} cannot be traced.`;
   return undefined;
-}
-
-/** A `.bench` design as Verilog, with the plan under the names that its flops then have. */
-export async function asVerilog(
-  original: Analysis,
-  plan: ScanPlan,
-): Promise<{ analysis: Analysis; plan: ScanPlan }> {
-  const { circuit, design, scan } = original;
-  const analysis = await openDesign(
-    [{ path: design.sources.files[0].path, text: verilogText(circuit) }],
-    { format: 'verilog' },
-  );
-  const renamed = (name: string): string =>
-    analysis.scan.nameOf(analysis.circuit.flops[scan.indexOf(name) as number]);
-  return {
-    analysis,
-    plan: {
-      ...plan,
-      chains: plan.chains.map((chain) => ({ ...chain, cells: chain.cells.map(renamed) })),
-    },
-  };
 }

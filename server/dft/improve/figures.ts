@@ -7,7 +7,7 @@ import {
   testCoverage,
 } from '../../circuit/faults/coverage';
 import { Verdict } from '../../circuit/faults/fault';
-import type { TestResults } from '../../circuit/patterns/results';
+import { cycleCount, type TestResults } from '../../circuit/patterns/results';
 import { designArea } from '../../circuit/scan/area';
 import type { Analysis } from '../../circuit/testability/analysis';
 import { isConstant } from '../../netlist/cell-type';
@@ -39,7 +39,7 @@ export const areaUnitOf = (...circuits: Circuit[]): AreaUnit =>
 
 export function figuresOf(
   { circuit, faults }: Analysis,
-  { verdicts, patterns, sequences, wasStopped }: TestResults,
+  { verdicts, tests, wasStopped }: TestResults,
   unit: AreaUnit,
 ): Figures {
   const types = cellTypesOf(circuit);
@@ -56,8 +56,8 @@ export function figuresOf(
       (sum, size, faultClass) => sum + (verdicts[faultClass] === Verdict.Redundant ? size : 0),
       0,
     ),
-    tests: patterns.length,
-    cycles: sequences?.flat().length ?? patterns.length,
+    tests: tests.length,
+    cycles: cycleCount({ tests }),
     wasStopped,
   };
 }

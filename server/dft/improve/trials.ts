@@ -1,10 +1,10 @@
-import type { AtpgTask, Tools } from '../../atpg/combinational/task';
+import type { AtpgRuntime } from '../../atpg/flows/method';
 import { InputError } from '../../base/errors';
-import type { Monitor } from '../../base/monitor';
+import type { Rewritable } from '../checked/rereading';
 import type { Trial } from './advice';
 import type { Figures } from './figures';
-import type { FixOptions } from './fix';
-import { type DesignTexts, type Improvement, Improver } from './improver';
+import type { Fix } from './fix';
+import { Improver } from './improver';
 import { fixes } from './table';
 
 export interface Trials {
@@ -12,46 +12,30 @@ export interface Trials {
   readonly trials: readonly Trial[];
 }
 
-const secondsPerTrial = 60;
-
-export const improveJobs = {
-  improve: (
-    _: AtpgTask,
-    { design, fix, options }: { design: DesignTexts; fix: string; options: FixOptions },
-    tools: Tools,
-    monitor: Monitor,
-  ): Promise<Improvement | string> =>
-    new Improver(design, tools, monitor).improve(fixes[fix], options),
-
-  tryFixes: async (
-    _: AtpgTask,
-    { design, seed }: { design: DesignTexts; seed: number },
-    tools: Tools,
-    monitor: Monitor,
-  ): Promise<Trials> => {
-    const improver = new Improver(design, tools, monitor);
-    const options = { seed, effort: 'fast' } as const;
-    const figures = await improver.figures(options);
-    const trials: Trial[] = [];
-    for (const [fix, known] of Object.entries(fixes)) {
-      const made = monitor.shouldStop()
-        ? 'The run ended before its turn.'
-        : await improver.improve(known, options, secondsPerTrial).catch((error: unknown) => {
-            if (error instanceof InputError)
-              return error.message.replace(`${design.files[0].path}: `, '');
-            throw error;
-          });
-      const outcome =
-        typeof made === 'string'
-          ? made
-          : {
-              before: made.before,
-              after: made.after,
-              summary: made.summary,
-              ownCoverage: made.ownCoverage,
-            };
-      trials.push({ fix, title: known.title, scan: known.scan, outcome });
+/** Tries every fix at fast effort, for the ranking. */
+export async function tryFixes(
+  design: Rewritable,
+  seed: number,
+  runtime: AtpgRuntime,
+): Promise<Trials> {
+  const improver = new Improver(design, runtime);
+  const options = { seed, effort: 'fast' } as const;
+  const figures = await improver.figures(options);
+  const { path } = design.analysis.design.sources.files[0];
+  const outcomeOf = async (fix: Fix): Promise<Trial['outcome']> => {
+    if (runtime.monitor.shouldStop()) return 'The run ended before its turn.';
+    try {
+      const made = await improver.improve(fix, options);
+      if (typeof made === 'string') return made;
+      const { before, after, summary, ownCoverage } = made;
+      return { before, after, summary, ownCoverage };
+    } catch (error) {
+      if (error instanceof InputError) return error.message.replace(`${path}: `, '');
+      throw error;
     }
-    return { figures, trials };
-  },
-};
+  };
+  const trials: Trial[] = [];
+  for (const [name, fix] of Object.entries(fixes))
+    trials.push({ fix: name, title: fix.title, scan: fix.scan, outcome: await outcomeOf(fix) });
+  return { figures, trials };
+}

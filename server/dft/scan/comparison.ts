@@ -1,10 +1,8 @@
-import { type AtpgTask, defaultAtpgOptions, taskOf } from '../../atpg/combinational/task';
-import { makeTests, type Runner } from '../../atpg/flows/testing';
-import { drawGraph, type Graph } from '../../base/drawing/graph';
-import type { SvgNode } from '../../base/drawing/svg';
 import { InputError } from '../../base/errors';
 import { coverageOf, faultCoverage } from '../../circuit/faults/coverage';
+import { cycleCount, type TestResults } from '../../circuit/patterns/results';
 import { designArea, gateAreas } from '../../circuit/scan/area';
+import type { ChainLimits } from '../../circuit/scan/planning';
 import {
   scanStrategies,
   type ScanStrategy,
@@ -12,7 +10,6 @@ import {
   type Selection,
 } from '../../circuit/scan/selection';
 import type { Analysis } from '../../circuit/testability/analysis';
-import { loadLayout } from '../../service/runtime/assets';
 
 export interface StrategyRow {
   readonly strategy: ScanStrategy;
@@ -29,47 +26,28 @@ export interface StrategyRow {
   readonly wasStopped?: boolean;
 }
 
-export interface ComparisonOptions {
-  readonly chains?: number;
-  readonly maxLength?: number;
-  readonly measures?: boolean;
+/** The flops that a strategy scans, or why it is out of reach. */
+function selectionOf({ circuit, scan }: Analysis, strategy: ScanStrategy): Selection | string {
+  const options = { strategy, excluded: scan.excluded(), keepSelfLoops: scan.setup.keepSelfLoops };
+  try {
+    return selectFlops(circuit.network, options);
+  } catch (error) {
+    if (error instanceof InputError) return error.message;
+    throw error;
+  }
 }
 
-/** How long the tests of one strategy may take to measure, unless the user says. */
-export const secondsToMeasure = 10;
-
-export function selectEach(
-  { network }: AtpgTask,
-  options: { excluded: Uint8Array; keepSelfLoops?: boolean },
-): (Selection | string)[] {
-  return scanStrategies.map((strategy) => {
-    try {
-      return selectFlops(network, { ...options, strategy });
-    } catch (error) {
-      if (error instanceof InputError) return error.message;
-      throw error;
-    }
-  });
-}
-
-export const drawGraphJob = (_: AtpgTask, { graph }: { graph: Graph }): Promise<SvgNode> =>
-  drawGraph(graph, loadLayout());
-
-/** The strategies side by side, from the most scan to the least. */
+/** The strategies side by side, from the most scan to the least. `measure` makes the tests for a choice of flops. */
 export async function compareStrategies(
   analysis: Analysis,
-  { chains, maxLength, measures }: ComparisonOptions,
-  run: Runner,
+  { chains, maxLength }: Pick<ChainLimits, 'chains' | 'maxLength'>,
+  measure?: (scanned: Uint8Array) => Promise<TestResults>,
 ): Promise<StrategyRow[]> {
-  const { circuit, scan, faults } = analysis;
-  const selections = await run('selectEach', taskOf(faults), {
-    excluded: scan.excluded(),
-    keepSelfLoops: scan.setup.keepSelfLoops,
-  });
+  const { circuit, faults } = analysis;
   const measured = new Map<string, Partial<StrategyRow>>();
   const rows: StrategyRow[] = [];
-  for (const [index, selection] of selections.entries()) {
-    const strategy = scanStrategies[index];
+  for (const strategy of scanStrategies) {
+    const selection = selectionOf(analysis, strategy);
     if (typeof selection === 'string') {
       rows.push({ strategy, refusal: selection });
       continue;
@@ -78,14 +56,9 @@ export async function compareStrategies(
     const shift =
       scanned && Math.ceil(scanned / (chains ?? Math.ceil(scanned / (maxLength ?? scanned))));
     const key = selection.scanned.join('');
-    if (measures && !measured.has(key)) {
-      const results = await makeTests(
-        analysis,
-        { ...defaultAtpgOptions, effort: 'fast' },
-        run,
-        selection.scanned,
-      );
-      const loads = results.sequences?.flat().length ?? results.patterns.length;
+    if (measure && !measured.has(key)) {
+      const results = await measure(selection.scanned);
+      const loads = cycleCount(results);
       const { wasStopped, verdicts } = results;
       measured.set(key, {
         faultCoverage: faultCoverage(coverageOf(faults, verdicts).faults),

@@ -20,7 +20,7 @@ import { scanCommand } from './commands/scan';
 import { scoapCommand } from './commands/scoap';
 import { simulateCommand } from './commands/simulate';
 import { statesCommand } from './commands/states';
-import { integerFrom } from './terminal/options';
+import { addCommand } from './terminal/flags';
 import { tell } from './terminal/output';
 
 const program = new Command('stuckat')
@@ -46,7 +46,7 @@ for (const command of [
   inspectCommand,
   convertCommand,
 ])
-  command(program);
+  addCommand(program, command);
 
 program
   .command('lsp')
@@ -63,8 +63,8 @@ program
 program
   .command('cluster-task', { hidden: true })
   .argument('<folder>')
-  .argument('<shard>', 'its number', integerFrom(1))
-  .action((folder: string, shard: number) => new SharedFolder(folder).work(shard));
+  .argument('<shard>', 'its number')
+  .action((folder: string, shard: string) => new SharedFolder(folder).work(Number(shard)));
 
 // A reader such as `head` may close the pipe before we are done.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

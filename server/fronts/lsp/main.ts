@@ -10,12 +10,13 @@ import {
   TextDocumentSyncKind,
 } from 'vscode-languageserver/node';
 import { URI } from 'vscode-uri';
-import { InputError } from '../../base/errors';
+import { InputError, UsageError } from '../../base/errors';
 import { version } from '../../base/version';
+import { Settings } from '../../service/options/settings';
 import { readSource } from '../../service/runtime/files';
-import { CheckerLink } from './documents/checker-link';
-import { OpenNetlist, type Run, type Surroundings } from './documents/open-netlist';
-import { type Settings, settingsFrom } from './documents/settings';
+import { prepareThread } from '../../service/runtime/threads';
+import { type Host, OpenNetlist } from './documents/open-netlist';
+import type { Run } from './documents/run';
 import type { Snapshot } from './documents/snapshot';
 import { codeLenses } from './features/code-lenses';
 import { completions } from './features/completion';
@@ -63,25 +64,25 @@ function folderOf(uri: string): string {
   return folder ? URI.parse(folder).fsPath : path.dirname(URI.parse(uri).fsPath);
 }
 
-const surroundings: Surroundings = {
-  checker: new CheckerLink(),
-  textsBeside: (own) =>
-    new Map(
-      documents
-        .all()
-        .flatMap((document) =>
-          document.uri === own ? [] : [[URI.parse(document.uri).fsPath, document.getText()]],
-        ),
-    ),
+function settingsFrom(section: unknown, uri: string): Settings {
+  return new Settings(section, (name) => path.resolve(folderOf(uri), name));
+}
+
+const host: Host = {
+  checks: true,
+  openText: (file) =>
+    documents
+      .all()
+      .find(({ uri }) => URI.parse(uri).fsPath === file)
+      ?.getText(),
   settingsOf: (scopeUri) => {
-    if (!client.hasConfiguration)
-      return Promise.resolve(settingsFrom(pushedSettings, folderOf(scopeUri)));
+    if (!client.hasConfiguration) return Promise.resolve(settingsFrom(pushedSettings, scopeUri));
     const settings =
       knownSettings.get(scopeUri) ??
       connection.workspace
         .getConfiguration({ scopeUri, section: 'stuckat' })
         .catch(() => undefined)
-        .then((section) => settingsFrom(section, folderOf(scopeUri)));
+        .then((section) => settingsFrom(section, scopeUri));
     knownSettings.set(scopeUri, settings);
     return settings;
   },
@@ -89,7 +90,8 @@ const surroundings: Surroundings = {
     void connection.sendDiagnostics({ uri, diagnostics });
     notify('stuckat/changed', { uri });
   },
-  onNews: (message) => connection.console.info(message),
+  onProgress: (uri, progress) => notify('stuckat/progress', { uri, ...progress }),
+  log: (message) => connection.console.info(message),
   onFailure: (error) =>
     connection.console.error(`The background analysis failed: ${error.message}`),
 };
@@ -124,6 +126,7 @@ connection.onInitialize(
 );
 
 connection.onInitialized(() => {
+  prepareThread();
   if (client.registers)
     void connection.client.register(DidChangeConfigurationNotification.type, {
       section: 'stuckat',
@@ -140,10 +143,7 @@ connection.onDidChangeConfiguration(({ settings }) => {
 
 documents.onDidOpen(({ document }) => {
   netlists.get(document.uri)?.close();
-  netlists.set(
-    document.uri,
-    new OpenNetlist(document, surroundings, runsOfClosed.get(document.uri)),
-  );
+  netlists.set(document.uri, new OpenNetlist(document, host, runsOfClosed.get(document.uri)));
   runsOfClosed.delete(document.uri);
 });
 documents.onDidChangeContent(({ document }) => {
@@ -167,7 +167,7 @@ async function answering<Result>(work: () => Result | Promise<Result>): Promise<
   try {
     return await work();
   } catch (error) {
-    throw error instanceof InputError
+    throw error instanceof InputError || error instanceof UsageError
       ? new ResponseError(LSPErrorCodes.RequestFailed, error.message)
       : error;
   }
@@ -233,11 +233,7 @@ connection.onRequest('stuckat/openFromDisk', ({ uri }: { uri: string }) =>
     fromDisk = uri;
     netlists.set(
       uri,
-      new OpenNetlist(
-        TextDocument.create(uri, '', 0, text),
-        { ...surroundings, checker: undefined },
-        run,
-      ),
+      new OpenNetlist(TextDocument.create(uri, '', 0, text), { ...host, checks: false }, run),
     );
     return null;
   }),
@@ -252,7 +248,7 @@ for (const [method, handle] of Object.entries(panelRequests)) {
       return handle(
         {
           netlist,
-          onProgress: (progress) => notify('stuckat/progress', { uri, ...progress }),
+          warn: (message) => notify('stuckat/warning', { message }),
           onLenses: refreshLenses,
         },
         params as never,

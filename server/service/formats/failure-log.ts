@@ -1,26 +1,11 @@
+import type { FailureLog, LogContext } from '../../atpg/diagnosis/diagnoser';
 import { type Flags, locateCells, signatureOf } from '../../atpg/diagnosis/matrix-scan';
-import type { Observation } from '../../atpg/diagnosis/ranking';
 import type { ChainCells } from '../../atpg/diagnosis/stuck-cell';
 import { InputError } from '../../base/errors';
 import { counted, listed, quoted } from '../../base/wording';
 import { X } from '../../netlist/logic';
 import { SourceFile, type SourceText } from '../../netlist/source';
 import { type Word, wordsOf } from './pattern-readers/lines';
-
-export interface LogContext {
-  /** The outputs, and then the flops. */
-  readonly names: readonly string[];
-  readonly outputCount: number;
-  readonly chains: readonly ChainCells[];
-  /** By test: the response of its last cycle, and the number of that cycle. */
-  readonly expected: readonly Uint8Array[];
-  readonly lastCycles: readonly number[];
-}
-
-export interface FailureLog extends Observation {
-  readonly failsChainTest: boolean;
-  readonly notes: readonly string[];
-}
 
 /** What a simulator prints around a testbench's own lines. */
 const chatter = /^(PASS$|FATAL\b|ERROR\b|WARNING\b|Time:|VCD info|\S+:\d+: \$finish)/;

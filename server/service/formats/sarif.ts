@@ -1,37 +1,27 @@
-import type { Sources, Span } from '../../netlist/source';
-import type { Diagnostic } from '../../dft/drc/diagnostics';
 import { ruleIds, rules } from '../../dft/drc/table';
+import type { Place, PlacedDiagnostic } from '../report/places';
 
 const levels = { error: 'error', warning: 'warning', info: 'note', hint: 'note' };
 
 /** Diagnostics as SARIF 2.1.0, which code-review tools show beside the source. */
 export function sarifOf(
-  diagnostics: readonly Diagnostic[],
-  sources: Sources,
+  diagnostics: readonly PlacedDiagnostic[],
   version: string,
   uriOf: (path: string) => string,
 ): object {
-  const physicalLocation = (span: Span): object => {
-    const [start, end] = [sources.placeOf(span.start), sources.placeOf(span.end)];
-    return {
-      artifactLocation: { uri: uriOf(start.file) },
-      region: {
-        startLine: start.line,
-        startColumn: start.column,
-        endLine: end.line,
-        endColumn: end.column,
-      },
-    };
-  };
-  const results = diagnostics.map(({ rule, severity, message, span, related = [] }) => ({
+  const physicalLocation = ({ file, line, column, endLine, endColumn }: Place): object => ({
+    artifactLocation: { uri: uriOf(file) },
+    region: { startLine: line, startColumn: column, endLine, endColumn },
+  });
+  const results = diagnostics.map(({ rule, severity, message, place, related }) => ({
     ruleId: rule,
     level: levels[severity],
     message: { text: message },
-    locations: [{ physicalLocation: physicalLocation(span) }],
+    locations: [{ physicalLocation: physicalLocation(place) }],
     relatedLocations: related.map((other, id) => ({
       id,
       message: { text: other.message },
-      physicalLocation: physicalLocation(other.span),
+      physicalLocation: physicalLocation(other.place),
     })),
   }));
   const driver = {

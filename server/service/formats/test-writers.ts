@@ -90,5 +90,8 @@ export const testWriters = {
   test: plain(asAtalanta),
   ...testerWriters,
 };
-export const binaryWriters = { bin: forTester(stimulusImage) };
 export type TestFormat = keyof typeof testWriters;
+
+/** Those, and the formats that are not text. */
+export const testFileWriters = { ...testWriters, bin: forTester(stimulusImage) };
+export type TestFileFormat = keyof typeof testFileWriters;

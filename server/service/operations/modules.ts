@@ -1,158 +1,111 @@
-import {
-  gradeGiven,
-  type Runner,
-  taskUnder,
-  type TestOptions,
-  toppedUp,
-} from '../../atpg/flows/testing';
-import { orderOf } from '../../atpg/modules/flow';
-import type { Kind } from '../../atpg/modules/kinds';
-import type { GivenPackage, TestPackage } from '../../atpg/modules/package';
-import { Planner } from '../../atpg/modules/plan';
-import { type InstanceReport, measuresByName, reportsOf } from '../../atpg/modules/report';
-import type { Transparency } from '../../atpg/modules/transparency';
-import { InputError } from '../../base/errors';
-import type { TestResults } from '../../circuit/patterns/results';
-import type { Analysis } from '../../circuit/testability/analysis';
-import type { PackageFile } from '../formats/test-package';
+import { type TestedKind, testModules } from '../../atpg/modules/module-testing';
+import { Analysis } from '../../circuit/testability/analysis';
+import { PackageFile, packageText } from '../formats/test-package';
+import type { GivenOptions } from '../options/settling';
+import { type Place, placeIn } from '../report/places';
+import type { Control } from '../runtime/control';
+import type { DesignSource } from '../runtime/open-design';
+import { keepPackages, packagesIn } from '../runtime/package-folder';
+import { begin, readNamed } from './opening';
+import { checkClusterOptions, runtimeFor, searchOptionsOf } from './test-options';
+import { checkTesterAccess, type Delivery, type TestRun, testRunOf } from './test-run';
 
-/** Module tests from end to end, for the editor and the command line alike. */
-
-export interface ModuleTestOptions extends TestOptions {
-  /** By default, the planner's choice. */
-  readonly modules?: readonly string[];
-  /** Each of these must fit a module. */
-  readonly imported?: readonly PackageFile[];
-  /** Each of these is used where it fits, and passed over where it is stale. */
-  readonly kept?: readonly PackageFile[];
-  readonly measuresPorts?: boolean;
-  readonly topsUp?: boolean;
+export interface ModuleExtras extends Delivery {
+  /** The texts of the packages of an earlier run, which serve again until their modules change. */
+  readonly earlier?: readonly string[];
 }
 
-export interface TestedKind extends Kind {
-  readonly package: TestPackage;
+/** One package, and what became of it at each instance. */
+export interface PackageReport extends Pick<
+  TestedKind,
+  'instances' | 'inputTransparency' | 'isCutShort'
+> {
+  readonly module: string;
   /** Where it was read, if it was. */
-  readonly file?: PackageFile;
-  readonly isCutShort: boolean;
-  readonly instances: readonly InstanceReport[];
-  readonly inputTransparency?: Readonly<Record<string, Transparency>>;
+  readonly file?: string;
+  readonly vectorCount: number;
+  readonly hasGates: boolean;
+  /** By instance: the statement that makes it. */
+  readonly places: readonly Place[];
+  /** The positions, among the design's modules, of those that it serves. */
+  readonly modules: readonly number[];
+  /** Its file's text, where the front keeps the run. */
+  readonly text?: string;
 }
 
-export interface ModuleTests {
-  readonly kinds: readonly TestedKind[];
-  /** The mapped tests, and then those that flat generation added. */
-  readonly results: TestResults;
+export interface ModulesResult extends TestRun {
+  readonly packages: readonly PackageReport[];
   readonly mappedCount: number;
+  /** The files of `package` that are in force. */
+  readonly imported: readonly string[];
 }
 
-type Choice = { readonly kind: Kind; readonly file?: PackageFile; readonly given?: GivenPackage };
-
-/** Of the kinds that have the package's name, those that it serves. Throws if its ports fit none. */
-function servedBy(file: PackageFile, kinds: readonly Kind[]): Choice[] {
-  const misfits: InputError[] = [];
-  const fitting = kinds.filter((kind) => {
-    try {
-      return !file.isStaleFor(kind) && file.ordersFor(kind);
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      misfits.push(error);
-      return false;
-    }
-  });
-  if (fitting.length === 0 && misfits.length > 0) throw misfits[0];
-  return fitting.map((kind) => ({ kind, file, given: file.packageFor(kind) }));
-}
-
-function choose(planner: Planner, options: ModuleTestOptions): Choice[] {
-  const { modules, imported = [], kept = [] } = options;
-  const choices = new Map<Kind, Choice>();
-  for (const file of imported) {
-    const kinds = planner.kindsNamed(file.module);
-    if (kinds.length === 0) throw file.error('module', planner.absence(file.module));
-    const served = servedBy(file, kinds);
-    if (served.length === 0)
-      throw file.error(
-        'fingerprint',
-        `This package is stale: ${file.module} has changed since it was made. Leave it out to generate a new one.`,
-      );
-    for (const choice of served) {
-      const earlier = choices.get(choice.kind)?.file;
-      if (earlier)
-        throw file.error('module', `${earlier.path} is a package of ${file.module} too.`);
-      choices.set(choice.kind, choice);
-    }
-  }
-  const keptFor = (kinds: readonly Kind[]): Choice[] =>
-    kept.flatMap((file) =>
-      servedBy(
-        file,
-        kinds.filter((kind) => kind.shape.module === file.module && !choices.has(kind)),
-      ),
-    );
-  const named = (modules ?? []).flatMap((name) => {
-    const kinds = planner.kindsNamed(name);
-    if (kinds.length === 0) throw new InputError(planner.absence(name));
-    return kinds;
-  });
-  const boxes = (): Kind[] =>
-    [...new Set(kept.map(({ module }) => module))].flatMap((name) => planner.boxesNamed(name));
-  const wanted = modules ? named : [...planner.usualKinds([...choices.keys()]), ...boxes()];
-  for (const choice of [...keptFor(wanted), ...wanted.map((kind): Choice => ({ kind }))])
-    if (!choices.has(choice.kind) && (choice.given || choice.kind.unit))
-      choices.set(choice.kind, choice);
-  const chosen = new Set([...choices.keys()].map(({ shape }) => shape.module));
-  const bare = modules?.find((name) => !chosen.has(name));
-  if (bare) throw new InputError(`${bare} is a black box, so its package must be imported.`);
-  return [...choices.values()];
-}
-
-export async function testModules(
-  analysis: Analysis,
-  options: ModuleTestOptions,
-  run: Runner,
-): Promise<ModuleTests> {
-  const { circuit, scanned } = analysis;
-  const { path } = circuit.design.sources.files[0];
-  if (!analysis.scan.isFull)
-    throw new InputError(`${path}: Module tests need full scan, and some flops are not scanned.`);
-  const planner = new Planner(circuit);
-  const choices = choose(planner, options);
-  if (choices.length === 0)
-    throw new InputError(
-      `${path}: ${circuit.design.top.name} holds no module with gates, and no black box that has a package.`,
-    );
-  const { seed, effort, measuresPorts } = options;
-  const reuse = await run('reuseTests', taskUnder(analysis, scanned), {
-    kinds: choices.map(({ kind, given }) => orderOf(kind, given)),
-    seed,
-    effort,
-    measuresPorts,
-  });
-
-  const tests = reuse.patterns.map((pattern) => [
-    { pattern, loads: true, unloads: true, placeOf: () => path },
-  ]);
-  const { results: mapped } = await gradeGiven(analysis, { tests, scanned }, {}, run);
-  // The flat model has X behind a black box, where its package knows better.
-  reuse.expected.forEach((literals, test) => {
-    for (const literal of literals) mapped.responses[test][literal >> 1] = literal & 1;
-  });
-  const kinds = choices.map(({ kind, file }, at) => {
-    const result = reuse.kinds[at];
-    return {
-      ...kind,
-      file,
-      package: result.package,
-      isCutShort: result.isCutShort,
-      instances: reportsOf(analysis, planner.tree, kind, result, mapped.verdicts),
-      inputTransparency: result.inputs && measuresByName(kind.shape.inputs, result.inputs),
-    };
-  });
-  const results =
-    options.topsUp === false ? mapped : await toppedUp(analysis, mapped, options, run);
+function reportOf({ design }: Analysis, kind: TestedKind, keeps = false): PackageReport {
+  const { shape, placements, instances, inputTransparency, isCutShort } = kind;
+  const served = new Set(placements.map(({ scope }) => scope?.module));
   return {
-    kinds,
-    results: { ...results, wasStopped: results.wasStopped || reuse.wasStopped },
-    mappedCount: tests.length,
+    module: shape.module,
+    file: kind.file?.path || undefined,
+    vectorCount: kind.package.vectors.length,
+    hasGates: kind.unit !== undefined,
+    instances,
+    inputTransparency,
+    isCutShort,
+    places: placements.map(({ span }) => placeIn(design.sources, span)),
+    modules: [...design.modules.keys()].filter((index) => served.has(design.modules[index])),
+    text: keeps ? packageText(kind.package) : undefined,
+  };
+}
+
+function importedBy(given: GivenOptions<'modules'>): PackageFile[] {
+  const files = (given.package ?? []).map((file) => new PackageFile(readNamed(file, given)));
+  // Imports pile up in the editor, where a later package of a module takes the place of an earlier one.
+  return given.areSettings
+    ? [...new Map(files.map((file) => [file.module, file])).values()]
+    : files;
+}
+
+/** Makes or imports a test package for each module, and maps it onto every instance. */
+export async function modules(
+  design: DesignSource,
+  given: GivenOptions<'modules'> & ModuleExtras,
+  control: Control,
+): Promise<ModulesResult> {
+  checkClusterOptions(given);
+  const imported = importedBy(given);
+  const { analysis, options } = await begin('modules', design, given, control);
+  const { packages: folder, earlier = [] } = options;
+  const inFolder = folder === undefined ? [] : packagesIn(folder);
+  checkTesterAccess(analysis, given);
+  const { kinds, results, mappedCount } = await testModules(
+    analysis,
+    {
+      ...searchOptionsOf(options),
+      modules: options.module,
+      imported,
+      kept: [...inFolder, ...earlier.map((text) => new PackageFile({ path: '', text }))],
+      measuresPorts: options.transparency,
+      topsUp: options.topUp,
+    },
+    await runtimeFor(options, control),
+  );
+  if (folder !== undefined) keepPackages(folder, inFolder, kinds, control.tell);
+  const fields = {
+    mappedTests: mappedCount,
+    packages: kinds.map((kind) => ({
+      module: kind.shape.module,
+      fingerprint: kind.shape.fingerprint,
+      file: kind.file?.path,
+      vectors: kind.package.vectors.length,
+      instances: kind.instances.length,
+      transparency: kind.inputTransparency,
+    })),
+    instances: kinds.flatMap(({ instances }) => instances),
+  };
+  return {
+    ...testRunOf(analysis, results, given, fields),
+    packages: kinds.map((kind) => reportOf(analysis, kind, given.keeps)),
+    mappedCount,
+    imported: imported.map(({ path }) => path),
   };
 }

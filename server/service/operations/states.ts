@@ -1,36 +1,36 @@
-import type { AtpgTask, Tools } from '../../atpg/combinational/task';
-import { type StateReport, type StudyOptions, studyStates } from '../../atpg/states/study';
-import { mostDrawnEdges, mostDrawnStates } from '../../atpg/states/table';
-import { drawGraph, graphFile } from '../../base/drawing/graph';
-import type { SvgNode } from '../../base/drawing/svg';
-import { InputError } from '../../base/errors';
-import { jsonText } from '../../base/json';
-import type { Monitor } from '../../base/monitor';
+import { checkEnumerable } from '../../atpg/states/enumeration';
+import { stateNamesOf, studyStates } from '../../atpg/states/study';
+import { drawGraph } from '../../base/drawing/graph';
+import type { Fact } from '../../base/table-text';
+import type { States } from '../formats/state-writers';
+import type { GivenOptions } from '../options/settling';
+import { assumptionsOf } from '../report/summary';
 import { loadLayout } from '../runtime/assets';
+import type { Control } from '../runtime/control';
+import type { DesignSource } from '../runtime/open-design';
+import { begin } from './opening';
 
-export interface States {
-  readonly report: StateReport;
-  readonly diagram?: { readonly drawing: SvgNode; readonly caption: string };
+export interface StatesResult extends States {
+  readonly assumptions: readonly Fact[];
 }
 
-export async function statesJob(
-  { network }: AtpgTask,
-  options: StudyOptions & { readonly draws: boolean },
-  _: Tools,
-  { shouldStop }: Monitor,
-): Promise<States> {
-  const { report, diagram } = studyStates(network, options, shouldStop);
-  if (!diagram || !options.draws) return { report };
+/** Finds reset, homing and distinguishing sequences. With `draws`, it also draws the state diagram. */
+export async function states(
+  design: DesignSource,
+  given: GivenOptions<'states'> & { readonly draws?: boolean },
+  control: Control,
+): Promise<StatesResult> {
+  const { analysis } = await begin('states', design, given, control);
+  const { circuit } = analysis;
+  checkEnumerable(circuit.network);
+  // With one input, the commas may be left out.
+  const sequence = given.sequence
+    ?.split(circuit.inputs.length === 1 ? /[\s,]*/ : /[\s,]+/)
+    .filter(Boolean);
+  const asked = { names: stateNamesOf(circuit), sequence };
+  const { report, diagram } = studyStates(circuit.network, asked, control.shouldStop);
+  const assumptions = assumptionsOf(analysis);
+  if (!diagram || !given.draws) return { report, assumptions };
   const drawing = await drawGraph(diagram.graph, loadLayout());
-  return { report, diagram: { drawing, caption: diagram.caption } };
+  return { report, assumptions, diagram: { drawing, caption: diagram.caption } };
 }
-
-export const stateWriters = {
-  json: ({ report }: States): string => jsonText(report),
-  svg: ({ diagram }: States): string => {
-    if (diagram) return graphFile(diagram.drawing, diagram.caption);
-    throw new InputError(
-      `This machine is too large to draw. The limit is ${mostDrawnStates} states and ${mostDrawnEdges} arrows.`,
-    );
-  },
-};

@@ -1,72 +1,50 @@
-import { type MuxOrder, muxOrders } from '../../netlist/bench/gates';
-import type { SourceText } from '../../netlist/source';
 import { listed, quoted } from '../../base/wording';
-import { isHold, JsonFile } from '../formats/common/json-file';
-import { scanStrategies } from '../../circuit/scan/selection';
-
+import type { SourceText } from '../../netlist/source';
+import { JsonFile } from '../formats/common/json-file';
+import type { Option, Options } from './option';
+import type { DesignOptions } from './settling';
+import { designOptions } from './table';
+import { files, text, type ValueType } from './value-types';
 export const projectFileName = 'stuckat.json';
 
-/** The contents of stuckat.json. A test holds its schema, syntaxes/stuckat.schema.json, to this. */
-export interface Project {
-  /** The files of one design. */
-  readonly netlists?: readonly string[];
-  readonly liberty?: readonly string[];
-  readonly defines?: readonly string[];
-  readonly top?: string;
-  readonly hold?: Readonly<Record<string, 0 | 1>>;
-  readonly idealClock?: boolean;
-  readonly muxOrder?: MuxOrder;
-  /** A strategy, or the file of a plan. */
-  readonly scan?: string;
-  readonly keepSelfLoops?: boolean;
-  readonly exclude?: readonly string[];
-  readonly scanEnable?: Readonly<Record<string, 0 | 1>>;
-}
-
-export const isPlanFile = (choice: string): boolean => /\.json$/i.test(choice);
-export const isScanChoice = (choice: string): boolean =>
-  isPlanFile(choice) || scanStrategies.some((name) => name === choice);
-
-const isString = (value: unknown): boolean => typeof value === 'string';
-const isBoolean = (value: unknown): boolean => typeof value === 'boolean';
-const isList = (value: unknown): boolean => Array.isArray(value) && value.every(isString);
-
-export const projectFields: Record<
-  keyof Project | '$schema' | 'format',
-  [fits: (value: unknown) => boolean, wanted: string]
-> = {
-  $schema: [isString, 'a string'],
-  format: [(value) => value === 1, '1, the only format that this version reads'],
-  netlists: [isList, 'a list of files'],
-  liberty: [isList, 'a list of files'],
-  defines: [isList, 'a list of macro names'],
-  top: [isString, "a module's name"],
-  hold: [isHold, 'an object that gives 0 or 1 for each port'],
-  idealClock: [isBoolean, 'true or false'],
-  muxOrder: [
-    (value) => muxOrders.includes(value as MuxOrder),
-    muxOrders.map((order) => `"${order}"`).join(' or '),
-  ],
-  scan: [
-    (value) => typeof value === 'string' && isScanChoice(value),
-    `one of ${scanStrategies.join(', ')}, or a plan's .json file`,
-  ],
-  keepSelfLoops: [isBoolean, 'true or false'],
-  exclude: [isList, 'a list of patterns or module names'],
-  scanEnable: [isHold, 'an object that gives 0 or 1 for each port'],
+/** The fields of stuckat.json, besides `$schema` and `format`. */
+export const projectFields: Options = {
+  netlists: {
+    help: 'the files of one design',
+    more: 'Opening any of them reads them all, and the fields that name its modules, ports and flops then apply to these alone.',
+    type: files,
+    project: 'folder',
+  },
+  ...Object.fromEntries(Object.entries<Option>(designOptions).filter(([, row]) => row.project)),
 };
 
-export function readProject(source: SourceText): Project {
+export type Project = DesignOptions & { readonly netlists?: readonly string[] };
+
+const markers: Readonly<Record<string, Pick<ValueType<unknown>, 'accepts' | 'wanted'>>> = {
+  $schema: text('a string'),
+  format: { accepts: (value) => value === 1, wanted: '1, the only format that this version reads' },
+};
+
+/** `pathOf` finds a file that the project names. */
+export function readProject(source: SourceText, pathOf: (name: string) => string): Project {
   const file = new JsonFile(source, 'project file');
+  const project: Record<string, unknown> = {};
   for (const [name, value] of Object.entries(file.fields)) {
-    if (!Object.hasOwn(projectFields, name)) {
+    const type = Object.hasOwn(projectFields, name) ? projectFields[name].type : undefined;
+    const check = Object.hasOwn(markers, name) ? markers[name] : type;
+    if (!check)
       throw file.error(
         [name],
-        `There is no field ${quoted(name)}. The fields are ${listed(Object.keys(projectFields).slice(2), 20)}.`,
+        `There is no field ${quoted(name)}. The fields are ${listed(Object.keys(projectFields), 20)}.`,
       );
-    }
-    const [fits, wanted] = projectFields[name as keyof Project];
-    if (!fits(value)) throw file.error([name], `"${name}" must be ${wanted}.`);
+    if (!check.accepts(value)) throw file.error([name], `"${name}" must be ${check.wanted}.`);
+    if (type) project[name] = type.resolve ? type.resolve(value, pathOf) : value;
   }
-  return file.fields;
+  return project;
 }
+
+/** What a project says of a netlist in its folder that is not of the design that it lists. */
+export const forOtherDesigns = (project: Project): DesignOptions =>
+  Object.fromEntries(
+    Object.entries(project).filter(([name]) => projectFields[name].project === 'folder'),
+  );

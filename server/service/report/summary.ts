@@ -4,7 +4,6 @@ import type { CaptureLimit } from '../../circuit/capture';
 import type { Circuit, InputRole } from '../../circuit/circuit';
 import { type Coverage, percent } from '../../circuit/faults/coverage';
 import { statusOf, Verdict, verdictNames } from '../../circuit/faults/fault';
-import type { Faults } from '../../circuit/faults/faults';
 import type { PlacedCell } from '../../circuit/hierarchy';
 import type { TestResults } from '../../circuit/patterns/results';
 import { type Analysis, difficultyOf } from '../../circuit/testability/analysis';
@@ -160,11 +159,8 @@ export function hardestNets(analysis: Analysis, count: number): number[] {
 }
 
 /** Entry t is the number of faults that the first t tests detect; entry 0 is the chain test's. */
-export function coverageCurve(
-  faults: Faults,
-  { patterns, verdicts, firstTest }: TestResults,
-): number[] {
-  const curve = Array<number>(patterns.length + 1).fill(0);
+export function coverageCurve({ tests, faults, verdicts, firstTest }: TestResults): number[] {
+  const curve = Array<number>(tests.length + 1).fill(0);
   verdicts.forEach((verdict, faultClass) => {
     const test = firstTest[faultClass];
     if (statusOf(verdict) === 'detected')
@@ -183,4 +179,19 @@ export function costOfUnknowns(circuit: Circuit, { faults, details }: Coverage):
   const cause =
     sizeOf(circuit).blackBoxes > 0 ? 'Black boxes and other unknown values' : 'Unknown values';
   return `${cause} cost ${counted(lost, 'fault')}, which is ${percent(lost, faults.total)} of fault coverage.`;
+}
+
+/** RTL, headers and testbenches share the language with netlists, and are other extensions' business. */
+export function isNetlist({ design, circuit }: Analysis): boolean {
+  if (design.format === 'bench' || design.rtl) return !design.rtl;
+  const hasGates = design.modules.some(({ cells }) =>
+    cells.some(({ type }) => type.origin === 'primitive' || type.origin === 'library'),
+  );
+  if (hasGates || design.problems.some(({ rule }) => rule === 'too-large')) return true;
+  // A module that only wires up others is RTL, unless they look like the cells of a missing library.
+  const { undefinedCells } = design;
+  return (
+    circuit.network.observed.length > 0 &&
+    (undefinedCells.length === 0 || undefinedCells.some(({ looksLikeGate }) => looksLikeGate))
+  );
 }

@@ -6,14 +6,53 @@ import type { Design } from '../../netlist/design';
 import type { SourceText } from '../../netlist/source';
 import { readVerilog } from '../../netlist/verilog/reader';
 import { PlanFile } from '../formats/plan-file';
-import { isPlanFile, type Project } from '../options/project-file';
+import { layered } from '../options/option';
+import type { DesignOptions } from '../options/settling';
+import { designOptions } from '../options/table';
+import { isPlanFile } from '../options/value-types';
 import { loadGrammar } from './assets';
 import { readInclude, readReferenced } from './files';
-import { loadLibrary } from './libraries';
+import { loadLibrary, stampOf } from './libraries';
 
-export interface DesignOptions extends Omit<Project, 'netlists'> {
+export interface ReadingOptions extends DesignOptions {
   /** Where the caller knows it better than the file's name does. */
   readonly format?: Design['format'];
+}
+
+/** The design that an operation works on. It is plain data, so that any thread can read it. */
+export interface DesignSource {
+  readonly files: readonly SourceText[];
+  /** What the user gave, which takes precedence over what the project file says. */
+  readonly options: DesignOptions;
+  readonly project?: DesignOptions;
+  readonly format?: Design['format'];
+}
+
+export const readingOptionsOf = ({
+  options,
+  project = {},
+  format,
+}: DesignSource): ReadingOptions => ({
+  ...layered(designOptions, options, project),
+  format,
+});
+
+/** By path, how each library, plan and included file stands on the disk. */
+export type Stamps = Readonly<Record<string, string>>;
+
+export const stampsOf = (files: readonly string[]): Stamps =>
+  Object.fromEntries(files.map((file) => [file, stampOf(file)]));
+
+export const areCurrent = (stamps: Stamps): boolean =>
+  Object.entries(stamps).every(([file, stamp]) => stampOf(file) === stamp);
+
+/** The files that reading takes from the disk. Those that are included are known once there is a design. */
+export function referencedFiles(
+  { liberty = [], scan = '' }: DesignOptions,
+  design?: Design,
+): string[] {
+  const included = design?.sources.files.slice(design.fileCount).map(({ path }) => path) ?? [];
+  return [...liberty, ...[scan].filter(isPlanFile), ...included];
 }
 
 function formatOf({ path, text }: SourceText): Design['format'] {
@@ -22,10 +61,10 @@ function formatOf({ path, text }: SourceText): Design['format'] {
   return /^[ \t]*(INPUT|OUTPUT)[ \t]*\(/im.test(text) ? 'bench' : 'verilog';
 }
 
-/** The way from text to an analysis, for the editor and the command line alike. */
+/** The one way from text to an analysis. */
 export async function openDesign(
   texts: readonly SourceText[],
-  options: DesignOptions = {},
+  options: ReadingOptions = {},
 ): Promise<Analysis> {
   const bench = texts.find((text) => (options.format ?? formatOf(text)) === 'bench');
   if (bench && texts.length > 1) {

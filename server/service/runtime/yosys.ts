@@ -5,7 +5,7 @@ import path from 'node:path';
 import { promisify } from 'node:util';
 import { InputError } from '../../base/errors';
 import { quoted } from '../../base/wording';
-import type { Project } from '../options/project-file';
+import type { DesignOptions } from '../options/settling';
 import { findProgram, readSource } from './files';
 
 export const findYosys = (): string | undefined => findProgram('yosys');
@@ -13,7 +13,7 @@ export const findYosys = (): string | undefined => findProgram('yosys');
 /** The text of a netlist of Yosys's own cells. Only a user's explicit request leads here. */
 export async function synthesise(
   files: readonly string[],
-  { top, defines = [] }: Project,
+  { top, defines = [] }: DesignOptions,
 ): Promise<string> {
   const yosys = findYosys();
   if (!yosys) throw new InputError('Synthesis needs Yosys, and there is no yosys on the path.');

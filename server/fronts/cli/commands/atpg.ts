@@ -1,44 +1,42 @@
-import type { Command } from 'commander';
-import { testerWriters } from '../../../service/formats/test-writers';
-import { accessOf } from '../../../circuit/scan/access';
-import { openSoundDesign } from '../terminal/opening';
-import { type CommonOptions, netlistCommand } from '../terminal/options';
-import { extensionOf, prepareOutput } from '../terminal/output';
-import {
-  checkShardingOptions,
-  makeAndDeliver,
-  preparePart,
-  type ShardingOptions,
-  withShardingOptions,
-} from '../terminal/sharding';
-import {
-  modelOptionsOf,
-  type TestingOptions,
-  testOptionsOf,
-  withTestOptions,
-  writers,
-} from '../terminal/test-options';
-import { deliverTests } from '../terminal/test-report';
+import { UsageError } from '../../../base/errors';
+import { counted } from '../../../base/wording';
+import type { GivenOptions } from '../../../service/options/settling';
+import { closeCheckpoint } from '../../../service/runtime/cluster/checkpoints';
+import type { CommandSpec } from '../terminal/flags';
+import { Output, tell } from '../terminal/output';
+import { designOf, runSearch } from '../terminal/running';
+import { deliverTests, testFormats } from '../terminal/test-report';
 
-export function atpgCommand(program: Command): void {
-  const command = netlistCommand(program, 'atpg', 'generate tests', Object.keys(writers));
-  withShardingOptions(withTestOptions(command)).action(atpg);
+export const atpgCommand: CommandSpec<'atpg'> = {
+  name: 'atpg',
+  summary: 'generate tests',
+  formats: testFormats,
+  action: (files, options) => (options.shard ? makePart : makeTestSet)(files, options),
+};
+
+function finish(checkpoint: string | undefined, wasStopped: boolean): void {
+  const kept = closeCheckpoint(checkpoint, wasStopped);
+  if (kept) tell(`--resume goes on from ${kept}.`);
 }
 
-async function atpg(
-  files: string[],
-  options: CommonOptions & TestingOptions & ShardingOptions,
-): Promise<void> {
-  checkShardingOptions(options);
-  const makePart = options.shard && preparePart(files, options);
-  const deliver = prepareOutput(options, writers, files);
-  const analysis = await openSoundDesign(files, options, true);
-  const tests = { ...testOptionsOf(options), ...modelOptionsOf(analysis, options) };
-  if (makePart) return makePart(analysis, tests);
-  // Better to learn now than after the run that there are no chains to shift through.
-  if (options.output?.some((file) => Object.hasOwn(testerWriters, extensionOf(file))))
-    accessOf(analysis.scan, analysis.scan.scanned);
-  await makeAndDeliver(analysis, tests, options, (results) =>
-    deliverTests(analysis, results, deliver, options.minCoverage),
+async function makeTestSet(files: string[], options: GivenOptions<'atpg'>): Promise<void> {
+  const output = new Output(options, testFormats, files);
+  const { formats } = output;
+  const run = await runSearch('atpg', designOf(files, options), { ...options, formats });
+  deliverTests(output, run, options.minCoverage);
+  finish(run.checkpoint, run.report.wasStopped);
+}
+
+async function makePart(files: string[], options: GivenOptions<'atpg'>): Promise<void> {
+  if (!options.output && !options.json)
+    throw new UsageError('Name the file for this shard with -o PART.json.');
+  const output = new Output(options, ['json'], files);
+  const made = await runSearch('shard', designOf(files, options), options);
+  output.deliver(
+    { json: made.part },
+    () =>
+      `Shard ${options.shard?.index}/${options.shard?.count} has ${counted(made.testCount, 'test')} and ${counted(made.proofCount, 'proof')}.\n`,
   );
+  if (made.wasStopped) tell("Stopped early. 'merge' will decide the faults that are left.");
+  finish(made.checkpoint, made.wasStopped);
 }

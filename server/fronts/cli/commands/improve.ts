@@ -1,156 +1,69 @@
 import { resolve } from 'node:path';
-import { type Command, Option } from 'commander';
-import { efforts, taskOf } from '../../../atpg/combinational/task';
 import { UsageError } from '../../../base/errors';
-import { jsonText } from '../../../base/json';
 import { tableText } from '../../../base/table-text';
-import { listed } from '../../../base/wording';
-import { unifiedDiff } from '../../../dft/edit/line-diff';
-import { type Advice, adviceOf, defaultYield } from '../../../dft/improve/advice';
-import type { FixOptions } from '../../../dft/improve/fix';
-import { type Improvement, textsOf } from '../../../dft/improve/improver';
+import type { Advice } from '../../../dft/improve/advice';
+import type { Improvement } from '../../../dft/improve/improver';
 import { fixes } from '../../../dft/improve/table';
 import { proofText } from '../../../dft/improve/wording';
-import { benchLosses, benchText } from '../../../service/formats/netlists/bench-writer';
-import { verilogText } from '../../../service/formats/netlists/verilog-writer';
-import { openDesign } from '../../../service/runtime/open-design';
-import { designOptionsOf, openSoundDesign } from '../terminal/opening';
-import { type CommonOptions, integerFrom, netlistCommand, numberFrom } from '../terminal/options';
-import { extensionOf, prepareOutput, tell } from '../terminal/output';
-import { runWithProgress } from '../terminal/running';
+import type { GivenOptions } from '../../../service/options/settling';
+import type { CommandSpec } from '../terminal/flags';
+import { extensionOf, Output, paragraphs, tell } from '../terminal/output';
+import { designOf, runSearch } from '../terminal/running';
 
-interface Options extends CommonOptions, FixOptions {
-  readonly fix: string;
-  readonly yield?: number;
-}
+const formats = ['json', 'v', 'bench', 'diff'] as const;
 
-interface Outcome {
-  readonly report: object;
-  readonly diff: string;
-  /** The result in the design's own format, and in the other if that is asked for. */
-  readonly texts: Partial<Record<'bench' | 'verilog', string>>;
-}
+const fixRows = Object.entries(fixes).flatMap(([name, { description, takes, styles }]) => [
+  [`  ${name}`, description],
+  ...Object.entries(takes).map(([choice, meaning]) => ['', `  --${choice}: ${meaning}`]),
+  ...(styles ? [['', `  --style: ${styles.join(', ')}`]] : []),
+]);
 
-const writers = {
-  json: ({ report }: Outcome): string => jsonText(report),
-  v: ({ texts }: Outcome): string => texts.verilog ?? '',
-  bench: ({ texts }: Outcome): string => texts.bench ?? '',
-  diff: ({ diff }: Outcome): string => diff,
+export const improveCommand: CommandSpec<'improve'> = {
+  name: 'improve',
+  summary: 'rewrite for testability',
+  moreHelp: `Fixes:\n${tableText(fixRows)}`,
+  formats,
+  action: (files, options) => (options.fix ? improve : advise)(files, options),
 };
 
-const choices = ['budget', 'observe', 'fault', 'net'] as const;
-
-export function improveCommand(program: Command): void {
-  const help = Object.entries(fixes).flatMap(([name, { description, takes, styles }]) => [
-    [`  ${name}`, description],
-    ...Object.entries(takes).map(([choice, meaning]) => ['', `  --${choice}: ${meaning}`]),
-    ...(styles ? [['', `  --style: ${styles.join(', ')}`]] : []),
-  ]);
-  netlistCommand(program, 'improve', 'rewrite for testability', Object.keys(writers))
-    .addOption(
-      new Option(
-        '--fix <kind>',
-        'the rewrite to make; without it, all are tried and ranked',
-      ).choices(Object.keys(fixes)),
-    )
-    .option('--budget <n>', 'the most that the fix may add or change', integerFrom(0))
-    .option('--observe <n>', 'the most observation points', integerFrom(0))
-    .option('--fault <name>', 'fix only this fault')
-    .option('--net <name>', 'fix only at this net')
-    .option('--style <name>', 'a variant of the fix')
-    .addOption(
-      new Option('--effort <level>', 'of the tests that measure it')
-        .choices(efforts)
-        .default('normal'),
-    )
-    .option(
-      '--yield <percent>',
-      `the share of good chips, for the defect level (default: ${100 * defaultYield})`,
-      numberFrom(0.001, 100),
-    )
-    .addHelpText('after', `\nFixes:\n${tableText(help)}`)
-    .action((files: string[], options: Options) =>
-      (options.fix ? improve : advise)(files, options),
-    );
-}
-
-function checkChoices(options: Options): void {
-  const { takes, styles } = fixes[options.fix];
-  const stray = choices.find((choice) => options[choice] !== undefined && !takes[choice]);
-  if (options.yield !== undefined)
-    throw new UsageError('--yield is for the ranking, without --fix.');
-  if (stray) throw new UsageError(`--fix ${options.fix} takes no --${stray}.`);
-  if (options.style !== undefined && !styles?.includes(options.style))
-    throw new UsageError(
-      `--fix ${options.fix} ${styles ? `has the styles ${listed(styles, 8)}` : 'takes no --style'}.`,
-    );
-}
-
-async function improve(files: string[], options: Options): Promise<void> {
-  checkChoices(options);
-  const deliver = prepareOutput(options, writers);
-  const analysis = await openSoundDesign(files, options);
-  const design = textsOf(analysis, designOptionsOf(files, options));
-  const { fix } = options;
+async function improve(files: string[], options: GivenOptions<'improve'>): Promise<void> {
+  const output = new Output(options, formats);
+  const design = designOf(files, options);
   const overwritten = design.files.find((file) =>
-    options.output?.some((output) => resolve(output) === resolve(file.path)),
+    options.output?.some((other) => resolve(other) === resolve(file.path)),
   );
   if (overwritten && design.files.length > 1)
     throw new UsageError(
       `${overwritten.path}: All the design's files would go into this one of them. Name a new file, or a .diff.`,
     );
-  const made = await runWithProgress(
-    'improve',
-    taskOf(analysis.faults),
-    { design, fix, options },
-    options,
-  );
-  const { files: edited, ...facts } =
-    typeof made === 'string' ? { files: design.files, summary: made } : made;
-  const { format } = analysis.design;
-  const texts = { [format]: edited.map(({ text }) => text).join('\n') };
-  if (options.output?.some((file) => extensionOf(file) === (format === 'bench' ? 'v' : 'bench'))) {
-    const { circuit } = await openDesign(edited, design.options);
-    if (format === 'bench') texts.verilog = verilogText(circuit);
-    else texts.bench = benchText(circuit);
-    if (format !== 'bench') benchLosses(circuit).forEach(tell);
-  }
-  const diff = design.files
-    .map(({ path, text }, index) => unifiedDiff(path, text, edited[index].text))
-    .join('');
+  const netlists = output.others.filter((format) => format !== 'diff');
+  const made = await runSearch('improve', design, { ...options, formats: netlists });
+  const { outcome, diff } = made;
+  made.losses.forEach(tell);
+  const facts = typeof outcome === 'string' ? { summary: outcome } : outcome;
   const shownDiff = options.output ? undefined : diff;
-  deliver({ report: { fix, changed: diff !== '', ...facts, diff: shownDiff }, diff, texts }, () =>
-    typeof made === 'string'
-      ? `${made}\n`
-      : [improvementText(made), shownDiff].filter(Boolean).join('\n'),
+  output.report(
+    { fix: options.fix, changed: diff !== '', ...facts, diff: shownDiff },
+    () =>
+      typeof outcome === 'string'
+        ? `${outcome}\n`
+        : paragraphs(improvementText(outcome), shownDiff),
+    { ...made.files, diff },
   );
 }
 
-function improvementText(made: Improvement): string {
+function improvementText(made: Omit<Improvement, 'files'>): string {
   const { summary, comparedPoints, testPins, comparisons, notes } = made;
   const sentences = [summary, proofText(comparedPoints, testPins), ...notes];
   return `${sentences.join('\n')}\n\n${tableText([['', 'Before', 'After'], ...comparisons], 1)}`;
 }
 
-async function advise(files: string[], options: Options): Promise<void> {
-  const stray = [...choices, 'style' as const].find((choice) => options[choice] !== undefined);
-  if (stray) throw new UsageError(`--${stray} needs a --fix.`);
+async function advise(files: string[], options: GivenOptions<'improve'>): Promise<void> {
   if (options.output?.some((file) => extensionOf(file) !== 'json'))
     throw new UsageError(`To write a netlist, name a --fix: ${Object.keys(fixes).join(', ')}.`);
-  const deliver = prepareOutput<Advice>(options, { json: jsonText });
-  const analysis = await openSoundDesign(files, options);
-  const { figures, trials } = await runWithProgress(
-    'tryFixes',
-    taskOf(analysis.faults),
-    { design: textsOf(analysis, designOptionsOf(files, options)), seed: options.seed },
-    options,
-  );
-  const advice = adviceOf(
-    figures,
-    trials,
-    options.yield === undefined ? defaultYield : options.yield / 100,
-  );
-  deliver(advice, () => adviceText(advice));
+  const output = new Output(options, ['json']);
+  const { advice } = await runSearch('advise', designOf(files, options), options);
+  output.report(advice, () => adviceText(advice));
 }
 
 function adviceText({ baseline, rows, unhelpful }: Advice): string {

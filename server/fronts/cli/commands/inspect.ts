@@ -1,109 +1,48 @@
-import { type Command, Option } from 'commander';
 import {
   type HazardReport,
-  type HazardScope,
-  hazardScopes,
   hazardSummary,
   otherConditionsText,
 } from '../../../atpg/inspection/hazard-report';
-import {
-  blockedIn,
-  hazardsIn,
-  loopsOf,
-  requireBinary,
-  testsOfLine,
-} from '../../../atpg/inspection/inspection';
 import type { BlockedReport, LoopReport } from '../../../atpg/inspection/loop-report';
-import { type MatrixView, matrixView } from '../../../atpg/inspection/matrix-view';
-import { jsonText } from '../../../base/json';
+import type { MatrixView } from '../../../atpg/inspection/matrix-view';
 import { tableText } from '../../../base/table-text';
 import { listed } from '../../../base/wording';
 import type { LineTests } from '../../../engines/multivalued/test-sets';
 import { lineWording } from '../../../engines/multivalued/wording';
-import { openLogic } from '../terminal/opening';
-import { type CommonOptions, integerFrom, netlistCommand } from '../terminal/options';
-import { prepareOutput } from '../terminal/output';
-import { runnerFor } from '../terminal/running';
+import { withDefaults } from '../../../service/options/settling';
+import type { CommandSpec } from '../terminal/flags';
+import { Output, paragraphs } from '../terminal/output';
+import { designOf, runSearch } from '../terminal/running';
 
-interface Options extends CommonOptions {
-  readonly loops?: boolean;
-  readonly hazards?: HazardScope;
-  readonly matrix?: boolean;
-  readonly forks?: boolean;
-  readonly line?: string;
-  readonly most: number;
-}
-
-export function inspectCommand(program: Command): void {
-  netlistCommand(
-    program,
-    'inspect',
-    'show reconvergence, hazards, the matrix, or multi-valued test sets',
-    ['json'],
-  )
-    .option('--loops', 'the class of reconvergence, its loops, and the redundancy that they show')
-    .addOption(
-      new Option('--hazards <nets>', 'the steps that can make these nets glitch').choices(
-        hazardScopes,
+export const inspectCommand: CommandSpec<'inspect'> = {
+  name: 'inspect',
+  summary: 'show reconvergence, hazards, the matrix, or multi-valued test sets',
+  moreHelp: 'With none of these, it shows --loops and --hazards outputs.',
+  formats: ['json'],
+  async action(files, options) {
+    const output = new Output(options, ['json'], files);
+    const { reconvergence, untestable, hazards, racing, matrix, line } = await runSearch(
+      'inspect',
+      designOf(files, options),
+      options,
+    );
+    const { most } = withDefaults('inspect', options);
+    const named = hazards && {
+      ...hazards,
+      hazards: hazards.hazards.map((row, at) => ({ ...row, nets: undefined, racing: racing[at] })),
+      unanalysed: hazards.unanalysed.map(({ name }) => name),
+    };
+    output.report({ reconvergence, untestable, ...named, matrix, line }, () =>
+      paragraphs(
+        reconvergence && loopsText(reconvergence),
+        untestable && blockedText(untestable, most),
+        hazards && hazardsText(hazards, most),
+        matrix && matrixText(matrix),
+        line && lineText(options.line as string, line),
       ),
-    )
-    .option('--matrix', 'the sparse matrix model')
-    .addOption(
-      new Option('--forks', 'the matrix, with a row for each fanout branch').implies({
-        matrix: true,
-      }),
-    )
-    .option(
-      '--line <name>',
-      "in a multi-valued netlist, the derivatives and all tests of 'g' or 'g->y'",
-    )
-    .option(
-      '--most <n>',
-      'list at most this many loops, and print as many hazards',
-      integerFrom(0),
-      50,
-    )
-    .addHelpText('after', '\nWith none of these, it shows --loops and --hazards outputs.')
-    .action(inspect);
-}
-
-async function inspect(files: string[], options: Options): Promise<void> {
-  const deliver = prepareOutput<object>(options, { json: jsonText }, files);
-  const analysis = await openLogic(files, options);
-  const run = runnerFor(options);
-  const isPlain =
-    (options.loops ?? options.hazards ?? options.matrix ?? options.line) === undefined;
-  const scope = isPlain ? 'outputs' : options.hazards;
-  if (options.matrix) requireBinary(analysis, 'The matrix');
-  const line =
-    options.line === undefined ? undefined : await testsOfLine(analysis, options.line, run);
-  const reconvergence =
-    isPlain || options.loops ? await loopsOf(analysis, options.most, run) : undefined;
-  const untestable =
-    reconvergence && !analysis.design.radix ? await blockedIn(analysis, run) : undefined;
-  const hazards = scope && (await hazardsIn(analysis, scope, run));
-  const matrix = options.matrix ? matrixView(analysis.circuit, options.forks ?? false) : undefined;
-  const { wiring } = analysis.circuit;
-  const named = hazards && {
-    ...hazards,
-    hazards: hazards.hazards.map(({ nets, ...row }) => ({
-      ...row,
-      racing: nets.racing.map((net) => wiring.netName(net)),
-    })),
-    unanalysed: hazards.unanalysed.map(({ name }) => name),
-  };
-  deliver({ reconvergence, untestable, ...named, matrix, line }, () =>
-    [
-      reconvergence && loopsText(reconvergence),
-      untestable && blockedText(untestable, options.most),
-      hazards && hazardsText(hazards, options.most),
-      matrix && matrixText(matrix),
-      line && lineText(options.line as string, line),
-    ]
-      .filter(Boolean)
-      .join('\n'),
-  );
-}
+    );
+  },
+};
 
 const indented = (lines: readonly string[], total = lines.length): string =>
   [...lines, ...(total > lines.length ? ['… --most lists more'] : [])]

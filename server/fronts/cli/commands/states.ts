@@ -1,63 +1,36 @@
-import type { Command } from 'commander';
-import { taskOf } from '../../../atpg/combinational/task';
-import { checkEnumerable } from '../../../atpg/states/enumeration';
 import { findingsOf, vectorsText } from '../../../atpg/states/findings';
-import { type Finding, stateNamesOf, type StateReport } from '../../../atpg/states/study';
+import type { Finding, StateReport } from '../../../atpg/states/study';
 import { tableText } from '../../../base/table-text';
-import { stateWriters } from '../../../service/operations/states';
-import { assumptionsOf } from '../../../service/report/summary';
-import { openSoundDesign } from '../terminal/opening';
-import { type CommonOptions, netlistCommand } from '../terminal/options';
-import { prepareOutput } from '../terminal/output';
-import { runWithProgress } from '../terminal/running';
+import { stateWriters } from '../../../service/formats/state-writers';
+import { written } from '../../../service/operations/opening';
+import type { StatesResult } from '../../../service/operations/states';
+import type { CommandSpec } from '../terminal/flags';
+import { formatsOf, Output, paragraphs } from '../terminal/output';
+import { designOf, runSearch } from '../terminal/running';
 
+const formats = formatsOf(stateWriters);
 const mostRows = 80;
 const assumptionsShown = ['Top', 'Clocks', 'Resets', 'Held', 'Note'];
 
-interface Options extends CommonOptions {
-  readonly sequence?: string;
-}
+export const statesCommand: CommandSpec<'states'> = {
+  name: 'states',
+  summary: 'find reset, homing and distinguishing sequences for a small design without scan',
+  formats,
+  async action(files, options) {
+    const output = new Output(options, formats);
+    const draws = output.formats.includes('svg');
+    const result = await runSearch('states', designOf(files, options), { ...options, draws });
+    output.deliver(written(stateWriters, result, output.formats), () => statesText(result));
+  },
+};
 
-export function statesCommand(program: Command): void {
-  netlistCommand(
-    program,
-    'states',
-    'find reset, homing and distinguishing sequences for a small design without scan',
-    Object.keys(stateWriters),
-  )
-    .option('--sequence <vectors>', 'also try these inputs from every state, such as 10,01,11')
-    .action(states);
-}
-
-async function states(files: string[], options: Options): Promise<void> {
-  const deliver = prepareOutput(options, stateWriters);
-  const analysis = await openSoundDesign(files, options);
-  const { circuit } = analysis;
-  checkEnumerable(circuit.network);
-  // With one input, the commas may be left out.
-  const sequence = options.sequence
-    ?.split(circuit.inputs.length === 1 ? /[\s,]*/ : /[\s,]+/)
-    .filter(Boolean);
-  const draws = options.output?.some((file) => /\.svg$/i.test(file)) ?? false;
-  const result = await runWithProgress(
-    'states',
-    taskOf(analysis.faults),
-    { names: stateNamesOf(circuit), sequence, draws },
-    { ...options, threads: 1 },
+function statesText({ report, assumptions }: StatesResult): string {
+  const { answer, warning, facts } = findingsOf(report);
+  return paragraphs(
+    `Can this design be reset? ${answer}\n${warning ? `Warning: ${warning}\n` : ''}`,
+    tableText([...assumptions.filter(([label]) => assumptionsShown.includes(label)), ...facts]),
+    ...tablesOf(report).map((rows) => rows.length <= mostRows && tableText(rows)),
   );
-  deliver(result, () => {
-    const { answer, warning, facts } = findingsOf(result.report);
-    const assumptions = assumptionsOf(analysis).filter(([label]) =>
-      assumptionsShown.includes(label),
-    );
-    return [
-      `Can this design be reset? ${answer}\n${warning ? `Warning: ${warning}\n` : ''}`,
-      tableText([...assumptions, ...facts]),
-      ...tablesOf(result.report).map((rows) => (rows.length > mostRows ? '' : tableText(rows))),
-    ]
-      .filter(Boolean)
-      .join('\n');
-  });
 }
 
 function tablesOf({

@@ -1,13 +1,30 @@
-import type { AtpgTask } from '../../../atpg/combinational/task';
-import type { Runner } from '../../../atpg/flows/testing';
+// Calls the service for a command: with a progress bar, messages on standard error, and Ctrl-C.
+import { UsageError } from '../../../base/errors';
 import type { Progress } from '../../../base/monitor';
 import { counted, grouped } from '../../../base/wording';
-import type { JobName, JobOptions, JobResult } from '../../../service/runtime/job-table';
-import { type RunControl, runJob } from '../../../service/runtime/runner';
-import type { CommonOptions } from './options';
+import { isSmall, performHere } from '../../../service/in-thread';
+import type {
+  OperationName,
+  OperationOptions,
+  OperationResult,
+} from '../../../service/operations/table';
+import { layered } from '../../../service/options/option';
+import { projectFileName } from '../../../service/options/project-file';
+import type { DesignOptions } from '../../../service/options/settling';
+import { designOptions } from '../../../service/options/table';
+import { readSource } from '../../../service/runtime/files';
+import type { DesignSource } from '../../../service/runtime/open-design';
+import { projectDesignOf } from '../../../service/runtime/project';
+import { type Perform, perform } from '../../../service/service';
+import { tell } from './output';
 
-/** Below this, a job is over sooner than a worker starts. */
-const nodesWorthAWorker = 1000;
+/** The design that the arguments and the project file name. */
+export function designOf(named: readonly string[], given: DesignOptions): DesignSource {
+  const { files, project } = projectDesignOf(named);
+  if (files.length === 0)
+    throw new UsageError(`Name a netlist, or list "netlists" in a ${projectFileName}.`);
+  return { files: files.map(readSource), options: layered(designOptions, given, {}), project };
+}
 
 function drawProgress({ decided, total, tests }: Progress): void {
   const width = 24;
@@ -16,48 +33,55 @@ function drawProgress({ decided, total, tests }: Progress): void {
   process.stderr.write(`\r${line.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
 }
 
-/** Gives work a progress bar and the time limit. The first of the `signals` stops it and keeps its results; the second kills. */
-export async function supervised<Result>(
-  { timeLimit = Infinity, threads }: CommonOptions,
+/** Runs an operation on this thread. Ctrl-C then ends the process, and the work with it. */
+export const runBriefly: Perform = (name, design, options) =>
+  supervised(performHere, name, design, options, []);
+
+/** Runs a search. Once it has begun, the first Ctrl-C stops it and keeps its results, and the second ends the process. */
+export async function runSearch<Name extends OperationName>(
+  name: Name,
+  design: DesignSource,
+  options: OperationOptions<Name>,
+): Promise<OperationResult<Name>> {
+  const { effort, cluster, topUp }: Readonly<Record<string, unknown>> = { ...options };
+  if (effort !== 'max' && !cluster && !topUp && (await isSmall(design)))
+    return runBriefly(name, design, options);
+  const signals: NodeJS.Signals[] = cluster ? ['SIGINT', 'SIGTERM', 'SIGHUP'] : ['SIGINT'];
+  return supervised(perform, name, design, options, signals, Boolean(cluster));
+}
+
+async function supervised<Name extends OperationName>(
+  run: Perform,
+  name: Name,
+  design: DesignSource,
+  options: OperationOptions<Name>,
   signals: readonly NodeJS.Signals[],
-  work: (control: RunControl) => Promise<Result>,
-): Promise<Result> {
+  listensAtOnce = false,
+): Promise<OperationResult<Name>> {
   const { isTTY } = process.stderr;
   const stopper = new AbortController();
   const interrupt = (): void => {
     process.exitCode = 1;
     stopper.abort();
   };
-  for (const signal of signals) process.once(signal, interrupt);
+  let isListening = false;
+  const listen = (): void => {
+    if (!isListening) for (const signal of signals) process.once(signal, interrupt);
+    isListening = true;
+  };
+  // Jobs on a cluster must be cancelled, whenever the signal comes.
+  if (listensAtOnce) listen();
   try {
-    return await work({
+    return await run(name, design, options, {
       stop: stopper.signal,
-      deadline: performance.timeOrigin + 1000 * timeLimit,
+      startedAt: performance.timeOrigin,
       onProgress: isTTY ? drawProgress : undefined,
-      threads,
+      onMessage: tell,
+      onNote: tell,
+      onStoppable: listen,
     });
   } finally {
     for (const signal of signals) process.off(signal, interrupt);
     if (isTTY) process.stderr.write('\r\x1b[K');
   }
 }
-
-export function runWithProgress<Name extends JobName>(
-  name: Name,
-  task: AtpgTask,
-  jobOptions: JobOptions<Name>,
-  options: CommonOptions,
-): Promise<JobResult<Name>> {
-  const inThisThread =
-    task.network.nodeCount < nodesWorthAWorker &&
-    name !== 'generateSequences' &&
-    !('effort' in jobOptions && jobOptions.effort === 'max');
-  return supervised(options, inThisThread ? [] : ['SIGINT'], (control) =>
-    runJob(name, task, jobOptions, { ...control, inThisThread }),
-  );
-}
-
-export const runnerFor =
-  (options: CommonOptions): Runner =>
-  (name, task, jobOptions) =>
-    runWithProgress(name, task, jobOptions, options);

@@ -1,19 +1,15 @@
-import { InputError } from '../../../base/errors';
 import { tableText } from '../../../base/table-text';
 import { counted, grouped, listed } from '../../../base/wording';
 import { type Counts, faultCoverage, testCoverage } from '../../../circuit/faults/coverage';
 import { type Status, statusNamed } from '../../../circuit/faults/fault';
-import type { TestResults } from '../../../circuit/patterns/results';
-import type { Analysis } from '../../../circuit/testability/analysis';
-import type { TestSet } from '../../../service/formats/common/test-set';
-import type { TestExport } from '../../../service/formats/test-writers';
+import { type TestFileFormat, testFileWriters } from '../../../service/formats/test-writers';
+import type { TestReport, TestRun } from '../../../service/operations/test-run';
 import { modelFacts, testCountText } from '../../../service/report/figures';
-import { assumptionsOf, costOfUnknowns } from '../../../service/report/summary';
-import { tell } from './output';
-import { handoverOf } from './test-options';
+import { formatsOf, Output, tell } from './output';
+
+export const testFormats = formatsOf(testFileWriters);
 
 const mostModulesShown = 10;
-const mostTestsShown = 32;
 const widestTestShown = 90;
 
 const flagTitles: Record<string, string> = {
@@ -26,7 +22,7 @@ const flagTitles: Record<string, string> = {
 const shortened = (name: string): string =>
   name.length > 64 ? `${name.slice(0, 28)}…${name.slice(-32)}` : name;
 
-function countsText({ faults, classes, details }: TestSet, leftOver: string): string {
+function countsText({ faults, classes, details }: TestReport, leftOver: string): string {
   const row = (label: string, key: keyof Counts): string[] => [
     label,
     grouped(faults[key]),
@@ -57,7 +53,7 @@ function countsText({ faults, classes, details }: TestSet, leftOver: string): st
   );
 }
 
-function modulesText({ modules }: TestSet): string {
+function modulesText({ modules }: TestReport): string {
   if (modules.length < 2) return '';
   const rows = modules
     .slice(0, mostModulesShown)
@@ -78,18 +74,15 @@ function modulesText({ modules }: TestSet): string {
   );
 }
 
-function testsText({ tests, inputs, outputs, scanCells, lowerBound }: TestSet): string {
+function testsText(report: TestReport): string {
+  const { tests, testCount, inputs, outputs, scanCells, lowerBound } = report;
+  const heading = testCountText(testCount, lowerBound, report.cycleCount);
+  if (testCount === 0) return `${heading}.\n`;
+  if (!tests || inputs.length + outputs.length + 2 * scanCells.length > widestTestShown)
+    return `${heading}. Use -o FILE or --json to get them.\n`;
   const cycles = tests.flatMap((test, index) =>
     test.cycles.map((cycle, time) => ({ cycle, label: time === 0 ? String(index) : '' })),
   );
-  const heading = testCountText(tests.length, lowerBound, cycles.length);
-  if (tests.length === 0) return `${heading}.\n`;
-  if (
-    cycles.length > mostTestsShown ||
-    inputs.length + outputs.length + 2 * scanCells.length > widestTestShown
-  ) {
-    return `${heading}. Use -o FILE or --json to get them.\n`;
-  }
   const parts =
     scanCells.length > 0 ? (['load', 'in', 'out', 'unload'] as const) : (['in', 'out'] as const);
   const rows = cycles.map(({ cycle, label }) => [label, ...parts.map((part) => cycle[part] ?? '')]);
@@ -97,34 +90,33 @@ function testsText({ tests, inputs, outputs, scanCells, lowerBound }: TestSet): 
 }
 
 /** `leftOver` names the faults without a verdict: aborted after a search, or just not detected. */
-export function testReport(analysis: Analysis, testSet: TestSet, leftOver: string): string {
+export function testReportText(report: TestReport, leftOver: string): string {
   const names = tableText(
     [
-      ['Untestable', listed(testSet.untestable.map(shortened), 6)],
-      [leftOver, listed(testSet.aborted.map(shortened), 6)],
-      ...Object.entries(testSet.flagged ?? {}).map(([flag, faults]) => [
+      ['Untestable', listed(report.untestable.map(shortened), 6)],
+      [leftOver, listed(report.aborted.map(shortened), 6)],
+      ...Object.entries(report.flagged ?? {}).map(([flag, faults]) => [
         flagTitles[flag],
         listed(faults.map(shortened), 6),
       ]),
     ].filter(([, list]) => list),
   );
-  const cost = costOfUnknowns(analysis.circuit, testSet);
   return [
     tableText([
-      ...assumptionsOf(analysis),
-      ...modelFacts({ ...testSet.modelOptions, model: testSet.model }),
+      ...report.assumptions,
+      ...modelFacts({ ...report.modelOptions, model: report.model }),
     ]),
-    countsText(testSet, leftOver),
-    cost && `${cost}\n`,
-    modulesText(testSet),
+    countsText(report, leftOver),
+    report.costOfUnknowns && `${report.costOfUnknowns}\n`,
+    modulesText(report),
     names,
-    testsText(testSet),
+    testsText(report),
   ]
     .filter(Boolean)
     .join('\n');
 }
 
-export function checkCoverage({ faults }: TestSet, minimum: number | undefined): void {
+export function checkCoverage({ faults }: TestReport, minimum: number | undefined): void {
   if (
     minimum === undefined ||
     100 * faults.detected >= minimum * (faults.total - faults.untestable)
@@ -136,27 +128,15 @@ export function checkCoverage({ faults }: TestSet, minimum: number | undefined):
 
 /** Writes and reports new tests. */
 export function deliverTests(
-  analysis: Analysis,
-  results: TestResults,
-  deliver: (handover: TestExport, readable: () => string) => void,
+  output: Output<TestFileFormat>,
+  { report, files, warnings }: TestRun,
   minCoverage: number | undefined,
 ): void {
-  const { circuit, scan } = analysis;
-  const handover = handoverOf(analysis, results);
-  const { testSet } = handover;
-  results.notes?.forEach(tell);
-  if (testSet.tests.length === 0 && testSet.model === 'stuck') {
-    const reasons = testSet.details
-      .map(({ verdict, faults: count }) => `${count} ${verdict}`)
-      .join(', ');
-    throw new InputError(
-      `${circuit.design.sources.files[0].path}: No test could be made, as no output or ${scan.isFull ? 'flop' : 'scan cell'} ever has a known value${circuit.network.constraint >= 0 ? ' while the buses are free of contention' : ''}. Faults: ${reasons || `${testSet.faults.aborted} aborted`}.`,
-    );
-  }
-  deliver(handover, () => testReport(analysis, testSet, 'Aborted'));
-  if (results.wasStopped)
+  [...report.notes, ...warnings].forEach(tell);
+  output.deliver(files, () => testReportText(report, 'Aborted'));
+  if (report.wasStopped)
     tell(
-      `Stopped early, with ${counted(testSet.classes.aborted, 'class', 'classes')} left undecided.`,
+      `Stopped early, with ${counted(report.classes.aborted, 'class', 'classes')} left undecided.`,
     );
-  checkCoverage(testSet, minCoverage);
+  checkCoverage(report, minCoverage);
 }

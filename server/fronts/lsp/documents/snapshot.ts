@@ -2,23 +2,21 @@ import { pathToFileURL } from 'node:url';
 import type { Location, Position, Range } from 'vscode-languageserver';
 import type { Proofs } from '../../../atpg/combinational/proofs';
 import type { Scope } from '../../../circuit/hierarchy';
-import { type Mention, type Module } from '../../../netlist/design';
-import type { SourceFile, Span } from '../../../netlist/source';
-import { blockingErrors, type Diagnostic } from '../../../dft/drc/diagnostics';
 import type { Analysis } from '../../../circuit/testability/analysis';
-import type { Settings } from './settings';
-import type { DesignOptions } from '../../../service/runtime/open-design';
+import { blockingErrors, type Diagnostic } from '../../../dft/drc/diagnostics';
+import type { Mention, Module } from '../../../netlist/design';
+import type { SourceFile, Span } from '../../../netlist/source';
+import type { DesignOverview } from '../../../service/operations/overview';
+import type { Settings } from '../../../service/options/settings';
+import { isNetlist } from '../../../service/report/summary';
+import type { Stamps } from '../../../service/runtime/open-design';
 
 interface Origin {
   readonly uri: string;
   readonly path: string;
-  /** All but the text that decides results, in a form that can be compared. */
+  /** The options that decide results, in a form that can be compared. */
   readonly setUp: string;
-  readonly options: DesignOptions;
-  /** Why the project file or a library could not be read. */
-  readonly failure?: string;
-  /** The other files that were read, and how they stood on the disk. */
-  readonly inputs: ReadonlyMap<string, string>;
+  readonly stamps: Stamps;
 }
 
 /** One version of an open document, analysed, with the ways between its text and its nets. */
@@ -44,47 +42,21 @@ export class Snapshot {
     ) as SourceFile;
   }
 
-  get inputs(): Origin['inputs'] {
-    return this.origin.inputs;
-  }
-
-  /** The settings and the project file together. */
-  get options(): DesignOptions {
-    return this.origin.options;
-  }
-
-  /** Equal for two analyses of one version, unless a file changed on the disk between them. */
-  get fingerprint(): string {
-    return JSON.stringify([this.origin.setUp, [...this.inputs]]);
-  }
-
   get errors(): Diagnostic[] {
-    return (this.knownErrors ??= this.setUpError
-      ? [this.setUpError]
-      : blockingErrors(this.analysis));
+    return (this.knownErrors ??= blockingErrors(this.analysis));
   }
 
-  get setUpError(): Diagnostic | undefined {
-    const span = { start: this.file.base, end: this.file.base };
-    return this.origin.failure === undefined
-      ? undefined
-      : { rule: 'library', severity: 'error', span, message: this.origin.failure };
-  }
-
-  /** RTL, headers and testbenches share the language with netlists, and are other extensions' business. */
   get isNetlist(): boolean {
-    const { design, circuit } = this.analysis;
-    if (design.format === 'bench' || design.rtl) return !design.rtl;
-    const hasGates = design.modules.some(({ cells }) =>
-      cells.some(({ type }) => type.origin === 'primitive' || type.origin === 'library'),
-    );
-    if (hasGates || design.problems.some(({ rule }) => rule === 'too-large')) return true;
-    // A module that only wires up others is RTL, unless they look like the cells of a missing library.
-    const { undefinedCells } = design;
-    return (
-      circuit.network.observed.length > 0 &&
-      (undefinedCells.length === 0 || undefinedCells.some(({ looksLikeGate }) => looksLikeGate))
-    );
+    return isNetlist(this.analysis);
+  }
+
+  /** Takes over what the background check has worked out, unless a file changed between its reading and this one. */
+  adopt({ stamps, selection, sequentialScoap }: DesignOverview, proofs: Proofs | undefined): void {
+    if (this.proofs || JSON.stringify(stamps) !== JSON.stringify(this.origin.stamps)) return;
+    this.isChecked = true;
+    this.proofs = proofs;
+    this.analysis.scan.selection = selection;
+    if (sequentialScoap) this.analysis.sequentialScoap = sequentialScoap;
   }
 
   /** Whether results for the other version hold for this one. */
@@ -92,7 +64,13 @@ export class Snapshot {
     const [mine, theirs] = [this, other].map(({ analysis }) => analysis.design.sources.files);
     const hasSameText =
       mine.length === theirs.length && mine.every(({ text }, index) => text === theirs[index].text);
-    return this === other || (hasSameText && this.origin.setUp === other.origin.setUp);
+    // An included file is among the texts, so only the stamps of the others count.
+    const setUpOf = ({ origin: { setUp, stamps } }: Snapshot): string =>
+      JSON.stringify([
+        setUp,
+        Object.entries(stamps).filter(([file]) => mine.every(({ path }) => path !== file)),
+      ]);
+    return this === other || (hasSameText && setUpOf(this) === setUpOf(other));
   }
 
   rangeOf({ start, end }: Span): Range {

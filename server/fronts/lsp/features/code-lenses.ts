@@ -1,9 +1,10 @@
 import type { CodeLens } from 'vscode-languageserver';
+import { editorOptions } from '../../../service/options/table';
 import type { Snapshot } from '../documents/snapshot';
 import { instanceLenses } from './module-tests';
 
 export function codeLenses(snapshot: Snapshot): CodeLens[] {
-  return snapshot.settings.showsCodeLenses
+  return snapshot.settings.of(editorOptions).codeLens !== false
     ? [...topLenses(snapshot), ...instanceLenses(snapshot)]
     : [];
 }

@@ -8,7 +8,9 @@ import {
   Verdict,
   verdictNames,
 } from '../../../circuit/faults/fault';
-import { sequenceOf, type TestResults } from '../../../circuit/patterns/results';
+import type { Pattern } from '../../../circuit/network';
+import type { TestResults } from '../../../circuit/patterns/results';
+import { bitText, type Cycle } from '../../../circuit/patterns/signals';
 import type { NetMeasures } from '../../../circuit/testability/analysis';
 import { detectionChance } from '../../../circuit/testability/cop';
 import type { Wiring } from '../../../circuit/wiring';
@@ -186,6 +188,13 @@ function faultsText(
 
   const bits = (text: string): string =>
     code(text.length > mostBits ? `${text.slice(0, mostBits)}…` : text);
+  const proofCycle = (test: number): Pick<Cycle, 'load' | 'in'> => {
+    const pattern = bitText(snapshot.proofs?.results.patterns[test] as Pattern);
+    return {
+      in: pattern.slice(0, circuit.inputs.length),
+      load: pattern.slice(circuit.inputs.length),
+    };
+  };
   const statusText = (fault: Fault): string => {
     const faultClass = faults.classOf[fault];
     const odds = chanceText(detectionChance(circuit.network, cop, faults.onLine(fault)));
@@ -197,9 +206,9 @@ function faultsText(
     if (verdict === Verdict.PossiblyDetected)
       return 'possibly detected: a test gives X in place of its value';
     if (test === noTest) return verdictNames[verdict];
-    if (sequenceOf(results, test).length > 1)
-      return `detected by test ${test} in cycle ${results.firstCycle?.[faultClass] ?? 0}`;
-    const cycle = cycleOf(circuit, results, test);
+    if (tests && tests.tests[test].length > 1)
+      return `detected by test ${test} in cycle ${tests.firstCycle[faultClass]}`;
+    const cycle = tests ? cycleOf(tests, test) : proofCycle(test);
     const vector = [cycle.load && `load ${bits(cycle.load)}`, cycle.in && `in ${bits(cycle.in)}`]
       .filter(Boolean)
       .join(' ');

@@ -1,11 +1,12 @@
 import type { InlayHint, Range } from 'vscode-languageserver';
 import { costText } from '../../../base/wording';
+import { editorOptions } from '../../../service/options/table';
 import { scoapLine } from '../../../service/report/figures';
 import type { Snapshot } from '../documents/snapshot';
 
 /** `(CC0,CC1)CO` where a net gets its value, as the textbooks mark their schematics. */
 export function inlayHints(snapshot: Snapshot, range: Range): InlayHint[] {
-  if (!snapshot.settings.showsInlayHints || snapshot.analysis.design.radix) return [];
+  if (!snapshot.settings.of(editorOptions).inlayHints || snapshot.analysis.design.radix) return [];
   return snapshot.mentionsIn(range).flatMap((mention) => {
     const { signal, role, width, start, selectEnd } = mention;
     const isInput =

@@ -1,5 +1,5 @@
 import { statusOf, verdictNames } from '../../../circuit/faults/fault';
-import { faultsOf, type Run } from '../documents/open-netlist';
+import type { Run } from '../documents/run';
 import type { FileCoverage } from '../protocol';
 
 const mostNamedPerLine = 8;
@@ -7,7 +7,7 @@ const mostNamedPerLine = 8;
 /** For each line that has faults: how many, how many are detected, and the first of the others. */
 export function lineCoverage(run: Run): FileCoverage[] {
   const { snapshot, results } = run;
-  const faults = faultsOf(run);
+  const { faults } = results;
   const { design, circuit } = snapshot.analysis;
   const files = new Map(
     design.sources.files.map((file) => [

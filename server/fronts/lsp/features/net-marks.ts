@@ -23,7 +23,7 @@ function tintBounds(analysis: Analysis): number[] {
   return bounds;
 }
 
-/** For the names in a range: their values, from those of the nodes, and how hard they are to test. */
+/** For the names in a range: their values, from those of the nets, and how hard they are to test. */
 export function netMarks(
   snapshot: Snapshot,
   range: Range,
@@ -41,7 +41,7 @@ export function netMarks(
       values &&
       nets
         .slice(0, mostBits)
-        .map((net) => '01X'[values[netNode[net]]])
+        .map((net) => '01X'[values[net]])
         .join('');
     const hardest = nets.reduce(
       (most, net) => Math.max(most, difficultyOf(analysis.scoapOf(net))),

@@ -1,33 +1,31 @@
 import { InputError } from '../../../base/errors';
-import { sequenceOf } from '../../../circuit/patterns/results';
-import { valuesInCycle } from '../../../circuit/patterns/sequence';
 import { signalNamesOf } from '../../../circuit/patterns/signals';
 import { cycleOf } from '../../../service/formats/common/test-set';
-import { coverageCurve } from '../../../service/report/summary';
-import { faultsOf, type Run } from '../documents/open-netlist';
-import type { Page, SignalGroup, TestRow, WaveRow, RowRange } from '../protocol';
+import type { Run } from '../documents/run';
+import type { Page, RowRange, SignalGroup, TestRow, WaveRow } from '../protocol';
 
 export function checkTest({ results }: Run, test: number): void {
-  if (!results.patterns[test]) throw new InputError(`There is no test ${test}.`);
+  if (!results.tests[test]) throw new InputError(`There is no test ${test}.`);
 }
 
 export function testRows(run: Run, { first, count }: RowRange): Page<TestRow> {
-  const { results } = run;
-  const { circuit } = run.snapshot.analysis;
-  const curve = coverageCurve(faultsOf(run), results);
-  const rows = [...results.patterns.keys()].slice(first, first + count).map((test) => ({
-    ...cycleOf(circuit, results, test),
-    cycles: sequenceOf(results, test).length,
+  const {
+    results,
+    report: { curve },
+  } = run;
+  const rows = [...results.tests.keys()].slice(first, first + count).map((test) => ({
+    ...cycleOf(results, test),
+    cycles: results.tests[test].length,
     newFaults: curve[test + 1] - curve[test],
   }));
-  return { total: results.patterns.length, rows };
+  return { total: results.tests.length, rows };
 }
 
 export function testSignals(run: Run, test: number): SignalGroup[] {
   checkTest(run, test);
   const { circuit } = run.snapshot.analysis;
   const { inputs, outputs, scanCells } = signalNamesOf(circuit, run.results.scanned);
-  const cycle = cycleOf(circuit, run.results, test);
+  const cycle = cycleOf(run.results, test);
   const groups = [
     { title: 'Load', signals: byBus(scanCells, cycle.load ?? '') },
     { title: 'Apply', signals: byBus(inputs, cycle.in) },
@@ -37,22 +35,6 @@ export function testSignals(run: Run, test: number): SignalGroup[] {
   return groups.filter(({ signals }) => signals.length > 0);
 }
 
-/** The value of every node in one cycle of a test. */
-export function testValues(
-  { snapshot, results }: Run,
-  test: number,
-  cycle = 0,
-): Uint8Array | undefined {
-  if (!results.patterns[test]) return undefined;
-  const { network } = snapshot.analysis.circuit;
-  return valuesInCycle(
-    network,
-    results.scanned ?? new Uint8Array(network.flopCount).fill(1),
-    sequenceOf(results, test),
-    cycle,
-  );
-}
-
 const mostWaveBits = 20_000_000;
 
 /** A flop shows the state that it starts each cycle with. */
@@ -60,8 +42,8 @@ export function testWaves(run: Run, test: number): WaveRow[] {
   checkTest(run, test);
   const { circuit } = run.snapshot.analysis;
   const { inputs, outputs, scanCells: flops } = signalNamesOf(circuit);
-  const sequence = sequenceOf(run.results, test);
-  const isScanned = (flop: number): boolean => run.results.scanned?.[flop] !== 0;
+  const sequence = run.results.tests[test];
+  const isScanned = (flop: number): boolean => run.results.scanned[flop] !== 0;
   const row = (
     name: string,
     group: string,

@@ -1,12 +1,12 @@
 // What Stuckat adds to the Language Server Protocol. The client imports nothing else of the server.
-import type { Location, Range } from 'vscode-languageserver';
+import type { Location } from 'vscode-languageserver';
 import type { Progress } from '../../../base/monitor';
 import type { Fact } from '../../../base/table-text';
 import type { Status } from '../../../circuit/faults/fault';
 import type { ModelName } from '../../../circuit/patterns/model-options';
 import type { TestFormat } from '../../../service/formats/test-writers';
 import type { SelfTestRequests } from './bist';
-import type { Call, NetMark, Page, RowRange } from './common';
+import type { Call } from './common';
 import type { DiagnosisRequests } from './diagnosis';
 import type { ExplainRequests } from './explain';
 import type { ImproveRequests } from './improve';
@@ -14,15 +14,7 @@ import type { LogicRequests } from './logic';
 import type { ModuleRequests } from './modules';
 import type { ScanRequests } from './scan';
 import type { StatesRequests } from './states';
-import type {
-  FaultFilter,
-  FaultRow,
-  FileCoverage,
-  RunSummary,
-  SignalGroup,
-  TestRow,
-  WaveRow,
-} from './tests';
+import type { RunSummary, TestRequests } from './tests';
 
 export type * from './bist';
 export type * from './common';
@@ -54,12 +46,15 @@ export interface Overview {
   readonly hardest: readonly { readonly name: string; readonly costs: readonly string[] }[];
   /** What Generate Tests aims at. */
   readonly model?: ModelName;
+  /** Each fault model, with its title. */
+  readonly models: readonly (readonly [ModelName, string])[];
   readonly run?: RunSummary;
 }
 
 /** By method. Each also takes the `uri` of an open document. */
 export interface Requests
   extends
+    TestRequests,
     ScanRequests,
     StatesRequests,
     ExplainRequests,
@@ -71,33 +66,14 @@ export interface Requests
   /** For a file that the editor cannot hold. The other requests then take its `uri`. */
   'stuckat/openFromDisk': Call<object, null>;
   'stuckat/overview': Call<object, Overview>;
-  /** With `topUp`, it adds to the current tests. */
-  'stuckat/generate': Call<{ topUp?: boolean }, RunSummary>;
-  'stuckat/chooseModel': Call<{ model: ModelName }, null>;
-  'stuckat/stop': Call<object, null>;
-  'stuckat/tests': Call<RowRange, Page<TestRow>>;
-  'stuckat/testSignals': Call<{ test: number }, readonly SignalGroup[]>;
-  'stuckat/faults': Call<FaultFilter & RowRange, Page<FaultRow>>;
   'stuckat/locate': Call<
     { kind: 'net' | 'fault' | 'cell' | 'module'; name: string },
     Location | null
   >;
-  /** Makes a file's tests the current ones. The result is its wrong expected values, at their places in it. */
-  'stuckat/grade': Call<
-    { path: string },
-    readonly { line: number; character: number; message: string }[]
-  >;
-  'stuckat/waves': Call<{ test: number }, readonly WaveRow[]>;
-  'stuckat/export': Call<{ format: TestFormat }, string>;
-  'stuckat/lineCoverage': Call<object, readonly FileCoverage[]>;
   /** The project file that applies, or where a new one would go. */
   'stuckat/projectFile': Call<object, { path: string; exists: boolean }>;
   /** Runs Yosys, so a client asks only in a workspace that the user trusts. */
   'stuckat/synthesise': Call<object, string>;
-  'stuckat/marks': Call<
-    { range: Range; test?: number; cycle?: number; tints: boolean },
-    readonly NetMark[]
-  >;
 }
 
 export type Method = keyof Requests;
@@ -107,6 +83,8 @@ export type Result<Name extends Method> = Requests[Name]['result'];
 export interface Notifications {
   /** The overview of this document may have changed. */
   'stuckat/changed': { readonly uri: string };
+  /** Something that the user should see at once, as plain text. */
+  'stuckat/warning': { readonly message: string };
   'stuckat/progress': { readonly uri: string } & Progress;
 }
 

@@ -4,12 +4,17 @@ import type { Fact } from '../../../base/table-text';
 import type { ScanPlan } from '../../../circuit/scan/plan';
 import type { ChainLimits } from '../../../circuit/scan/planning';
 import type { RuleId } from '../../../dft/drc/table';
-import type { ComparisonOptions, StrategyRow } from '../../../dft/scan/comparison';
+import type { StrategyRow } from '../../../dft/scan/comparison';
 
 export interface PlanOptions extends ChainLimits {
   /** The path of a DEF file. */
   readonly placement?: string;
   readonly testPort?: boolean;
+}
+
+export interface ComparisonOptions extends Pick<ChainLimits, 'chains' | 'maxLength'> {
+  /** Also makes tests for each strategy. */
+  readonly measures?: boolean;
 }
 
 export interface ScanAnswer {
@@ -50,4 +55,4 @@ export interface ScanRequests {
   'stuckat/previewFix': { params: FixPlace; result: Preview };
 }
 
-export type { ComparisonOptions, ScanPlan, StrategyRow };
+export type { ScanPlan, StrategyRow };

@@ -1,5 +1,5 @@
 import type { Findings } from '../../../atpg/states/findings';
-import { type States, stateWriters } from '../../../service/operations/states';
+import { type States, stateWriters } from '../../../service/formats/state-writers';
 
 export type StatesFormat = keyof typeof stateWriters;
 

@@ -1,7 +1,11 @@
+import type { Range } from 'vscode-languageserver';
 import type { Fact } from '../../../base/table-text';
 import type { Coverage } from '../../../circuit/faults/coverage';
 import type { Status } from '../../../circuit/faults/fault';
+import type { ModelName } from '../../../circuit/patterns/model-options';
 import type { Cycle } from '../../../circuit/patterns/signals';
+import type { TestFormat } from '../../../service/formats/test-writers';
+import type { Call, NetMark, Page, RowRange } from './common';
 
 export interface RunSummary extends Coverage {
   readonly isStale: boolean;
@@ -70,4 +74,26 @@ export interface FileCoverage {
     detected: number;
     missed: readonly string[];
   }[];
+}
+
+export interface TestRequests {
+  /** With `topUp`, it adds to the current tests. */
+  'stuckat/generate': Call<{ topUp?: boolean }, RunSummary>;
+  'stuckat/chooseModel': Call<{ model: ModelName }, null>;
+  'stuckat/stop': Call<object, null>;
+  'stuckat/tests': Call<RowRange, Page<TestRow>>;
+  'stuckat/testSignals': Call<{ test: number }, readonly SignalGroup[]>;
+  'stuckat/faults': Call<FaultFilter & RowRange, Page<FaultRow>>;
+  /** Makes a file's tests the current ones. The result is its wrong expected values, at their places in it. */
+  'stuckat/grade': Call<
+    { path: string },
+    readonly { line: number; character: number; message: string }[]
+  >;
+  'stuckat/waves': Call<{ test: number }, readonly WaveRow[]>;
+  'stuckat/export': Call<{ format: TestFormat }, string>;
+  'stuckat/lineCoverage': Call<object, readonly FileCoverage[]>;
+  'stuckat/marks': Call<
+    { range: Range; test?: number; cycle?: number; tints: boolean },
+    readonly NetMark[]
+  >;
 }

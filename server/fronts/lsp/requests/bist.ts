@@ -1,39 +1,23 @@
-import { taskOf } from '../../../atpg/combinational/task';
-import { jsonText } from '../../../base/json';
 import { tableText } from '../../../base/table-text';
 import { reportText, summaryOf } from '../../../dft/bist/report';
-import { defaultSelfTest } from '../../../dft/bist/session';
-import { textsOf } from '../../../dft/improve/improver';
-import { runJob } from '../../../service/runtime/runner';
-import type { OpenNetlist } from '../documents/open-netlist';
-import type { SelfTestPreview, SelfTestRequest } from '../protocol/bist';
-import { alone, previewFiles } from './improve';
+import { perform } from '../../../service/service';
+import type { SelfTestRequests } from '../protocol/bist';
+import { type Handlers, previewFiles, superviseRewrite } from './handlers';
 
 const mostNamesShown = 200;
 
-export const selfTestRequests = {
-  'stuckat/previewSelfTest': async (
-    { netlist }: { readonly netlist: OpenNetlist },
-    request: SelfTestRequest,
-  ): Promise<SelfTestPreview> => {
-    const snapshot = await netlist.soundSnapshot();
-    const { analysis, settings } = snapshot;
-    const { style, patterns, width } = defaultSelfTest;
-    const options = { style, patterns, width, ...request, seed: settings.atpg.seed };
-    const made = await alone((discard) =>
-      runJob(
-        'selfTest',
-        taskOf(analysis.faults),
-        { design: textsOf(analysis, snapshot.options), options },
-        { discard, deadline: Date.now() + 1000 * settings.timeLimit },
-      ),
-    );
+export const selfTestRequests: Handlers<SelfTestRequests> = {
+  'stuckat/previewSelfTest': async ({ netlist }, request) => {
+    const version = await netlist.soundVersion();
+    const options = { ...version.settings.for('bist'), ...request, previews: true };
+    const made = await perform('bist', version.design, options, superviseRewrite(netlist));
+    const { report } = made;
     return {
-      summary: summaryOf(made.report),
-      files: previewFiles(snapshot, made),
-      report: reportText(made.report, tableText, mostNamesShown),
-      topUp: made.topUp.tests.length > 0 ? jsonText(made.topUp) : undefined,
-      testbench: analysis.design.format === 'verilog' ? made.testbench : undefined,
+      summary: summaryOf(report),
+      files: previewFiles(version, made.changes),
+      report: reportText(report, tableText, mostNamesShown),
+      topUp: report.topUp.tests > 0 ? made.topUp : undefined,
+      testbench: made.format === 'verilog' ? made.testbench : undefined,
     };
   },
 };

@@ -1,42 +1,45 @@
-import { Diagnoser } from '../../../atpg/diagnosis/diagnoser';
+import type { Diagnosis } from '../../../atpg/diagnosis/diagnoser';
 import { InputError } from '../../../base/errors';
-import { jsonText } from '../../../base/json';
-import { testSetOf } from '../../../service/formats/common/test-set';
-import { readReferenced } from '../../../service/runtime/files';
-import { runJob } from '../../../service/runtime/runner';
-import type { OpenNetlist, Run } from '../documents/open-netlist';
-import type { LocatedDiagnosis } from '../protocol/diagnosis';
+import type { DiagnoseExtras, DiagnoseResult } from '../../../service/operations/diagnose';
+import { perform } from '../../../service/service';
+import { OpenNetlist } from '../documents/open-netlist';
+import type { Run } from '../documents/run';
+import type { DiagnosisRequests } from '../protocol/diagnosis';
+import type { Handlers } from './handlers';
 
-const diagnosers = new WeakMap<Run, Diagnoser>();
+/** The log that was last diagnosed with each run of tests. */
+const logs = new WeakMap<Run, string>();
 
-export const diagnosisRequests = {
-  'stuckat/diagnose': async (
-    { netlist }: { netlist: OpenNetlist },
-    { path }: { path: string },
-  ): Promise<LocatedDiagnosis> => {
-    const snapshot = await netlist.soundSnapshot();
-    const run = netlist.freshRun(snapshot);
+function diagnosed(
+  netlist: OpenNetlist,
+  run: Run,
+  failures: string,
+  more: DiagnoseExtras = {},
+): Promise<DiagnoseResult> {
+  const { version, kept } = run;
+  const options = { ...version.settings.for('diagnose'), ...more, kept, failures };
+  const supervision = netlist.supervise('diagnose', new InputError('The diagnosis was stopped.'));
+  return perform('diagnose', version.design, options, supervision);
+}
+
+export const diagnosisRequests: Handlers<DiagnosisRequests> = {
+  'stuckat/diagnose': async ({ netlist }, { path }) => {
+    const run = await netlist.freshRunOf(await netlist.soundVersion());
     if (!run) throw new InputError('First generate, or grade, the tests that the chip was given.');
-    const diagnoser = new Diagnoser(run.snapshot.analysis, run.results, runJob);
-    const { outcome, summary, notes, candidates } = await diagnoser.diagnose(readReferenced(path));
-    diagnosers.set(run, diagnoser);
+    const { diagnosis, places } = await diagnosed(netlist, run, path);
+    const { outcome, summary, notes, candidates } = diagnosis as Diagnosis;
+    logs.set(run, path);
     const located = candidates.map((candidate, rank) => ({
       ...candidate,
-      locations: diagnoser.spans[rank].map((span) => snapshot.locationOf(span)),
+      locations: places[rank].map((place) => run.version.locationOf(place)),
     }));
     return { outcome, summary, notes, candidates: located };
   },
-  'stuckat/distinguish': async ({
-    netlist: { run },
-  }: {
-    netlist: OpenNetlist;
-  }): Promise<{ summary: string; tests?: string }> => {
-    const diagnoser = run && diagnosers.get(run);
-    if (!diagnoser) throw new InputError('Diagnose a failure log first.');
-    const { summary, results } = await diagnoser.distinguish(run.snapshot.settings.atpg.seed);
-    return {
-      summary,
-      tests: results && jsonText(testSetOf(run.snapshot.analysis.faults, results)),
-    };
+  'stuckat/distinguish': async ({ netlist }) => {
+    const { run } = netlist;
+    const log = run && logs.get(run);
+    if (!run || log === undefined) throw new InputError('Diagnose a failure log first.');
+    const { further } = await diagnosed(netlist, run, log, { furtherFormats: ['json'] });
+    return { summary: further?.summary ?? '', tests: further?.files?.json as string | undefined };
   },
 };

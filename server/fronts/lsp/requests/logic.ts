@@ -1,33 +1,21 @@
-import type { Runner } from '../../../atpg/flows/testing';
+import type { FaultListReport } from '../../../atpg/inspection/fault-lists';
 import {
   type HazardRow,
   hazardSummary,
   otherConditionsText,
 } from '../../../atpg/inspection/hazard-report';
-import {
-  blockedIn,
-  faultListsOf,
-  hazardsIn,
-  loopsOf,
-  requireBinary,
-  simulated,
-  testsOfLine,
-} from '../../../atpg/inspection/inspection';
-import { matrixView } from '../../../atpg/inspection/matrix-view';
 import { glitchText, type Simulation } from '../../../atpg/inspection/simulation-report';
-import { InputError } from '../../../base/errors';
 import { signalNamesOf } from '../../../circuit/patterns/signals';
-import type { Analysis } from '../../../circuit/testability/analysis';
-import { gateGraph } from '../../../circuit/testability/gate-graph';
-import { bodyOf } from '../../../circuit/testability/reconvergence';
 import { lineWording } from '../../../engines/multivalued/wording';
-import { runJob } from '../../../service/runtime/runner';
+import type { Inspection } from '../../../service/operations/logic';
+import type { OperationOptions } from '../../../service/operations/table';
+import { perform } from '../../../service/service';
 import type { OpenNetlist } from '../documents/open-netlist';
-import type { Snapshot } from '../documents/snapshot';
-import { placedText } from '../features/overview';
+import { Version } from '../documents/version';
 import type { NetMark } from '../protocol';
 import type { Refusal } from '../protocol/common';
 import type { LogicRequests, Shown, SimulationView } from '../protocol/logic';
+import { type Handlers, refusing, type RequestContext } from './handlers';
 
 const most = {
   signals: 500,
@@ -40,43 +28,38 @@ const most = {
   bits: 32,
 };
 
-/** What the editor's marks are drawn from. An edit makes a new snapshot, and so clears them. */
+/** What the editor's marks are drawn from. An edit makes a new version, and so clears them. */
 interface Memory {
   simulation?: Simulation;
   hazards?: readonly HazardRow[];
-  loop?: { readonly key: string; readonly nets?: HazardRow['nets'] };
+  loop?: { readonly key: string; readonly nets: Promise<HazardRow['nets'] | undefined> };
 }
 
-const memories = new WeakMap<Snapshot, Memory>();
-const running = new Map<string, AbortController>();
+const memories = new WeakMap<Version, Memory>();
 
-function memoryOf(snapshot: Snapshot): Memory {
-  if (!memories.has(snapshot)) memories.set(snapshot, {});
-  return memories.get(snapshot) as Memory;
+function memoryOf(version: Version): Memory {
+  if (!memories.has(version)) memories.set(version, {});
+  return memories.get(version) as Memory;
 }
-
-/** The panel shows one answer of each kind, so a new question ends the job of the last. */
-const runLatest: Runner = (name, task, options) => {
-  running.get(name)?.abort();
-  const discard = new AbortController();
-  running.set(name, discard);
-  return runJob(name, task, options, { discard: discard.signal, threads: 1 });
-};
 
 function answering<Params, Result>(
-  answer: (analysis: Analysis, params: Params, memory: Memory) => Result | Promise<Result>,
-): (context: { readonly netlist: OpenNetlist }, params: Params) => Promise<Result | Refusal> {
-  return async ({ netlist }, params) => {
-    const snapshot = await netlist.snapshot();
-    const error = snapshot.errors.find(({ rule }) => rule !== 'multi-valued');
-    if (error) return { refusal: placedText(snapshot, error) };
-    try {
-      return await answer(snapshot.analysis, params, memoryOf(snapshot));
-    } catch (failure) {
-      if (failure instanceof InputError) return { refusal: failure.message };
-      throw failure;
-    }
-  };
+  answer: (version: Version, params: Params, netlist: OpenNetlist) => Promise<Result>,
+): (context: RequestContext, params: Params) => Promise<Result | Refusal> {
+  return ({ netlist }, params) =>
+    refusing(async () => answer(await netlist.soundVersion(true), params, netlist));
+}
+
+/** Asks `inspect` for one of its parts. */
+function inspecting<Params, Part extends keyof Inspection, Result>(
+  part: Part,
+  optionsOf: (params: Params) => OperationOptions<'inspect'>,
+  present: (found: NonNullable<Inspection[Part]>, params: Params, memory: Memory) => Result,
+): (context: RequestContext, params: Params) => Promise<Result | Refusal> {
+  return answering(async (version, params: Params, netlist) => {
+    const options = { ...version.settings.for('inspect'), blocked: false, ...optionsOf(params) };
+    const found = await perform('inspect', version.design, options, netlist.supervise(part));
+    return present(found[part] as NonNullable<Inspection[Part]>, params, memoryOf(version));
+  });
 }
 
 function simulationView({ starts, nets, glitches, contention }: Simulation): SimulationView {
@@ -109,35 +92,20 @@ function simulationView({ starts, nets, glitches, contention }: Simulation): Sim
 }
 
 /** The two ends of a loop or a race, and the nets between. */
-function netsShown(snapshot: Snapshot, shown: Shown): HazardRow['nets'] | undefined {
-  const memory = memoryOf(snapshot);
+async function netsShown(version: Version, shown: Shown): Promise<HazardRow['nets'] | undefined> {
+  const memory = memoryOf(version);
   if ('time' in shown) return undefined;
   if ('hazard' in shown) return memory.hazards?.[shown.hazard]?.nets;
+  if (await version.obstacle(true)) return undefined;
   const key = JSON.stringify(shown);
-  if (memory.loop?.key !== key) {
-    const { circuit } = snapshot.analysis;
-    const graph = gateGraph(circuit);
-    const { netOf } = graph;
-    const [stem, gate] = [shown.stem, shown.gate].map((name) =>
-      netOf.findIndex((net) => circuit.wiring.netName(net) === name),
-    );
-    const racing =
-      stem >= 0 && gate >= 0 && bodyOf(graph, { stem, gate }).map((vertex) => netOf[vertex]);
-    memory.loop = {
-      key,
-      nets: racing ? { source: netOf[stem], target: netOf[gate], racing } : undefined,
-    };
-  }
+  if (memory.loop?.key !== key)
+    memory.loop = { key, nets: perform('netsOfLoop', version.design, shown) };
   return memory.loop.nets;
 }
 
-export const logicRequests: {
-  [Name in keyof LogicRequests]: (
-    context: { readonly netlist: OpenNetlist },
-    params: LogicRequests[Name]['params'],
-  ) => Promise<LogicRequests[Name]['result']>;
-} = {
-  'stuckat/logic': answering(({ circuit, design }) => {
+export const logicRequests: Handlers<LogicRequests> = {
+  'stuckat/logic': answering(async (version) => {
+    const { circuit, design } = (await version.snapshot()).analysis;
     const { inputs, scanCells } = signalNamesOf(circuit);
     return {
       radix: design.radix?.value,
@@ -145,53 +113,92 @@ export const logicRequests: {
       flopCount: scanCells.length,
     };
   }),
-  'stuckat/simulate': answering(async (analysis, options, memory) =>
-    simulationView((memory.simulation = await simulated(analysis, options, runLatest))),
+  'stuckat/simulate': answering(
+    async (version, { vectors, method, delays, isInertial }, netlist) => {
+      const options = {
+        vector: vectors,
+        method,
+        delay: delays,
+        inertial: isInertial,
+        mostFaultsAtANet: 0,
+      };
+      const { simulation } = await perform(
+        'simulate',
+        version.design,
+        options,
+        netlist.supervise('simulate'),
+      );
+      memoryOf(version).simulation = simulation;
+      return simulationView(simulation);
+    },
   ),
-  'stuckat/faultLists': answering(async (analysis, { vectors, method, filter }) => {
-    const { nets, detected } = await faultListsOf(
-      analysis,
-      { vectors, method, mostEach: most.faults },
-      runLatest,
+  'stuckat/faultLists': answering(async ({ design }, { vectors, method, filter }, netlist) => {
+    const options = {
+      vector: vectors,
+      method: 'compiled',
+      faultLists: method,
+      mostFaultsAtANet: most.faults,
+    } as const;
+    const { faultLists } = await perform(
+      'simulate',
+      design,
+      options,
+      netlist.supervise('faultLists'),
     );
+    const { nets, detected } = faultLists as FaultListReport;
     const matches = nets.filter(({ net }) => net.toLowerCase().includes(filter.toLowerCase()));
     return { nets: matches.slice(0, most.lists), netCount: matches.length, detected };
   }),
-  'stuckat/loops': answering((analysis) => loopsOf(analysis, most.loops, runLatest)),
-  'stuckat/blocked': answering((analysis) => blockedIn(analysis, runLatest)),
-  'stuckat/matrix': answering((analysis, { withForks }) => {
-    requireBinary(analysis, 'The matrix');
-    return matrixView(analysis.circuit, withForks, most.rows);
-  }),
-  'stuckat/hazards': answering(async (analysis, { scope }, memory) => {
-    const report = await hazardsIn(analysis, scope, runLatest);
-    memory.hazards = report.hazards.slice(0, most.hazards);
-    return {
-      summary: hazardSummary(report),
-      isComplete: report.unanalysed.length === 0,
-      hazards: memory.hazards.map((row) => ({
-        text: row.text,
-        vectors: row.vectors,
-        others: otherConditionsText(row),
-      })),
-      hazardCount: report.hazards.length,
-    };
-  }),
-  'stuckat/lineTests': answering(async (analysis, { line }) => {
-    const tests = await testsOfLine(analysis, line, runLatest);
-    return tests.isKnown ? lineWording(line, tests) : { refusal: tests.text };
-  }),
+  'stuckat/loops': inspecting(
+    'reconvergence',
+    () => ({ loops: true, most: most.loops }),
+    (loops) => loops,
+  ),
+  'stuckat/blocked': inspecting(
+    'untestable',
+    () => ({ blocked: true }),
+    (blocked) => blocked,
+  ),
+  'stuckat/matrix': inspecting(
+    'matrix',
+    ({ withForks }) => ({ matrix: true, forks: withForks, mostRows: most.rows }),
+    (matrix) => matrix,
+  ),
+  'stuckat/hazards': inspecting(
+    'hazards',
+    ({ scope }) => ({ hazards: scope }),
+    (report, _, memory) => {
+      memory.hazards = report.hazards.slice(0, most.hazards);
+      return {
+        summary: hazardSummary(report),
+        isComplete: report.unanalysed.length === 0,
+        hazards: memory.hazards.map((row) => ({
+          text: row.text,
+          vectors: row.vectors,
+          others: otherConditionsText(row),
+        })),
+        hazardCount: report.hazards.length,
+      };
+    },
+  ),
+  'stuckat/lineTests': inspecting(
+    'line',
+    ({ line }) => ({ line }),
+    (tests, { line }) => (tests.isKnown ? lineWording(line, tests) : { refusal: tests.text }),
+  ),
 
   'stuckat/logicPlace': async ({ netlist }, { shown }) => {
-    const snapshot = await netlist.snapshot();
-    const nets = netsShown(snapshot, shown);
+    const version = await netlist.version();
+    const nets = await netsShown(version, shown);
+    const snapshot = await version.snapshot();
     return nets ? snapshot.locationOf(snapshot.analysis.circuit.wiring.netSpan(nets.target)) : null;
   },
 
   'stuckat/logicMarks': async ({ netlist }, { shown, range }) => {
-    const snapshot = await netlist.snapshot();
-    const { simulation } = memoryOf(snapshot);
-    const { source, target, racing } = netsShown(snapshot, shown) ?? {};
+    const version = await netlist.version();
+    const snapshot = await version.snapshot();
+    const { simulation } = memoryOf(version);
+    const { source, target, racing } = (await netsShown(version, shown)) ?? {};
     const between = new Set(racing);
     return snapshot.mentionsIn(range).flatMap((mention): NetMark | [] => {
       if (mention.role === 'names-port') return [];

@@ -2,98 +2,83 @@ import path from 'node:path';
 import { deliveryText } from '../../../atpg/modules/report';
 import { InputError } from '../../../base/errors';
 import { counted, grouped } from '../../../base/wording';
-import { PackageFile, packageText } from '../../../service/formats/test-package';
-import { type ModuleTests, testModules } from '../../../service/operations/modules';
-import { readReferenced } from '../../../service/runtime/files';
-import type { OpenNetlist } from '../documents/open-netlist';
+import type { PackageReport } from '../../../service/operations/modules';
+import { perform } from '../../../service/service';
+import { OpenNetlist } from '../documents/open-netlist';
+import { Version } from '../documents/version';
 import { keepModuleTests, moduleTestsOf, statementsOf } from '../features/module-tests';
-import type { Progress } from '../protocol';
-import type { ModuleFindings } from '../protocol/modules';
-
-interface Context {
-  readonly netlist: OpenNetlist;
-  readonly onProgress: (progress: Progress) => void;
-  readonly onLenses: () => void;
-}
+import type { ModuleFindings, ModuleRequests } from '../protocol/modules';
+import type { Handlers } from './handlers';
 
 /** The imported files, and the packages of the last run, which serve again until their modules change. */
-const shelves = new WeakMap<OpenNetlist, { imported: Set<string>; made: ModuleTests['kinds'] }>();
+interface Shelf {
+  imported: readonly string[];
+  made: readonly PackageReport[];
+}
 
-async function lastTests(netlist: OpenNetlist): Promise<ModuleTests['kinds']> {
-  const kinds = moduleTestsOf(await netlist.snapshot());
-  if (kinds) return kinds;
+const shelves = new WeakMap<OpenNetlist, Shelf>();
+
+async function lastPackages(netlist: OpenNetlist): Promise<readonly PackageReport[]> {
+  const packages = moduleTestsOf(await netlist.snapshot());
+  if (packages) return packages;
   throw new InputError('There are no packages for this version. Run Reuse Module Tests first.');
 }
 
-export const moduleRequests = {
-  'stuckat/testModules': async (
-    { netlist, onProgress, onLenses }: Context,
-    { import: added }: { import?: string },
-  ): Promise<ModuleFindings> => {
-    const shelf = shelves.get(netlist) ?? { imported: new Set<string>(), made: [] };
+function lossesOf(version: Version, packages: readonly PackageReport[]): ModuleFindings['losses'] {
+  return statementsOf(packages).flatMap(({ place, reports, hasGates }) =>
+    (['blocked', 'undeliverable'] as const).flatMap((kind) => {
+      const losers = reports.filter(({ losses }) => losses.some((loss) => loss.kind === kind));
+      const loss = losers[0]?.losses.find((each) => each.kind === kind);
+      if (!loss) return [];
+      const others = losers.length - 1;
+      return {
+        ...version.locationOf(place),
+        kind,
+        message: `${losers[0].path}: ${loss.message}${others > 0 ? ` The like holds for ${counted(others, 'more instance')} here.` : ''}`,
+        canBeFixed: hasGates && kind === 'blocked',
+      };
+    }),
+  );
+}
+
+export const moduleRequests: Handlers<ModuleRequests> = {
+  'stuckat/testModules': async ({ netlist, onLenses }, { import: added }) => {
+    const shelf = shelves.get(netlist) ?? { imported: [], made: [] };
     shelves.set(netlist, shelf);
-    let made: ModuleTests | undefined;
-    const { snapshot } = await netlist.generate(onProgress, false, async (current, run) => {
-      const files = [...shelf.imported, ...(added ? [added] : [])];
-      try {
-        // A later package of a module takes the place of an earlier one.
-        const imported = new Map(
-          files
-            .map((file) => new PackageFile(readReferenced(file)))
-            .map((file) => [file.module, file]),
-        );
-        const kept = shelf.made.flatMap((kind) =>
-          kind.unit && !kind.isCutShort && !kind.file?.path
-            ? new PackageFile({ path: '', text: packageText(kind.package) })
-            : [],
-        );
-        made = await testModules(
-          current.analysis,
-          { ...current.settings.atpg, imported: [...imported.values()], kept, measuresPorts: true },
-          run,
-        );
-        shelf.imported = new Set([...imported.values()].map((file) => file.path));
-      } catch (error) {
+    const earlier = shelf.made.flatMap(({ hasGates, isCutShort, file, text }) =>
+      hasGates && !isCutShort && !file && text ? text : [],
+    );
+    const files = [...shelf.imported, ...(added ? [added] : [])];
+    const asked = { package: files, earlier, transparency: true, keeps: true };
+    const { run, packages, imported, mappedCount } = await netlist
+      .test(({ design, settings }, supervision) =>
+        perform('modules', design, { ...settings.for('modules'), ...asked }, supervision),
+      )
+      .catch((error: Error) => {
         // A stale or broken file is reported once, and does not stand in the way of the next run.
-        for (const file of files)
-          if ((error as Error).message.startsWith(file)) shelf.imported.delete(file);
+        shelf.imported = shelf.imported.filter((file) => !error.message.startsWith(file));
         throw error;
-      }
-      return made.results;
-    });
-    if (!made) throw new InputError('Tests are being generated. Stop that first.');
-    const { kinds, results, mappedCount } = made;
-    shelf.made = kinds;
-    keepModuleTests(snapshot, kinds);
+      });
+    shelf.imported = imported;
+    shelf.made = packages;
+    keepModuleTests(run.basis, packages);
     onLenses();
-    const instances = kinds.flatMap((kind) => kind.instances);
-    const isCurrent = snapshot === (await netlist.snapshot());
+    const instances = packages.flatMap((made) => made.instances);
+    const isCurrent = run.version === (await netlist.version());
     return {
-      summary: `${counted(instances.length, 'instance')}: ${deliveryText(instances)}. The packages gave ${counted(mappedCount, 'test')}, and flat generation added ${grouped(results.patterns.length - mappedCount)}.`,
-      losses: (isCurrent ? statementsOf(kinds) : []).flatMap(({ span, reports, hasGates }) =>
-        (['blocked', 'undeliverable'] as const).flatMap((kind) => {
-          const losers = reports.filter(({ losses }) => losses.some((loss) => loss.kind === kind));
-          const loss = losers[0]?.losses.find((each) => each.kind === kind);
-          if (!loss) return [];
-          const others = losers.length - 1;
-          return {
-            ...snapshot.locationOf(span),
-            kind,
-            message: `${losers[0].path}: ${loss.message}${others > 0 ? ` The like holds for ${counted(others, 'more instance')} here.` : ''}`,
-            canBeFixed: hasGates && kind === 'blocked',
-          };
-        }),
-      ),
+      summary: `${counted(instances.length, 'instance')}: ${deliveryText(instances)}. The packages gave ${counted(mappedCount, 'test')}, and flat generation added ${grouped(run.report.testCount - mappedCount)}.`,
+      losses: isCurrent ? lossesOf(run.version, packages) : [],
     };
   },
-  'stuckat/packages': async ({ netlist }: Context) =>
-    (await lastTests(netlist)).map(({ shape, package: { vectors }, instances, file }) => ({
-      module: shape.module,
-      description: `${counted(vectors.length, 'vector')}, ${counted(instances.length, 'instance')}${file?.path ? `, from ${path.basename(file.path)}` : ''}`,
+  'stuckat/packages': async ({ netlist }) =>
+    (await lastPackages(netlist)).map(({ module, vectorCount, instances, file }) => ({
+      module,
+      description: `${counted(vectorCount, 'vector')}, ${counted(instances.length, 'instance')}${file ? `, from ${path.basename(file)}` : ''}`,
     })),
-  'stuckat/exportPackage': async ({ netlist }: Context, { index }: { index: number }) => {
-    const kind = (await lastTests(netlist))[index];
-    if (!kind || kind.isCutShort) throw new InputError('The last run did not finish this package.');
-    return packageText(kind.package);
+  'stuckat/exportPackage': async ({ netlist }, { index }) => {
+    const made = (await lastPackages(netlist))[index];
+    if (!made?.text || made.isCutShort)
+      throw new InputError('The last run did not finish this package.');
+    return made.text;
   },
 };

@@ -1,9 +1,9 @@
+import { faultModels } from '../../../atpg/flows/fault-models';
 import type { Circuit } from '../../../circuit/circuit';
 import { type Coverage, coverageOf } from '../../../circuit/faults/coverage';
-import { type Status, statusOf, Verdict } from '../../../circuit/faults/fault';
-import type { Faults } from '../../../circuit/faults/faults';
+import { statusOf, Verdict } from '../../../circuit/faults/fault';
 import type { ModelName, ModelOptions } from '../../../circuit/patterns/model-options';
-import { sequenceOf, type TestResults } from '../../../circuit/patterns/results';
+import type { TestResults } from '../../../circuit/patterns/results';
 import type { TestCycle } from '../../../circuit/patterns/sequence';
 import {
   bitText,
@@ -38,17 +38,17 @@ export interface TestSet extends SignalNames, Coverage {
 
 function storedCycle(
   { inputs, outputs, flops }: Circuit,
-  scanned: Uint8Array | undefined,
+  scanned: Uint8Array,
   { pattern, response, loads, unloads }: TestCycle,
 ): Cycle {
   const ports = {
     in: bitText(pattern.subarray(0, inputs.length)),
     out: bitText(response.subarray(0, outputs.length)),
   };
-  if (flops.length === 0 || scanned?.includes(1) === false) return ports;
+  if (!scanned.includes(1)) return ports;
   const cells = (values: Uint8Array): string => {
     const all = values.subarray(-flops.length);
-    return bitText(scanned ? all.filter((_, flop) => scanned[flop]) : all);
+    return bitText(scanned.includes(0) ? all.filter((_, flop) => scanned[flop]) : all);
   };
   return {
     ...(loads && { load: cells(pattern) }),
@@ -57,23 +57,27 @@ function storedCycle(
   };
 }
 
-export function cycleOf(circuit: Circuit, results: TestResults, test: number, cycle = 0): Cycle {
-  return storedCycle(circuit, results.scanned, sequenceOf(results, test)[cycle]);
+export function cycleOf({ faults, scanned, tests }: TestResults, test: number, cycle = 0): Cycle {
+  return storedCycle(faults.circuit, scanned, tests[test][cycle]);
 }
 
-export function testSetOf(stuckFaults: Faults, results: TestResults): TestSet {
-  const {
-    faults = stuckFaults,
-    options: { model = 'stuck', ...modelOptions } = {},
-    flagged,
-  } = results.model ?? {};
-  const coverage = coverageOf(faults, results.verdicts);
+export function testSetOf(results: TestResults): TestSet {
+  const { faults, verdicts, scanned } = results;
+  const { model, ...modelOptions } = results.model;
+  const { hasClasses, flaggedVerdicts = {} } = faultModels[model];
+  const coverage = coverageOf(faults, verdicts);
   const { circuit } = faults;
-  const named = (status: Status): string[] =>
+  const named = (isWanted: (verdict: Verdict) => boolean): string[] =>
     Array.from(
-      faults.leader.filter((_, faultClass) => statusOf(results.verdicts[faultClass]) === status),
+      faults.leader.filter((_, faultClass) => isWanted(verdicts[faultClass])),
       (fault) => faults.nameOf(fault),
     );
+  const flagged = [
+    ...Object.entries(results.flagged),
+    ...Object.entries(flaggedVerdicts).map(
+      ([flag, wanted]) => [flag, named((verdict) => verdict === wanted)] as const,
+    ),
+  ];
   return {
     format: testSetFormat,
     model,
@@ -82,36 +86,24 @@ export function testSetOf(stuckFaults: Faults, results: TestResults): TestSet {
       : undefined,
     top: circuit.design.top.name,
     size: sizeOf(circuit),
-    ...signalNamesOf(circuit, results.scanned),
+    ...signalNamesOf(circuit, scanned),
     clocks: portsWithRole(circuit, 'clock'),
     hold: circuit.setup.hold ?? {},
     idealClock: circuit.setup.idealClock ?? false,
-    // Pairs of nets form no classes, and belong to no one module.
-    ...(model === 'iddq'
-      ? {
+    ...(hasClasses
+      ? coverage
+      : {
           ...coverage,
           classes: coverage.faults,
           details: coverage.details.map((detail) => ({ ...detail, classes: detail.faults })),
-        }
-      : coverage),
-    modules: model === 'iddq' ? [] : coverageByModule(faults, results.verdicts),
-    untestable: named('untestable'),
-    aborted: named('aborted'),
-    flagged:
-      model === 'path-delay'
-        ? {
-            ...flagged,
-            falsePaths: Array.from(
-              faults.leader.filter((_, at) => results.verdicts[at] === Verdict.FalsePath),
-              (fault) => faults.nameOf(fault),
-            ),
-          }
-        : flagged,
+        }),
+    modules: hasClasses ? coverageByModule(faults, verdicts) : [],
+    untestable: named((verdict) => statusOf(verdict) === 'untestable'),
+    aborted: named((verdict) => statusOf(verdict) === 'aborted'),
+    flagged: flagged.length > 0 ? Object.fromEntries(flagged) : undefined,
     lowerBound: results.lowerBound,
-    tests: results.patterns.map((_, test) => ({
-      cycles: sequenceOf(results, test).map((cycle) =>
-        storedCycle(circuit, results.scanned, cycle),
-      ),
+    tests: results.tests.map((cycles) => ({
+      cycles: cycles.map((cycle) => storedCycle(circuit, scanned, cycle)),
     })),
   };
 }

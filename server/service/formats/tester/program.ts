@@ -1,5 +1,5 @@
+import { faultModels } from '../../../atpg/flows/fault-models';
 import { InputError } from '../../../base/errors';
-import { isTimed } from '../../../circuit/patterns/model-options';
 import type { TestAccess } from '../../../circuit/scan/access';
 import { flushBits, flushLength } from '../../../circuit/scan/chain-test';
 import { longestChain } from '../../../circuit/scan/plan';
@@ -116,7 +116,11 @@ export function* programOf(access: TestAccess, testSet: TestSet): Generator<Step
       const outputs = access.outputs.map((name) => out[outputAt.get(name) ?? -1] ?? 'X');
       yield {
         kind: 'capture',
-        pace: !isTimed(testSet.model) ? 'capture' : cycle === 0 ? 'launch' : 'at_speed',
+        pace: !faultModels[testSet.model].isAtSpeed
+          ? 'capture'
+          : cycle === 0
+            ? 'launch'
+            : 'at_speed',
         test,
         cycle,
         inputs: inputs.join(''),

@@ -1,6 +1,6 @@
+import { faultModels } from '../../../atpg/flows/fault-models';
 import { InputError } from '../../../base/errors';
 import { quoted } from '../../../base/wording';
-import { isTimed } from '../../../circuit/patterns/model-options';
 import type { TestAccess } from '../../../circuit/scan/access';
 import type { TestSet } from '../common/test-set';
 import { type Pace, paces, programOf, pulseOf, shiftInputs, timing } from './program';
@@ -67,7 +67,9 @@ ${lines(waveforms, 3)}
     W ${tableName(pace)};
     V { ${allIn} = \\r${ins.length} # ;${outs.length > 0 ? ` ${allOut} = \\r${outs.length} # ;` : ''} }
   }`;
-  const usedPaces: Pace[] = isTimed(testSet.model) ? ['launch', 'at_speed'] : ['capture'];
+  const usedPaces: Pace[] = faultModels[testSet.model].isAtSpeed
+    ? ['launch', 'at_speed']
+    : ['capture'];
   const structures = chains.map(({ cells, inverted, invertsOut = false }, chain) => {
     const isInverted = new Set(inverted);
     const marks = cells.map(

@@ -1,11 +1,11 @@
-import { verilogName } from '../../../netlist/verilog/lexer';
+import { faultModels } from '../../../atpg/flows/fault-models';
 import { counted } from '../../../base/wording';
 import type { TestAccess } from '../../../circuit/scan/access';
 import { flushBits, flushLength } from '../../../circuit/scan/chain-test';
 import { longestChain } from '../../../circuit/scan/plan';
+import { verilogName } from '../../../netlist/verilog/lexer';
 import type { TestSet } from '../common/test-set';
 import { type Pace, paces, programOf, pulseOf, shiftInputs, timing } from './program';
-import { isTimed } from '../../../circuit/patterns/model-options';
 
 /** Simulators limit the length of a token. */
 const longestLiteral = 1024;
@@ -174,7 +174,7 @@ ${instanceText(access)}
       if (failures >= MOST_FAILURES) $fatal(1, "Stopped after %0d wrong bits.", failures);
     end
   endtask
-${(isTimed(testSet.model) ? (['launch', 'at_speed'] as const) : (['capture'] as const)).map(cycleTask).join('')}${chains.length > 0 ? shiftTasks(access) : ''}
+${(faultModels[testSet.model].isAtSpeed ? (['launch', 'at_speed'] as const) : (['capture'] as const)).map(cycleTask).join('')}${chains.length > 0 ? shiftTasks(access) : ''}
   initial begin
 ${names.map((name, index) => `    names[${index}] = ${stringOf(name)};`).join('\n')}
     #${timing.period};

@@ -1,26 +1,8 @@
-import type { AtpgTask } from '../../../atpg/combinational/task';
-import type { Runner } from '../../../atpg/flows/testing';
+import type { PatternSearch } from '../../../atpg/flows/method';
 import { InputError } from '../../../base/errors';
 import { listed } from '../../../base/wording';
-import type { TestResults } from '../../../circuit/patterns/results';
 import { PartFile } from '../../formats/part-file';
-import type { JobOptions, JobResult } from '../job-table';
 import { checkNetlist, fingerprintOf, readPart } from './parts';
-
-export type Generator = (task: AtpgTask, options: JobOptions<'generate'>) => Promise<TestResults>;
-
-export const needsFullScan = (what: string): InputError =>
-  new InputError(`${what} needs full scan, and a fault model other than iddq.`);
-
-/** Has a run's first search done another way. Some models search again for what that leaves, which is little. */
-export function withFirstSearch(run: Runner, generate: Generator): Runner {
-  let isFirst = true;
-  return (name, task, options) => {
-    if (name !== 'generate' || !isFirst) return run(name, task, options);
-    isFirst = false;
-    return generate(task, options as JobOptions<'generate'>) as Promise<JobResult<typeof name>>;
-  };
-}
 
 /** How one run's options differ from another's, in words; or nothing. */
 export function optionDifferences(own: object, other: object): string {
@@ -94,11 +76,11 @@ export function readParts(files: readonly string[]): PartFile[] {
 
 /** Simulates the parts' tests on all faults, makes tests for any that they leave, and compacts. */
 export const merging =
-  (parts: readonly PartFile[], run: Runner): Generator =>
+  (parts: readonly PartFile[], generate: PatternSearch): PatternSearch =>
   (task, options) => {
     const fingerprint = fingerprintOf(task);
     refuse(parts.flatMap((part) => checkNetlist(part, fingerprint)));
-    return run('generate', task, {
+    return generate(task, {
       ...options,
       earlier: PartFile.joined(parts, task.targets.length),
     });

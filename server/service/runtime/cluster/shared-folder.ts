@@ -1,20 +1,22 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { deserialize, serialize } from 'node:v8';
+import type { GenerationOptions } from '../../../atpg/combinational/flow';
 import type { AtpgTask } from '../../../atpg/combinational/task';
 import { InputError } from '../../../base/errors';
 import type { Progress } from '../../../base/monitor';
 import type { PartFile } from '../../formats/part-file';
 import { assetPath } from '../assets';
+import { runtimeOf } from '../atpg-runtime';
+import { controlOf, limitsOf } from '../control';
 import { attempt, writeFiles } from '../files';
-import type { JobOptions } from '../job-table';
-import { runJob } from '../runner';
-import { fingerprintOf, partTextOf, readPart, resumeFrom } from './parts';
+import { keeperOf, resumeFrom } from './checkpoints';
+import { fingerprintOf, partTextOf, readPart } from './parts';
 
 /** The nodes get the network and not the netlist: they need no library, and a later edit cannot reach them. */
-interface Order {
+interface ShardedSearch {
   readonly task: AtpgTask;
-  readonly options: JobOptions<'generate'>;
+  readonly options: GenerationOptions;
   readonly shards: number;
 }
 
@@ -34,7 +36,7 @@ function unlessFailing<Result>(action: () => Result): Result | undefined {
 export class SharedFolder {
   constructor(readonly path: string) {}
 
-  static create(parent: string, order: Order): SharedFolder {
+  static create(parent: string, search: ShardedSearch): SharedFolder {
     const folder = new SharedFolder(
       attempt(parent, 'write in', () => fs.mkdtempSync(path.resolve(parent, 'stuckat-shards-'))),
     );
@@ -43,7 +45,7 @@ export class SharedFolder {
     const script = `#!/bin/sh\nELECTRON_RUN_AS_NODE=1 exec ${command.map(shellWord).join(' ')} "$SLURM_ARRAY_TASK_ID"\n`;
     writeFiles(
       new Map<string, string | Uint8Array>([
-        [folder.at('order'), serialize(order)],
+        [folder.at('order'), serialize(search)],
         [folder.script, script],
       ]),
     );
@@ -97,8 +99,9 @@ export class SharedFolder {
     const file = this.at('order');
     const { task, options, shards } = deserialize(
       attempt(file, 'read', () => fs.readFileSync(file)),
-    ) as Order;
-    if (!(index <= shards)) throw new InputError(`There is no shard ${index} of ${shards}.`);
+    ) as ShardedSearch;
+    if (!(Number.isInteger(index) && index >= 1 && index <= shards))
+      throw new InputError(`There is no shard ${index} of ${shards}.`);
     const shard = { index, count: shards };
     const origin = { shard, fingerprint: fingerprintOf(task), options: { ...options } };
     const checkpoint = { file: this.at(`${index}.checkpoint`), origin };
@@ -107,16 +110,14 @@ export class SharedFolder {
       unlessFailing(() => fs.writeFileSync(this.at(`${index}.progress`), JSON.stringify(progress)));
       lastReport = Date.now();
     };
-    const results = await runJob(
-      'generate',
-      task,
-      { ...options, shard, checkpoint, earlier: unlessFailing(() => resumeFrom(checkpoint, task)) },
-      {
-        threads: Number(process.env.SLURM_CPUS_PER_TASK ?? 1),
-        onProgress: (progress) =>
-          Date.now() - lastReport > millisecondsBetweenReports && report(progress),
-      },
-    );
+    const limits = limitsOf({ threads: Number(process.env.SLURM_CPUS_PER_TASK ?? 1) });
+    const control = controlOf(limits, (event) => {
+      if ('progress' in event && Date.now() - lastReport > millisecondsBetweenReports)
+        report(event.progress);
+    });
+    const { generate } = await runtimeOf(control, keeperOf(checkpoint));
+    const earlier = unlessFailing(() => resumeFrom(checkpoint, task));
+    const results = await generate(task, { ...options, shard, earlier });
     report({ decided: 1, total: 1, tests: results.patterns.length });
     writeFiles(new Map([[this.at(`${index}.json`), partTextOf(origin, results)]]));
   }

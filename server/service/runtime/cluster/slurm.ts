@@ -1,20 +1,18 @@
-import { execFile, spawnSync } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
+import type { GenerationOptions } from '../../../atpg/combinational/flow';
 import type { AtpgTask } from '../../../atpg/combinational/task';
 import { InputError } from '../../../base/errors';
 import { counted } from '../../../base/wording';
-import type { TestResults } from '../../../circuit/patterns/results';
+import type { PatternResults } from '../../../circuit/patterns/results';
 import type { PartFile } from '../../formats/part-file';
+import { runtimeOf } from '../atpg-runtime';
+import { type Control, runToEnd } from '../control';
 import { findProgram } from '../files';
-import type { JobOptions } from '../job-table';
-import { type RunControl, runJob } from '../runner';
 import { merging } from './merging';
 import { SharedFolder } from './shared-folder';
-
-export const defaultShards = 4;
-export const mostShards = 1000;
 
 export interface SlurmSetup {
   readonly shards: number;
@@ -87,22 +85,21 @@ class Arrays {
     return shards.filter((shard) => !listed.has(`${this.attempts.get(shard)?.job}_${shard}`));
   }
 
-  /** It does not wait for the event loop, so that it also works as the process ends. */
-  readonly cancel = (): void => {
+  /** The command that cancels every array so far. It is empty while there is none. */
+  get cancelling(): string[] {
     const jobs = new Set(Array.from(this.attempts.values(), ({ job }) => job));
-    if (jobs.size > 0) spawnSync(this.programs[2], [...jobs], { timeout: 30_000 });
-  };
+    return jobs.size > 0 ? [this.programs[2], ...jobs] : [];
+  }
 }
 
 /** Runs the shards as a job array, and merges them. If it is stopped, it merges what they have saved. */
 export async function onSlurm(
   setup: SlurmSetup,
   task: AtpgTask,
-  options: JobOptions<'generate'>,
-  control: RunControl,
-  tell: (message: string) => void,
-): Promise<TestResults> {
-  const { stop, deadline = Infinity, onProgress } = control;
+  options: GenerationOptions,
+  control: Control,
+): Promise<PatternResults> {
+  const { shouldStop, tell } = control;
   const arrays = new Arrays(setup);
   const folder = SharedFolder.create(setup.folder, { task, options, shards: setup.shards });
   const all = Array.from({ length: setup.shards }, (_, at) => at + 1);
@@ -110,14 +107,18 @@ export async function onSlurm(
   const stillOpen = (): number[] =>
     all.filter((shard) => !(parts.get(shard) ?? parts.set(shard, folder.partOf(shard)).get(shard)));
   let keepsLogs = false;
-  process.on('exit', arrays.cancel);
+  const submit = async (shards: readonly number[]): Promise<string> => {
+    const job = await arrays.submit(shards, folder);
+    control.atExit(arrays.cancelling);
+    return job;
+  };
   try {
-    tell(`Submitted ${counted(all.length, 'shard')} as job ${await arrays.submit(all, folder)}.`);
+    tell(`Submitted ${counted(all.length, 'shard')} as job ${await submit(all)}.`);
     let [lastQuery, missed, left] = [Date.now(), [] as number[], all.length];
-    for (let open = all; open.length > 0 && !stop?.aborted && Date.now() < deadline;) {
+    for (let open = all; open.length > 0 && !shouldStop();) {
       await sleep(millisecondsBetweenLooks);
       open = stillOpen();
-      onProgress?.(folder.progress(task, all));
+      control.report(folder.progress(task, all));
       if (open.length < left)
         tell(`${all.length - (left = open.length)} of ${counted(all.length, 'shard')} done.`);
       if (Date.now() - lastQuery < millisecondsBetweenQueries) continue;
@@ -134,15 +135,15 @@ export async function onSlurm(
       }
       if (lost.length > 0)
         tell(
-          `Lost ${lost.length > 1 ? 'shards' : 'shard'} ${lost.join(', ')}. Submitted again as job ${await arrays.submit(lost, folder)}.`,
+          `Lost ${lost.length > 1 ? 'shards' : 'shard'} ${lost.join(', ')}. Submitted again as job ${await submit(lost)}.`,
         );
     }
     for (const shard of stillOpen()) parts.set(shard, folder.checkpointOf(shard));
   } finally {
-    process.off('exit', arrays.cancel);
-    if (stillOpen().length > 0 || stop?.aborted || Date.now() >= deadline) arrays.cancel();
+    if (stillOpen().length > 0 || shouldStop()) runToEnd(arrays.cancelling);
+    control.atExit([]);
     if (!keepsLogs) fs.rmSync(folder.path, { recursive: true, force: true, maxRetries: 5 });
   }
   const found = all.flatMap((shard) => parts.get(shard) ?? []);
-  return merging(found, (name, ...job) => runJob(name, ...job, control))(task, options);
+  return merging(found, (await runtimeOf(control)).generate)(task, options);
 }

@@ -1,0 +1,92 @@
+// The table of fault models. The rest of the product asks a row what it can do, and names no model.
+import { Verdict } from '../../circuit/faults/fault';
+import type { ModelName, ModelOptions } from '../../circuit/patterns/model-options';
+import { bridgeModel } from '../models/bridge';
+import { functionChangeModel } from '../models/function-change';
+import { pathDelayModel } from '../models/path-delay';
+import { transistorModel } from '../models/transistor';
+import { transitionModel } from '../models/transition';
+import { markFalsePaths } from './false-paths';
+import { iddqMethod } from './iddq';
+import type { Reducer, TestMethod } from './method';
+import type { ReducedModel } from './reduced-generation';
+import { reducedMethod } from './reduced-method';
+import { stuckAtMethod } from './stuck-at';
+
+export interface FaultModel extends TestMethod {
+  /** As a menu names it. */
+  readonly title: string;
+  /** The options that belong to it, besides `detect`. */
+  readonly options: readonly (keyof ModelOptions)[];
+  /** The tester must apply its second cycle at speed. */
+  readonly isAtSpeed: boolean;
+  /** False where faults are pairs of nets, which form no classes and belong to no one module. */
+  readonly hasClasses: boolean;
+  /** False where it makes its patterns in a way of its own, without engine, effort or fill. */
+  readonly usesEngines: boolean;
+  /** Its tests may turn on several drivers of a bus. */
+  readonly allowsContention: boolean;
+  /** Verdicts whose faults a test set lists by name, under these headings. */
+  readonly flaggedVerdicts?: Readonly<Record<string, Verdict>>;
+}
+
+const usual = {
+  options: [],
+  isAtSpeed: false,
+  hasClasses: true,
+  usesEngines: true,
+  allowsContention: false,
+} as const;
+
+const reduced = (reduce: Reducer, refine?: ReducedModel['refine']): TestMethod =>
+  reducedMethod({ reduce, refine, engines: ['auto', 'sat'], noTestVerdict: Verdict.NoTestInModel });
+
+export const faultModels: Readonly<Record<ModelName, FaultModel>> = {
+  stuck: { ...usual, title: 'Stuck-at', ...stuckAtMethod },
+  transition: {
+    ...usual,
+    title: 'Transition',
+    options: ['launch', 'longPaths'],
+    isAtSpeed: true,
+    ...reduced(({ scan }, options, _, kernel) => transitionModel(scan, options, kernel)),
+  },
+  'path-delay': {
+    ...usual,
+    title: 'Path delay',
+    options: ['launch', 'paths'],
+    isAtSpeed: true,
+    flaggedVerdicts: { falsePaths: Verdict.FalsePath },
+    ...reduced(
+      ({ scan }, options, _, kernel) => pathDelayModel(scan, options, kernel),
+      markFalsePaths,
+    ),
+  },
+  bridge: {
+    ...usual,
+    title: 'Bridge',
+    options: ['bridges', 'sample', 'bridgeKind'],
+    ...reduced(bridgeModel),
+  },
+  'function-change': {
+    ...usual,
+    title: 'Function change',
+    ...reduced(({ circuit }) => functionChangeModel(circuit)),
+  },
+  iddq: {
+    ...usual,
+    title: 'IDDQ',
+    options: ['budget'],
+    hasClasses: false,
+    usesEngines: false,
+    ...iddqMethod,
+  },
+  transistor: {
+    ...usual,
+    title: 'Transistor',
+    options: ['launch'],
+    allowsContention: true,
+    ...reduced(({ scan }, options, _, kernel) => transistorModel(scan, options, kernel)),
+  },
+};
+
+export const faultModelOf = ({ model = 'stuck' }: ModelOptions): FaultModel => faultModels[model];

@@ -1,0 +1,197 @@
+// Stuck-at ATPG and grading, under full scan, partial scan or none.
+import { InputError } from '../../base/errors';
+import { listed } from '../../base/wording';
+import { placeOf, statusOf, Verdict } from '../../circuit/faults/fault';
+import type { Faults } from '../../circuit/faults/faults';
+import { isPlain } from '../../circuit/patterns/model-options';
+import {
+  fromPatterns,
+  fromSequences,
+  isCombinational,
+  type TestResults,
+} from '../../circuit/patterns/results';
+import type { Sequence } from '../../circuit/patterns/sequence';
+import { withChainTest } from '../../circuit/scan/chain-test';
+import { Analysis } from '../../circuit/testability/analysis';
+import { noTest } from '../../engines/simulate/grading';
+import { engineNames } from '../classical/engine';
+import { gradeTests } from '../combinational/flow';
+import { type AtpgTask, taskOf } from '../combinational/task';
+import { generateSequences } from '../sequential/flow';
+import { gradeSequences } from '../sequential/grading';
+import { sequentialEngineNames } from '../sequential/search/options';
+import {
+  type AtpgRuntime,
+  taskUnder,
+  type TestMethod,
+  type TestOptions,
+  withProofsFrom,
+} from './method';
+import { type ReducedModel, searchOptionsFor } from './reduced-generation';
+import { reducedMethod } from './reduced-method';
+
+const asReduced: ReducedModel = {
+  engines: engineNames,
+  noTestVerdict: Verdict.Redundant,
+  reduce(analysis) {
+    const { targets, ...task } = taskUnder(analysis, analysis.scan.scanned);
+    const rounds = [{ targets, verdict: Verdict.Detected }];
+    return { ...task, options: { model: 'stuck' }, faults: analysis.faults, rounds };
+  },
+};
+
+/** N-detect counts tests in the way of the reduced models. */
+const nDetect = reducedMethod(asReduced);
+
+/** The classes with a fault that stops the clock of some flop. */
+function clockClasses({ faults, circuit }: Analysis): Set<number> {
+  const lines = new Set(circuit.clockLines);
+  return new Set(
+    lines.size > 0
+      ? faults.classOf.filter((_, fault) => lines.has(faults.siteLine[placeOf(fault)]))
+      : [],
+  );
+}
+
+/** The network has no clocks, so it proves nothing about the clock faults that the chain test leaves. */
+function creditChainTest(analysis: Analysis, results: TestResults): TestResults {
+  const credited = withChainTest(analysis.faults, analysis.scan, results);
+  for (const faultClass of clockClasses(analysis))
+    if (credited.verdicts[faultClass] === Verdict.BehindUnknown)
+      credited.verdicts[faultClass] = Verdict.Aborted;
+  return credited;
+}
+
+/** Runs combinational ATPG under full scan, and sequential ATPG otherwise. */
+async function search(
+  faults: Faults,
+  task: AtpgTask,
+  scanned: Uint8Array,
+  options: TestOptions,
+  runtime: AtpgRuntime,
+): Promise<TestResults> {
+  const isFull = !scanned.includes(0);
+  const combinational = engineNames.find((name) => name === options.engine);
+  const sequential = sequentialEngineNames.find((name) => name === options.engine);
+  if (isFull && combinational)
+    return fromPatterns(
+      faults,
+      await runtime.generate(task, { ...options, engine: combinational }),
+    );
+  if (!isFull && sequential) {
+    const wanted = { ...options, engine: sequential, scanned };
+    const found = generateSequences(task, wanted, runtime.tools, runtime.monitor);
+    return fromSequences(faults, found, scanned);
+  }
+  throw new InputError(
+    `The engine ${options.engine} is for designs ${isFull ? 'with unscanned flops' : 'under full scan'}. Here there are ${listed(isFull ? engineNames : sequentialEngineNames, 20)}.`,
+  );
+}
+
+/** Generates one test for each stuck-at fault, with these flops scanned. */
+export async function stuckAtTests(
+  analysis: Analysis,
+  scanned: Uint8Array,
+  options: TestOptions,
+  runtime: AtpgRuntime,
+): Promise<TestResults> {
+  const task = taskUnder(analysis, scanned);
+  return creditChainTest(analysis, await search(analysis.faults, task, scanned, options, runtime));
+}
+
+function simulate(
+  analysis: Analysis,
+  scanned: Uint8Array,
+  tests: readonly Sequence[],
+  kernel: WebAssembly.Module,
+): TestResults {
+  const task = taskUnder(analysis, scanned);
+  if (!isCombinational({ tests, scanned }))
+    return fromSequences(analysis.faults, gradeSequences(task, scanned, tests, kernel), scanned);
+  const patterns = tests.map(([{ pattern }]) => pattern);
+  const expected = tests.map(([{ response }]) => response);
+  return fromPatterns(analysis.faults, gradeTests(task, patterns, expected, kernel));
+}
+
+async function topUp(
+  analysis: Analysis,
+  given: TestResults,
+  options: TestOptions,
+  runtime: AtpgRuntime,
+): Promise<TestResults> {
+  const { scanned, faults } = given;
+  const clocks = clockClasses(analysis);
+  const open = Int32Array.from(given.verdicts.keys()).filter(
+    (faultClass) => statusOf(given.verdicts[faultClass]) === 'aborted' && !clocks.has(faultClass),
+  );
+  if (open.length === 0) return given;
+  const task = taskUnder(analysis, scanned);
+  const rest = {
+    ...task,
+    targets: open.map((faultClass) => task.targets[faultClass]),
+    verdicts: new Uint8Array(open.length),
+  };
+  const added = await search(faults, rest, scanned, options, runtime);
+  const verdicts = given.verdicts.slice();
+  const firstTest = given.firstTest.slice();
+  const firstCycle = given.firstCycle.slice();
+  open.forEach((faultClass, at) => {
+    if (added.verdicts[at] !== Verdict.Aborted) verdicts[faultClass] = added.verdicts[at];
+    if (added.verdicts[at] !== Verdict.Detected) return;
+    firstTest[faultClass] = given.tests.length + added.firstTest[at];
+    firstCycle[faultClass] = added.firstCycle[at];
+  });
+  return {
+    ...given,
+    tests: [...given.tests, ...added.tests],
+    verdicts,
+    firstTest,
+    firstCycle,
+    lowerBound: undefined,
+    notes: [],
+    wasStopped: added.wasStopped,
+  };
+}
+
+export const stuckAtMethod: TestMethod = {
+  creditChainTest,
+  reduce: nDetect.reduce,
+
+  generate: async (analysis, options, runtime) =>
+    isPlain(options)
+      ? stuckAtTests(analysis, analysis.scan.scanned, options, runtime)
+      : creditChainTest(analysis, await nDetect.generate(analysis, options, runtime)),
+
+  grader: (analysis, given, options, kernel) =>
+    isPlain(options)
+      ? (tests) => simulate(analysis, given.scanned, tests, kernel)
+      : nDetect.grader(analysis, given, options, kernel),
+
+  topUp: async (analysis, given, options, runtime) =>
+    isPlain(given.model)
+      ? topUp(analysis, given, options, runtime)
+      : creditChainTest(analysis, await nDetect.topUp(analysis, given, options, runtime)),
+
+  firstSearch: (analysis, options, kernel) =>
+    isPlain(options)
+      ? [taskUnder(analysis, analysis.scan.scanned), searchOptionsFor(asReduced, options, options)]
+      : nDetect.firstSearch(analysis, options, kernel),
+
+  // The proofs assume full scan. A fault that has no test there has none under less scan either.
+  async prove(analysis, results, runtime) {
+    const verdicts = results.verdicts.map((verdict) =>
+      statusOf(verdict) === 'aborted' ? Verdict.Aborted : verdict,
+    );
+    const proofs = runtime.prove({ ...taskOf(analysis.faults), verdicts }, { mostExplained: 0 });
+    const clocks = clockClasses(analysis);
+    return withProofsFrom(results, proofs.results.verdicts, (at) => !clocks.has(at));
+  },
+
+  detectedBy(analysis, results, test, kernel) {
+    const { tests, scanned } = results;
+    // A long sequence that stands alone need not be simulated again.
+    const { firstTest } =
+      tests.length === 1 ? results : simulate(analysis, scanned, [tests[test]], kernel);
+    return (faultClass) => firstTest[faultClass] !== noTest;
+  },
+};

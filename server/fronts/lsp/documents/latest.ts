@@ -1,0 +1,20 @@
+/** The panel shows one answer of each kind, so a new question gives up the operation of the last. */
+export class LatestRequests {
+  private readonly running = new Map<string, () => void>();
+
+  /** `reason` is what the request fails with if it is given up. */
+  start(kind: string, reason = new Error('A newer request has taken its place.')): AbortSignal {
+    this.giveUp(kind);
+    const controller = new AbortController();
+    this.running.set(kind, () => controller.abort(reason));
+    return controller.signal;
+  }
+
+  giveUp(kind: string): void {
+    this.running.get(kind)?.();
+  }
+
+  giveUpAll(): void {
+    for (const kind of this.running.keys()) this.giveUp(kind);
+  }
+}

@@ -1,0 +1,48 @@
+// Operations on tests that a front has kept.
+import { faultModelOf } from '../../atpg/flows/fault-models';
+import type { TestResults } from '../../circuit/patterns/results';
+import { type Sequence, valuesInCycle } from '../../circuit/patterns/sequence';
+import { Analysis } from '../../circuit/testability/analysis';
+import { testSetOf } from '../formats/common/test-set';
+import type { TestFileFormat } from '../formats/test-writers';
+import { loadKernel } from '../runtime/assets';
+import type { DesignSource } from '../runtime/open-design';
+import { designFor, type KeptTests, restoredTests } from './kept-tests';
+import { type Formats, openSound } from './opening';
+import { type TestFiles, testFilesOf } from './test-run';
+
+async function reopened(
+  design: DesignSource,
+  kept: KeptTests,
+): Promise<{ analysis: Analysis; results: TestResults }> {
+  const { analysis } = await openSound(designFor(design, kept));
+  return { analysis, results: restoredTests(analysis, kept) };
+}
+
+export async function exportTests(
+  design: DesignSource,
+  { kept, formats }: { readonly kept: KeptTests } & Formats<TestFileFormat>,
+): Promise<TestFiles> {
+  const { analysis, results } = await reopened(design, kept);
+  return testFilesOf(analysis, results, testSetOf(results), formats);
+}
+
+/** By class: 1 if this one test detects it. */
+export async function detectedByTest(
+  design: DesignSource,
+  { kept, test }: { readonly kept: KeptTests; readonly test: number },
+): Promise<Uint8Array> {
+  const { analysis, results } = await reopened(design, kept);
+  const detects = faultModelOf(results.model).detectedBy(analysis, results, test, loadKernel());
+  return results.verdicts.map((_, faultClass) => Number(detects(faultClass)));
+}
+
+/** By net: its fault-free value in one cycle of a test. */
+export async function netValues(
+  design: DesignSource,
+  { test, scanned, cycle }: { test: Sequence; scanned: Uint8Array; cycle: number },
+): Promise<Uint8Array> {
+  const { network, netNode } = (await openSound(design)).analysis.circuit;
+  const values = valuesInCycle(network, scanned, test, cycle);
+  return Uint8Array.from(netNode, (node) => values[node]);
+}

@@ -1,0 +1,91 @@
+import type { Proofs } from '../../atpg/combinational/proofs';
+import type { Earlier } from '../../atpg/combinational/reuse';
+import { taskOf } from '../../atpg/combinational/task';
+import { signalNamesOf } from '../../circuit/patterns/signals';
+import { Analysis } from '../../circuit/testability/analysis';
+import { blockingErrors, diagnosticsOf, severityOf } from '../../dft/drc/diagnostics';
+import type { RuleSettings } from '../../dft/drc/rule';
+import type { GivenOptions } from '../options/settling';
+import { type PlacedDiagnostic, placedDiagnostic } from '../report/places';
+import { prepareHelper, runtimeOf } from '../runtime/atpg-runtime';
+import type { Control } from '../runtime/control';
+import { openSource } from '../runtime/design-cache';
+import type { DesignSource } from '../runtime/open-design';
+import { begin, synthesisOffer } from './opening';
+
+/** What one version of a design leaves for the next, so that an edit costs few new proofs. */
+export interface ProofMemory extends Omit<Earlier, 'controls'> {
+  /** Of the PIs and PPIs, by which those of the next version are matched. */
+  readonly names: readonly string[];
+}
+
+export interface LintExtras {
+  /** By default, faults are decided if the rule for redundancy is on. */
+  readonly proves?: boolean;
+  /** Asks for the proofs, with what the next version can reuse. */
+  readonly keeps?: boolean;
+  readonly earlier?: ProofMemory;
+}
+
+export interface LintResult {
+  readonly diagnostics: readonly PlacedDiagnostic[];
+  /** What to do about RTL. */
+  readonly advice?: string;
+  readonly wasStopped: boolean;
+  readonly kept?: { readonly proofs: Proofs; readonly memory: ProofMemory };
+}
+
+function matchedTo(names: readonly string[], { names: old, task, results }: ProofMemory): Earlier {
+  const oldIndex = new Map(old.map((name, index) => [name, index]));
+  const controls = Int32Array.from(names, (name) => {
+    const index = oldIndex.get(name) ?? -1;
+    oldIndex.delete(name);
+    return index;
+  });
+  return { task, results, controls };
+}
+
+async function proved(
+  { circuit, faults }: Analysis,
+  mostExplained: number,
+  last: ProofMemory | undefined,
+  control: Control,
+): Promise<NonNullable<LintResult['kept']>> {
+  const { inputs, scanCells } = signalNamesOf(circuit);
+  const names = [...inputs, ...scanCells];
+  const task = taskOf(faults);
+  const earlier = last && matchedTo(names, last);
+  const proofs = (await runtimeOf(control)).prove(task, { mostExplained, earlier });
+  const { patterns, verdicts } = proofs.results;
+  return { proofs, memory: { task, names, results: { patterns, verdicts } } };
+}
+
+/** Runs the design rule checks (DRC), and proves which faults are redundant. */
+export async function lint(
+  design: DesignSource,
+  given: GivenOptions<'lint'> & LintExtras,
+  control: Control,
+): Promise<LintResult> {
+  if (given.proves !== false) prepareHelper(design, control);
+  const { analysis, options } = await begin('lint', design, given, control, openSource);
+  const settings: RuleSettings = {
+    severities: options.rules ?? {},
+    mostPerRule: options.maxPerRule,
+    rareOneIn: options.rareOneIn,
+    hazardScope: options.hazards,
+  };
+  const { proves = severityOf('redundant-fault', settings) !== 'off' } = options;
+  const kept =
+    proves && blockingErrors(analysis).length === 0
+      ? await proved(analysis, settings.mostPerRule, options.earlier, control)
+      : undefined;
+  const { sources, rtl } = analysis.design;
+  return {
+    diagnostics: diagnosticsOf(analysis, settings, kept?.proofs).map((diagnostic) =>
+      placedDiagnostic(sources, diagnostic),
+    ),
+    advice: rtl && synthesisOffer(),
+    wasStopped: kept?.proofs.results.wasStopped ?? false,
+    kept: options.keeps ? kept : undefined,
+  };
+}
