@@ -1,3 +1,9 @@
+import { defaultAtpgOptions } from '../../server/atpg/combinational/task';
+import { singleThreaded } from '../../server/atpg/flows/method';
+import { makeTests } from '../../server/atpg/flows/testing';
+import { testSetOf } from '../../server/service/formats/common/test-set';
+import { loadTools } from '../../server/service/runtime/assets';
+import { soundAnalysis } from '../support/analyse';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { decideAll } from '../../server/atpg/combinational/flow';
@@ -103,15 +109,15 @@ test.each(['fast', 'normal'])(
   },
 );
 
-test('max ends at the time limit with a complete set', () => {
-  const result = stuckatJson(
-    'atpg',
-    scratch({ 'a.bench': multiplierBench(12) })('a.bench'),
-    '--effort',
-    'max',
-    '--time-limit',
-    '4',
-  );
+test('max keeps a complete set when it is stopped during static compaction', async () => {
+  const analysis = await soundAnalysis(multiplierBench(12));
+  let isDecided = false;
+  const runtime = singleThreaded(await loadTools(), {
+    report: ({ decided, total }) => (isDecided ||= decided === total),
+    shouldStop: () => isDecided,
+  });
+  const result = testSetOf(await makeTests(analysis, { ...defaultAtpgOptions, effort: 'max' }, runtime));
+  expect(isDecided).toBe(true);
   expect(result.faults).toMatchObject({
     aborted: 0,
     detected: result.faults.total - result.faults.untestable,

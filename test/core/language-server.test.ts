@@ -147,7 +147,7 @@ test('hover answers during a run, and a stopped run keeps its tests', async () =
 
 test('a crashed worker fails its request, and the server goes on', async () => {
   const crash =
-    "require('node:worker_threads').parentPort?.once('message', (job) => job.name === 'generate' && process.exit(9));";
+    "require('node:worker_threads').parentPort?.on('message', (call) => call.name === 'atpg' && process.exit(9));";
   const editor = await openInServer(c17.replace('16 =', '‸16 ='), {
     nodeOptions: ['--require', scratch({ 'crash.cjs': crash })('crash.cjs')],
   });

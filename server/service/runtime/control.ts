@@ -68,16 +68,22 @@ export function stopCheck({ stopFlag, deadline }: Limits): () => boolean {
 
 export function controlOf(limits: Limits, emit: (event: RunEvent) => void): Control {
   const isOver = stopCheck(limits);
-  let hasAsked = false;
+  let hasBegun = false;
   let lastReport = 0;
+  // Work that asks whether to stop, or reports progress, has a result to keep if it is stopped.
+  const begin = (): void => {
+    if (!hasBegun) emit({ isStoppable: true });
+    hasBegun = true;
+  };
   return {
     limits,
     shouldStop() {
-      if (!hasAsked) emit({ isStoppable: (hasAsked = true) });
+      begin();
       return isOver();
     },
     secondsLeft: () => (limits.deadline - Date.now()) / 1000,
     report(progress) {
+      begin();
       if (Date.now() - lastReport < millisecondsBetweenReports) return;
       lastReport = Date.now();
       emit({ progress });

@@ -46,12 +46,12 @@ class OperationThread {
   private call: { listener: RunListener; end: (outcome: Outcome | Error) => void } | undefined;
 
   constructor() {
-    let cause = new Error('The thread of this operation stopped.');
+    let cause: Error | undefined;
     this.worker.on('error', (error: Error) => (cause = error));
-    this.worker.on('exit', () => {
+    this.worker.on('exit', (code) => {
       threads.delete(this);
       this.call?.listener.cleanUp();
-      this.call?.end(cause);
+      this.call?.end(cause ?? new Error(`The worker stopped with exit code ${code}.`));
     });
     this.worker.on('message', (message: ThreadMessage) => {
       if ('result' in message || 'mistake' in message) this.call?.end(message);
