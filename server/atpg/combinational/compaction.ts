@@ -1,29 +1,40 @@
+// Repeats passes of static compaction over a finished pattern set, as far as the plan allows.
+
 import { lookUp } from '../../base/groups';
 import type { Pattern } from '../../circuit/network';
 import { blockSize } from '../../engines/simulate/fault-simulator';
 import { OpenFaults } from '../../engines/simulate/grading';
-import { type PatternGenerator, ordersAtOnce } from './pattern-generator';
-import { boundFromTests } from './lower-bound';
+import { type PatternGenerator, itemsAtOnce } from './pattern-generator';
+import { boundFromPatterns } from './lower-bound';
 import type { Plan } from './plans';
 import type { WorkerPool, WorkerContext } from './worker-context';
 
-/** Tests times classes. Up to this, shrinking keeps track of every class. */
+/** While patterns times classes is at most this, static compaction tracks every class. */
 const smallTable = 3e6;
-/** Otherwise only of those that so few tests detect that they could be lost. */
+/**
+ * In a larger table it tracks only the classes with this few detections, which a move could lose.
+ */
 const fewDetections = 10;
-/** Tests times nodes. Shrinking keeps two bits for each, so past this it is left out. */
-const largestShrink = 2e9;
+/**
+ * Static compaction keeps two bits for each pattern and node, so it is skipped past this product.
+ */
+const largestCompaction = 2e9;
 
-/** Drops tests until that stalls or meets the lower bound, and returns the best bound found on the way. */
+/**
+ * Drops patterns until that stalls or meets the lower bound. Returns the best lower bound found.
+ */
 export function compact(
   generator: PatternGenerator,
   context: WorkerContext,
   pool: WorkerPool,
   plan: Plan,
 ): number {
-  const { shrinking, idlePasses } = plan;
+  const { staticCompaction, idlePasses } = plan;
   let bound = Math.max(generator.independent.length, Math.sign(generator.patterns.length));
-  if (!shrinking || generator.patterns.length * context.task.network.nodeCount > largestShrink)
+  if (
+    !staticCompaction ||
+    generator.patterns.length * context.task.network.nodeCount > largestCompaction
+  )
     return bound;
   const { detected } = generator;
   const isOver = (): boolean => generator.patterns.length <= bound || context.shouldStop();
@@ -33,21 +44,21 @@ export function compact(
       patterns.length * detected.length <= smallTable
         ? detected
         : rarelyDetected(context, patterns, detected);
-    // Passes that repeat try several seeds, and go on from the best.
-    const orders = Array.from({ length: idlePasses > 0 ? ordersAtOnce : 1 }, () => ({
-      ...shrinking,
+    // When passes repeat, each tries several seeds and the smallest result is kept.
+    const items = Array.from({ length: idlePasses > 0 ? itemsAtOnce : 1 }, () => ({
+      ...staticCompaction,
       patterns,
       classes,
-      enough: bound,
+      lowerBound: bound,
       seed: generator.nextSeed(),
     }));
-    const best = pool(context, 'shrink', orders).reduce((a, b) => (b.length < a.length ? b : a));
-    generator.replaceTests(best);
+    const best = pool(context, 'compact', items).reduce((a, b) => (b.length < a.length ? b : a));
+    generator.replacePatterns(best);
     if (generator.patterns.length > patterns.length) generator.patterns = patterns;
     idle = generator.patterns.length < patterns.length ? 0 : idle + 1;
     const isLast = idle >= idlePasses;
     if ((pass === 0 || isLast) && !isOver())
-      bound = Math.max(bound, boundFromTests(context, generator.patterns, classes, plan));
+      bound = Math.max(bound, boundFromPatterns(context, generator.patterns, classes, plan));
     if (isLast) break;
   }
   return bound;

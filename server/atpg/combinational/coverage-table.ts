@@ -1,15 +1,21 @@
 import type { Pattern } from '../../circuit/network';
 import { blockSize, type FaultSimulator } from '../../engines/simulate/fault-simulator';
 
-/** Which of some faults each test detects, kept up to date as tests change, leave and come back. */
+/**
+ * The fault table of static compaction: which faults each pattern detects, and which are essential
+ * to it. It stays current as patterns change, leave and come back. A `test` is a pattern's index.
+ */
 export class CoverageTable {
-  /** By test: the faults that it detects, as indices into `targets`. */
+  /** By pattern: the faults that it detects, as indices into `targets`. */
   readonly detects: Int32Array[] = [];
-  /** By test: the faults that no other detects. Empty for a test that has left. */
+  /** By pattern: its essential faults, which no other pattern detects. Empty once it is removed. */
   readonly essential: Set<number>[];
-  /** By fault: how many tests detect it, and the XOR of their numbers, which names the test if there is one. */
+  /** By fault: the number of patterns that detect it. */
   readonly count: Int32Array;
-  private readonly testSum: Int32Array;
+  /**
+   * By fault: the XOR of those patterns' indices, which names the pattern when there is only one.
+   */
+  private readonly detectorXor: Int32Array;
 
   constructor(
     private readonly simulator: FaultSimulator,
@@ -17,7 +23,7 @@ export class CoverageTable {
     readonly patterns: Pattern[],
   ) {
     this.count = new Int32Array(targets.length);
-    this.testSum = new Int32Array(targets.length);
+    this.detectorXor = new Int32Array(targets.length);
     this.essential = patterns.map(() => new Set());
     for (let first = 0; first < patterns.length; first += blockSize) {
       const block = patterns.slice(first, first + blockSize);
@@ -27,31 +33,31 @@ export class CoverageTable {
         simulator.forEachLane(fault, (lane) => {
           lists[lane].push(fault);
           this.count[fault]++;
-          this.testSum[fault] ^= first + lane;
+          this.detectorXor[fault] ^= first + lane;
         });
       }
       for (const list of lists) this.detects.push(Int32Array.from(list));
     }
     this.count.forEach(
-      (count, fault) => count === 1 && this.essential[this.testSum[fault]].add(fault),
+      (count, fault) => count === 1 && this.essential[this.detectorXor[fault]].add(fault),
     );
   }
 
   remove(test: number, faults = this.detects[test]): void {
-    const { count, testSum, essential } = this;
+    const { count, detectorXor, essential } = this;
     for (const fault of faults) {
-      testSum[fault] ^= test;
-      if (--count[fault] === 1) essential[testSum[fault]].add(fault);
+      detectorXor[fault] ^= test;
+      if (--count[fault] === 1) essential[detectorXor[fault]].add(fault);
       else if (count[fault] === 0) essential[test].delete(fault);
     }
   }
 
   add(test: number, faults = this.detects[test]): void {
-    const { count, testSum, essential } = this;
+    const { count, detectorXor, essential } = this;
     for (const fault of faults) {
       if (++count[fault] === 1) essential[test].add(fault);
-      else if (count[fault] === 2) essential[testSum[fault]].delete(fault);
-      testSum[fault] ^= test;
+      else if (count[fault] === 2) essential[detectorXor[fault]].delete(fault);
+      detectorXor[fault] ^= test;
     }
   }
 
@@ -66,7 +72,7 @@ export class CoverageTable {
   }
 }
 
-/** Of two ascending lists, the members of the first alone. */
+/** The members of the first ascending list that are not in the second. */
 function difference(first: Int32Array, second: Int32Array): Int32Array {
   let at = 0;
   return first.filter((member) => {

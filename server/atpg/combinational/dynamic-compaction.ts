@@ -1,3 +1,7 @@
+// Combinational ATPG with dynamic compaction. Each pattern starts as a cube for one primary fault.
+// Secondary faults are then added to it for as long as their care bits fit, and the remaining bits
+// are filled at random.
+
 import { lookUp } from '../../base/groups';
 import type { Pattern } from '../../circuit/network';
 import { type LineFault, Verdict } from '../../circuit/faults/fault';
@@ -6,7 +10,7 @@ import { Outcome } from '../../engines/solve/circuit-solver';
 import { randomWords } from '../../base/random';
 import type { WorkerContext } from './worker-context';
 
-/** The verdict of each of the classes. `Detected` here only means that a test exists. */
+/** Runs ATPG on each class without keeping a pattern, so `Detected` only means that one exists. */
 export function decideFaults(
   { prover, task, shouldStop }: WorkerContext,
   classes: Int32Array,
@@ -17,116 +21,130 @@ export function decideFaults(
   );
 }
 
-/** How hard each test is packed. The budgets are in the solver's steps. */
-export interface Packing {
+/** The effort spent on the secondary faults of one pattern, in solver steps. */
+export interface DynamicCompaction {
+  /** The budget of the first pass, in which the care bits already in the cube stay fixed. */
   readonly firmWork: number;
-  /** The firm pass also ends after this much without a success. */
+  /** The first pass also ends after this many steps without a new secondary fault. */
   readonly firmPatience: number;
+  /** The budget of the second pass, in which the solver may justify earlier faults differently. */
   readonly looseWork: number;
-  readonly conflicts: number;
+  /** The solver conflicts after which one secondary fault is given up. */
+  readonly abortLimit: number;
 }
 
-export interface BuildOrder {
-  /** All open classes, the hardest first. */
+export interface GenerationItem {
+  /** All classes that have no verdict yet, the hardest first. */
   readonly open: Int32Array;
-  /** Faults that were matched to share a test. Each group starts one. */
+  /** Each group is a primary fault, followed by secondary faults that were matched to it. */
   readonly groups: readonly (readonly number[])[];
-  /** The other tests start from every `slices`-th class, from `slice` on. */
+  /** The other primary faults are every `slices`-th open class, from `slice` on. */
   readonly slice: number;
   readonly slices: number;
-  readonly testCount: number;
-  readonly packing: Packing;
+  readonly patternCount: number;
+  readonly compaction: DynamicCompaction;
   readonly seed: number;
 }
 
-export interface Built {
+export interface GeneratedPatterns {
   readonly patterns: Pattern[];
   /** The classes that simulation shows the patterns to detect. */
   readonly detected: Int32Array;
-  /** The classes that started no test, and why. */
+  /** The primary faults that got no pattern, because they are untestable or were aborted. */
   readonly settled: [faultClass: number, verdict: Verdict][];
 }
 
-/** Each test starts from the hardest open fault, and takes in as many others as will fit. */
-export function buildTests(
+/** Generates a few patterns, each for the hardest open fault and as many others as will fit. */
+export function generatePatterns(
   context: WorkerContext,
-  { open, groups, slice, slices, testCount, packing, seed }: BuildOrder,
-): Built {
+  { open, groups, slice, slices, patternCount, compaction, seed }: GenerationItem,
+): GeneratedPatterns {
   const { prover, task, shouldStop } = context;
   const { solver } = prover;
   const targets = lookUp(open, task.targets);
-  const isTaken = new Uint8Array(open.length);
+  const isTargeted = new Uint8Array(open.length);
   const randomWord = randomWords(seed);
   const stride = strideFor(open.length);
   const cubes: Pattern[] = [];
-  const settled: Built['settled'] = [];
+  const settled: GeneratedPatterns['settled'] = [];
 
-  const pack = (join: (fault: LineFault) => Outcome, work: number, patience: number): void => {
+  const addSecondaryFaults = (
+    extend: (fault: LineFault) => Outcome,
+    work: number,
+    patience: number,
+  ): void => {
     const limit = solver.work + work;
     let deadline = Math.min(limit, solver.work + patience);
-    // Neighbours in the list tend to be alike, and so to need tests of their own.
+    // Neighbours in the list tend to need separate patterns, so a stride through the list finds
+    // more secondary faults. In list order, b17 needs a quarter more patterns.
     let position = (randomWord() >>> 0) % open.length;
     for (let step = 0; step < open.length; step++, position = (position + stride) % open.length) {
-      if (isTaken[position]) continue;
-      if (join(targets[position]) === Outcome.Found) {
-        isTaken[position] = 1;
+      if (isTargeted[position]) continue;
+      if (extend(targets[position]) === Outcome.Found) {
+        isTargeted[position] = 1;
         deadline = Math.min(limit, solver.work + patience);
       }
       if (solver.work >= deadline) return;
     }
   };
-  const build = (position: number, partners: readonly number[]): void => {
-    isTaken[position] = 1;
+  const targetPrimaryFault = (position: number, matched: readonly number[]): void => {
+    isTargeted[position] = 1;
     const verdict = prover.decide(targets[position]);
     if (verdict !== Verdict.Detected) return void settled.push([open[position], verdict]);
-    for (const partner of partners)
-      if (solver.extend(targets[partner], packing.conflicts) === Outcome.Found)
-        isTaken[partner] = 1;
-    pack(
-      (fault) => solver.extend(fault, packing.conflicts),
-      packing.firmWork,
-      packing.firmPatience,
+    for (const secondary of matched)
+      if (solver.extend(targets[secondary], compaction.abortLimit) === Outcome.Found)
+        isTargeted[secondary] = 1;
+    addSecondaryFaults(
+      (fault) => solver.extend(fault, compaction.abortLimit),
+      compaction.firmWork,
+      compaction.firmPatience,
     );
-    if (packing.looseWork > 0) {
+    if (compaction.looseWork > 0) {
       solver.loosen();
-      pack((fault) => solver.extendIfLikely(fault, packing.conflicts), packing.looseWork, Infinity);
+      addSecondaryFaults(
+        (fault) => solver.extendIfLikely(fault, compaction.abortLimit),
+        compaction.looseWork,
+        Infinity,
+      );
     }
     cubes.push(solver.cube());
   };
 
   solver.seed(0);
   for (const group of groups) {
-    const [lead, ...partners] = group
+    const [primary, ...matched] = group
       .map((faultClass) => open.indexOf(faultClass))
       .filter((position) => position >= 0);
-    build(lead, partners);
+    targetPrimaryFault(primary, matched);
   }
   for (
     let position = slice;
-    position < open.length && cubes.length < testCount && !shouldStop();
+    position < open.length && cubes.length < patternCount && !shouldStop();
     position += slices
   ) {
-    if (!isTaken[position]) build(position, []);
+    if (!isTargeted[position]) targetPrimaryFault(position, []);
   }
   return { settled, ...bestFills(context, cubes, targets, open, seed) };
 }
 
-/** Fills the free controls of each cube in several random ways, and keeps the way that detects most. */
+/** Fills the don't-care bits of each cube in several random ways, and keeps the best fill. */
 function bestFills(
   { simulator, task }: WorkerContext,
   cubes: readonly Pattern[],
   targets: Int32Array,
   open: Int32Array,
   seed: number,
-): Omit<Built, 'settled'> {
+): Omit<GeneratedPatterns, 'settled'> {
   if (cubes.length === 0) return { patterns: [], detected: new Int32Array() };
-  const ways = Math.floor(blockSize / cubes.length);
-  simulator.loadFills(cubes, ways, randomWords(seed));
+  const fillsPerCube = Math.floor(blockSize / cubes.length);
+  simulator.loadFills(cubes, fillsPerCube, randomWords(seed));
   const hits = simulator.detect(targets);
-  const gains = simulator.countsByLane(hits);
-  const lanes = cubes.map((_, cube) =>
-    gains.indexOf(Math.max(...gains.subarray(cube * ways, (cube + 1) * ways)), cube * ways),
-  );
+  // With one fill for each cube there is nothing to choose, so the detections need no counting.
+  const gains = fillsPerCube > 1 ? simulator.countsByLane(hits) : new Int32Array(blockSize);
+  const lanes = cubes.map((_, cube) => {
+    const first = cube * fillsPerCube;
+    return gains.indexOf(Math.max(...gains.subarray(first, first + fillsPerCube)), first);
+  });
   const kept = laneMask(lanes);
   return {
     patterns: lanes.map((lane) => simulator.valuesOf(task.network.controls, lane)),
@@ -137,7 +155,9 @@ function bestFills(
   };
 }
 
-/** A step that visits every one of `count` places once, and lands far from all the places just before. */
+/**
+ * A stride that visits each of `count` positions once. The golden ratio spreads the visits evenly.
+ */
 function strideFor(count: number): number {
   const greatestDivisor = (a: number, b: number): number =>
     b === 0 ? a : greatestDivisor(b, a % b);

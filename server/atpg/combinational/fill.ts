@@ -1,3 +1,5 @@
+// X-fill: gives the don't-care bits of finished patterns the values that `--fill` asks for.
+
 import type { Pattern } from '../../circuit/network';
 import { groupBy, lookUp, membersOf } from '../../base/groups';
 import { X } from '../../netlist/logic';
@@ -7,10 +9,10 @@ import { combinationalScoap } from '../../circuit/testability/scoap';
 import type { Fill } from './task';
 import type { WorkerContext } from './worker-context';
 
-/** Far more than any test of a real design takes. Past it, a test stays as it is. */
+/** No pattern of a real design takes this many sweeps to load. One that does is left as it is. */
 const mostSweeps = 10_000;
 
-/** Cuts each test down to the bits that its own faults need, and fills the rest as asked. No detection is lost. */
+/** Relaxes each pattern to the care bits of its own faults and fills the rest. Coverage is kept. */
 export function refilled(
   { simulator, task, tools }: WorkerContext,
   patterns: readonly Pattern[],

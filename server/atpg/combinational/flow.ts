@@ -35,7 +35,7 @@ export function generateTests(
   const generator = new PatternGenerator(context, pool, plan, seed, monitor, shard);
   if (earlier) generator.resume(earlier);
   generator.orderFaults();
-  generator.buildTests();
+  generator.generatePatterns();
   const wasStopped = generator.isOpen && monitor.shouldStop();
   if (shard) {
     const { patterns, verdicts, independent } = generator;
@@ -53,8 +53,8 @@ export function generateTests(
 
   // Late tests were made for the faults left over, and often cover all that an early one did.
   generator.patterns.reverse();
-  const isFinal = !plan.shrinking && options.fill === 'random';
-  if (!isFinal) generator.replaceTests([]);
+  const isFinal = !plan.staticCompaction && options.fill === 'random';
+  if (!isFinal) generator.replacePatterns([]);
   const lowerBound = Math.max(compact(generator, context, pool, plan), earlier?.lowerBound ?? 0);
   const patterns =
     options.fill === 'random'
@@ -100,7 +100,7 @@ export function decideAll(
   );
   generator.adopt(earlierTests);
   while (generator.adoptRandomBlock() > worthwhileGain && !monitor.shouldStop());
-  generator.buildTests();
+  generator.generatePatterns();
   const wasStopped = generator.isOpen && monitor.shouldStop();
   return {
     ...checkedResults(

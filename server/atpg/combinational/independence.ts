@@ -2,18 +2,19 @@ import type { LineFault } from '../../circuit/faults/fault';
 import { type CircuitSolver, type Literals, Outcome } from '../../engines/solve/circuit-solver';
 import { LiteralSet } from './literal-set';
 
-const conflictsPerPair = 50;
+const abortLimitPerPair = 50;
 const searches = 24;
 
 /**
- * Which of some testable faults are independent: no test detects both. A set of such faults needs
- * a test each, so its size is a lower bound. After Paruchuri, "Independent Fault Sets".
+ * Finds independent fault sets, after Paruchuri, "Independent Fault Sets". Two testable faults are
+ * independent if no pattern detects both. Each fault of such a set needs a pattern of its own, so
+ * the set's size is a lower bound on the pattern count.
  */
 export class Independence {
   /** By fault: the values that all its tests have. Two faults whose values clash are independent. */
   private readonly necessary: Literals[] = [];
   private readonly implied: LiteralSet[] = [];
-  /** A square table. */
+  /** By pair of faults, in rows: 1 if the two are proved independent. */
   private readonly apart: Uint8Array;
 
   constructor(
@@ -64,7 +65,7 @@ export class Independence {
       .slice(0, searches)) {
       const set = [first];
       for (let rest = ranked.filter((fault) => this.areApart(first, fault)); rest.length > 0;) {
-        // Ranking again costs a square, which pays only once the choice is narrow.
+        // Ranking again takes quadratic time, which pays only once few candidates are left.
         const [next] = rest.length < 100 ? this.byDegree(rest) : rest;
         set.push(next);
         rest = rest.filter((fault) => this.areApart(next, fault));
@@ -75,8 +76,9 @@ export class Independence {
   }
 
   /**
-   * Starts a group from each fault of the largest set. Each fault of the next sets is matched to a
-   * group that it is compatible with, those pairs first that share most necessary values.
+   * Groups faults for dynamic compaction. Each fault of the largest independent set is a primary
+   * fault. The faults of the next sets join compatible groups as secondary faults, starting with
+   * the pairs that share the most necessary values.
    */
   matchedGroups(setCount: number): number[][] {
     const groups = this.largestSet().map((fault) => [fault]);
@@ -109,7 +111,7 @@ export class Independence {
 
   private excludes(fault: number, other: number): boolean {
     this.solver.loadConditions(this.necessary[fault]);
-    return this.solver.extend(this.faults[other], conflictsPerPair) === Outcome.Impossible;
+    return this.solver.extend(this.faults[other], abortLimitPerPair) === Outcome.Impossible;
   }
 
   private byDegree(faults: readonly number[]): number[] {

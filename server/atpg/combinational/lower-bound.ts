@@ -6,10 +6,11 @@ import type { Plan } from './plans';
 import type { WorkerContext } from './worker-context';
 
 /**
- * The size of an independent set among the classes that the fewest of these tests detect. In a small
- * test set, each test is there for a fault that fits no other, so those are where to look.
+ * A lower bound on the pattern count: the size of an independent fault set among the classes that
+ * the fewest patterns detect. In a compact set, each pattern exists for a fault that fits no other
+ * pattern, so those classes are the likeliest to be independent.
  */
-export function boundFromTests(
+export function boundFromPatterns(
   context: WorkerContext,
   patterns: readonly Pattern[],
   classes: Int32Array,
@@ -30,7 +31,7 @@ export function boundFromTests(
     }
   }
 
-  // A few from each test, or the tests with many rare faults would crowd out the others.
+  // Take a few candidates from each pattern, or those with many rare faults crowd out the rest.
   const turns = new Map<number, number>();
   const rare = [...classes.keys()]
     .sort((a, b) => counts[a] - counts[b])

@@ -1,3 +1,6 @@
+// The main loop of combinational ATPG: order the faults, generate patterns, and drop the faults
+// that fault simulation shows them to detect.
+
 import { lookUp } from '../../base/groups';
 import { randomWords } from '../../base/random';
 import { statusOf, Verdict } from '../../circuit/faults/fault';
@@ -9,23 +12,23 @@ import type { Plan } from './plans';
 import type { Interim, SavingMonitor, Shard } from './task';
 import type { WorkerContext, WorkerPool } from './worker-context';
 
-/** Work is cut into this many orders at a time, however many threads there are to take them. */
-export const ordersAtOnce = 2;
-const decideOrders = 8;
+/** The number of work items in a batch. It is fixed, so that the thread count changes no result. */
+export const itemsAtOnce = 2;
+const decideItems = 8;
 const matchedSets = 3;
 
-/** The faults that are still open, and the tests made so far. */
+/** The state of one ATPG run: the faults that are still open, and the patterns made so far. */
 export class PatternGenerator {
   readonly verdicts: Uint8Array;
   patterns: Pattern[] = [];
   /** The classes of the largest independent set found. Each is known to have a test. */
   independent: number[] = [];
   readonly nextSeed: () => number;
-  /** In the order that tests are made for them. It lies in shared memory, where other threads read it. */
+  /** The classes without a verdict, in targeting order. Other threads read this shared memory. */
   private open: Int32Array;
-  private hasGivenUp = false;
+  private hasAborted = false;
   private readonly total: number;
-  /** Classes to start the first tests from. */
+  /** The primary faults of the first patterns, each followed by its matched secondary faults. */
   private groups: number[][] = [];
 
   constructor(
@@ -39,7 +42,7 @@ export class PatternGenerator {
     this.verdicts = context.task.verdicts.slice();
     this.nextSeed = randomWords(seed);
     this.open = new Int32Array(new SharedArrayBuffer(4 * this.verdicts.length));
-    // Dealt in turn, since blocks of neighbours would leave one shard all of a hard region.
+    // Shards take classes in turn, since blocks of neighbours would give one all of a hard region.
     this.total = 0;
     for (let faultClass = shard.index - 1; faultClass < this.open.length; faultClass += shard.count)
       this.open[this.total++] = faultClass;
@@ -47,7 +50,7 @@ export class PatternGenerator {
     this.dropDecided();
   }
 
-  /** Takes over the proofs and the useful tests of other runs. */
+  /** Takes over the proofs and the useful patterns of a checkpoint or of shards. */
   resume({ verdicts, patterns }: Interim): void {
     for (const faultClass of this.open)
       if (statusOf(verdicts[faultClass]) === 'untestable')
@@ -56,7 +59,7 @@ export class PatternGenerator {
     this.adopt(patterns);
   }
 
-  /** Keeps those of the patterns that detect an open fault first. Returns how many faults that was. */
+  /** Keeps each pattern that is the first to detect an open fault. Returns the classes detected. */
   adopt(patterns: readonly Pattern[]): number {
     const { open } = this;
     const firstTest = gradePatterns(
@@ -73,8 +76,10 @@ export class PatternGenerator {
     return open.length - this.open.length;
   }
 
-  /** Takes other tests, without those that add nothing. Old ones stay for any fault that the new ones miss. */
-  replaceTests(patterns: readonly Pattern[]): void {
+  /**
+   * Replaces the patterns, dropping useless ones. An old one stays if the new ones miss its fault.
+   */
+  replacePatterns(patterns: readonly Pattern[]): void {
     const { simulator, task } = this.context;
     const targets = lookUp(this.detected, task.targets);
     const all = [...patterns, ...this.patterns];
@@ -90,17 +95,22 @@ export class PatternGenerator {
     return this.adopt(simulator.lanesOf(controls, blockSize).map((pattern) => pattern.slice()));
   }
 
-  /** By how seldom random patterns detect a fault. Independent faults among the hardest go first of all. */
+  /**
+   * Sorts the open faults so that the most random-pattern resistant come first, and groups the
+   * hardest around an independent set. Only those are decided ahead: deciding every hard fault
+   * first takes two to three times as long on s38417, b15 and b20, and saves no patterns.
+   */
   orderFaults(): void {
     const { open, context, plan } = this;
     const seed = this.nextSeed();
-    const parts = evenParts(open, ordersAtOnce);
+    const parts = evenParts(open, itemsAtOnce);
     const shares = this.pool(
       context,
       'survey',
       parts.map((classes) => ({ classes, blocks: plan.surveyBlocks, seed })),
     );
-    // One number for each class, its share above its index, sorts far faster than a comparison does.
+    // A key holds the detection share above the class index: numbers sort faster with no
+    // comparator.
     const keys = new Float64Array(open.length);
     const classCount = this.verdicts.length;
     let count = 0;
@@ -112,7 +122,7 @@ export class PatternGenerator {
     );
     keys.sort().forEach((key, position) => (open[position] = key % classCount));
 
-    const hardest = evenParts(open.slice(0, plan.independenceCandidates), decideOrders);
+    const hardest = evenParts(open.slice(0, plan.independenceCandidates), decideItems);
     const testable: number[] = [];
     this.pool(context, 'decide', hardest).forEach((verdicts, part) =>
       verdicts.forEach((verdict, index) => {
@@ -129,44 +139,44 @@ export class PatternGenerator {
     this.groups = independence
       .matchedGroups(matchedSets)
       .map((group) => group.map((fault) => testable[fault]));
-    this.independent = this.groups.map(([lead]) => lead);
+    this.independent = this.groups.map(([primary]) => primary);
   }
 
-  /** Builds tests until no fault is open, or the run is stopped. */
-  buildTests(): void {
-    const { testsPerOrder, packing } = this.plan;
-    const givenUp = new Set<number>();
+  /** Generates patterns until no fault is open, or the run is stopped. */
+  generatePatterns(): void {
+    const { patternsPerItem, dynamicCompaction } = this.plan;
+    const aborted = new Set<number>();
     while (this.open.length > 0 && !this.monitor.shouldStop()) {
-      this.groups = this.groups.filter(([lead]) => this.verdicts[lead] === Verdict.Aborted);
-      const orders = Array.from({ length: ordersAtOnce }, (_, slice) => ({
+      this.groups = this.groups.filter(([primary]) => this.verdicts[primary] === Verdict.Aborted);
+      const items = Array.from({ length: itemsAtOnce }, (_, slice) => ({
         open: this.open,
-        groups: this.groups.splice(0, testsPerOrder),
+        groups: this.groups.splice(0, patternsPerItem),
         slice,
-        slices: ordersAtOnce,
-        testCount: testsPerOrder,
-        packing,
+        slices: itemsAtOnce,
+        patternCount: patternsPerItem,
+        compaction: dynamicCompaction,
         seed: this.nextSeed(),
       }));
-      const results = this.pool(this.context, 'build', orders);
+      const results = this.pool(this.context, 'generate', items);
       for (const [faultClass, verdict] of results.flatMap(({ settled }) => settled)) {
         this.verdicts[faultClass] = verdict;
-        if (verdict === Verdict.Aborted) givenUp.add(faultClass);
+        if (verdict === Verdict.Aborted) aborted.add(faultClass);
       }
       for (const { patterns, detected } of results) {
         this.patterns.push(...patterns);
         for (const faultClass of detected) this.verdicts[faultClass] = Verdict.Detected;
       }
-      this.hasGivenUp = givenUp.size > 0;
+      this.hasAborted = aborted.size > 0;
       const before = this.open.length;
-      this.dropDecided(givenUp);
+      this.dropDecided(aborted);
       if (this.open.length === before && !this.monitor.shouldStop())
         throw new Error('A new test does not detect its fault.');
     }
   }
 
-  /** Some class of this run has no verdict yet. */
+  /** Whether some class of this run is still untried or was aborted. */
   get isOpen(): boolean {
-    return this.open.length > 0 || this.hasGivenUp;
+    return this.open.length > 0 || this.hasAborted;
   }
 
   get detected(): Int32Array {
@@ -183,12 +193,12 @@ export class PatternGenerator {
     this.monitor.report({ decided: total - this.open.length, total, tests: this.patterns.length });
   }
 
-  private dropDecided(givenUp?: ReadonlySet<number>): void {
+  private dropDecided(aborted?: ReadonlySet<number>): void {
     const { open, verdicts } = this;
     let kept = 0;
     for (let position = 0; position < open.length; position++) {
       const faultClass = open[position];
-      if (verdicts[faultClass] === Verdict.Aborted && !(givenUp?.size && givenUp.has(faultClass)))
+      if (verdicts[faultClass] === Verdict.Aborted && !(aborted?.size && aborted.has(faultClass)))
         open[kept++] = faultClass;
     }
     this.open = open.subarray(0, kept);

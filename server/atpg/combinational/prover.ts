@@ -9,21 +9,26 @@ import { engines } from '../classical/table';
 import { randomWords } from '../../base/random';
 import type { AtpgTask, Tools } from './task';
 
-const conflictsBeforeSat = 20_000;
-const excuseBlocks = 32;
+/** After this many conflicts the circuit solver hands the fault to the CDCL SAT solver. */
+const abortLimitBeforeSat = 20_000;
+const randomBlocksPerReason = 32;
 
-/** A reason for an untestable fault, with the means to see whether it has a test once that reason is lifted. */
-interface Excuse {
+/**
+ * A possible cause of untestability, with a prover for the network in which that cause is removed.
+ * If the fault has a test there, this is its reason.
+ */
+interface UntestabilityReason {
   readonly verdict: Verdict;
   readonly prover: Prover;
-  readonly easy: ReadonlySet<LineFault>;
+  /** The faults that random patterns detect in that network, which need no search. */
+  readonly randomlyTestable: ReadonlySet<LineFault>;
 }
 
-/** Decides one fault at a time for good, by the cheapest means that works. */
+/** Runs ATPG on one fault at a time, to a pattern or to a proof that the fault is untestable. */
 export class Prover {
   readonly solver: CircuitSolver;
   private method: Engine | undefined;
-  private knownExcuses: Excuse[] | undefined;
+  private knownReasons: UntestabilityReason[] | undefined;
 
   constructor(
     private readonly task: Pick<AtpgTask, 'network' | 'heldNodes' | 'targets'>,
@@ -34,7 +39,7 @@ export class Prover {
     this.solver = new CircuitSolver(tools.solver, task.network, combinationalScoap(task.network));
   }
 
-  /** On `Detected`, the solver holds a firm test of the fault. */
+  /** On `Detected`, the solver holds a cube for the fault, ready for secondary faults. */
   decide(fault: LineFault): Verdict {
     const outcome = this.search(fault);
     if (outcome !== Outcome.Impossible)
@@ -42,18 +47,19 @@ export class Prover {
     return this.reasonFor(fault);
   }
 
-  /** Why a fault that is known to have no test has none. */
+  /** Classifies a fault that is already proved untestable. */
   reasonFor(fault: LineFault): Verdict {
-    const excuse = this.excuses.find(
-      ({ prover, easy }) => easy.has(fault) || prover.search(fault) !== Outcome.Impossible,
+    const reason = this.reasons.find(
+      ({ prover, randomlyTestable }) =>
+        randomlyTestable.has(fault) || prover.search(fault) !== Outcome.Impossible,
     );
-    return excuse?.verdict ?? Verdict.Redundant;
+    return reason?.verdict ?? Verdict.Redundant;
   }
 
   private search(fault: LineFault): Outcome {
     const { solver, engine } = this;
     solver.clear();
-    const outcome = engine === 'auto' ? solver.extend(fault, conflictsBeforeSat) : Outcome.GaveUp;
+    const outcome = engine === 'auto' ? solver.extend(fault, abortLimitBeforeSat) : Outcome.GaveUp;
     if (outcome !== Outcome.GaveUp) return outcome;
     this.method ??= engines[engine === 'auto' ? 'sat' : engine]({
       network: this.task.network,
@@ -68,9 +74,9 @@ export class Prover {
     return Outcome.Found;
   }
 
-  private get excuses(): Excuse[] {
+  private get reasons(): UntestabilityReason[] {
     const { network, heldNodes, targets } = this.task;
-    return (this.knownExcuses ??= liftedViews(network, heldNodes).map(({ verdict, view }) => ({
+    return (this.knownReasons ??= relaxedViews(network, heldNodes).map(({ verdict, view }) => ({
       verdict,
       prover: new Prover(
         { network: view, heldNodes: [], targets },
@@ -79,7 +85,7 @@ export class Prover {
         this.shouldStop,
       ),
       // Only the real outputs are watched: the simulator cannot observe a node that has readers.
-      easy: randomlyDetected(
+      randomlyTestable: randomlyDetected(
         { ...view, observed: network.observed, isObserved: network.isObserved },
         targets,
         this.tools.kernel,
@@ -88,8 +94,11 @@ export class Prover {
   }
 }
 
-/** A fault is redundant only if it has no test even with the tester's limits lifted, and with every X known. */
-function liftedViews(
+/**
+ * The network with its ATPG constraints removed, and then also with every X source controllable. A
+ * fault is redundant only if it is untestable in these views too.
+ */
+function relaxedViews(
   network: Network,
   heldNodes: readonly number[],
 ): { verdict: Verdict; view: Network }[] {
@@ -134,7 +143,7 @@ function randomlyDetected(
   const randomWord = randomWords(1);
   const open = new OpenFaults(targets);
   const detected = new Set<LineFault>();
-  for (let block = 0; block < excuseBlocks; block++) {
+  for (let block = 0; block < randomBlocksPerReason; block++) {
     simulator.loadRandom(randomWord);
     for (const index of simulator.detect(open.targets)) detected.add(open.targets[index]);
     open.keep((position) => !detected.has(targets[position]));

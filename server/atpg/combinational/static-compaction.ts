@@ -1,3 +1,8 @@
+// Static compaction by essential fault reduction, after Hamzaoglu and Patel, "Test Set Compaction
+// Algorithms for Combinational Circuits". A fault is essential to a pattern if no other pattern
+// detects it. Once all its essential faults have moved into other patterns, a pattern can be
+// dropped.
+
 import { lookUp } from '../../base/groups';
 import type { Pattern } from '../../circuit/network';
 import { X } from '../../netlist/logic';
@@ -7,43 +12,44 @@ import { LiteralSet } from './literal-set';
 import { randomWords, shuffle } from '../../base/random';
 import type { WorkerContext } from './worker-context';
 
-/** Budgets are in the solver's steps. */
-export interface Shrinking {
+/** The effort of one pass of static compaction. Budgets are in solver steps. */
+export interface StaticCompaction {
   readonly work: number;
-  /** Added to the budget for each test that goes, so that a pass lasts as long as it pays. */
+  /** Each dropped pattern adds this to the budget, so that a pass lasts as long as it pays. */
   readonly workPerDrop: number;
-  /** The most tests that are searched for a place for one fault. */
+  /** The most patterns that the solver tries to move one essential fault into. */
   readonly hostsTried: number;
 }
 
-export interface ShrinkOrder extends Shrinking {
+export interface StaticCompactionItem extends StaticCompaction {
   readonly patterns: readonly Pattern[];
   /** The classes that these patterns must go on detecting. */
   readonly classes: Int32Array;
-  /** It ends early at this many tests. */
-  readonly enough: number;
+  /** The pass ends early once only this many patterns are left. */
+  readonly lowerBound: number;
   readonly seed: number;
 }
 
-const conflictsPerMove = 50;
-const mostOrphans = 1000;
+const abortLimitPerMove = 50;
+const mostEssentialFaults = 1000;
 const sweepsToLoad = 100;
 
 /**
- * Drops tests by moving the faults that only they detect into others, after Hamzaoglu and Patel,
- * "Test Set Compaction Algorithms for Combinational Circuits". A move stays even if its test
- * cannot go yet, since it makes a later drop likelier.
+ * Runs one pass of static compaction. A moved fault stays moved even if its old pattern cannot be
+ * dropped yet, since that makes a later drop likelier.
  */
-export function shrinkTests(context: WorkerContext, order: ShrinkOrder): Pattern[] {
-  return new Shrinker(context, order).run();
+export function compactStatically(context: WorkerContext, item: StaticCompactionItem): Pattern[] {
+  return new StaticCompactor(context, item).run();
 }
 
-class Shrinker {
+class StaticCompactor {
   private readonly table: CoverageTable;
   private readonly solver: CircuitSolver;
-  private readonly live: Set<number>;
+  private readonly kept: Set<number>;
   private readonly randomWord: () => number;
-  /** By test: what its essential faults imply, as of its last load. */
+  /**
+   * By pattern: the values that its essential faults imply, as of its last load into the solver.
+   */
   private readonly implied: (LiteralSet | undefined)[] = [];
   private readonly necessary = new Map<number, Literals>();
   private readonly workAtStart: number;
@@ -51,65 +57,72 @@ class Shrinker {
 
   constructor(
     private readonly context: WorkerContext,
-    private readonly order: ShrinkOrder,
+    private readonly item: StaticCompactionItem,
   ) {
     const { simulator, task, prover } = context;
-    this.table = new CoverageTable(simulator, lookUp(order.classes, task.targets), [
-      ...order.patterns,
+    this.table = new CoverageTable(simulator, lookUp(item.classes, task.targets), [
+      ...item.patterns,
     ]);
     this.solver = prover.solver;
-    this.live = new Set(order.patterns.keys());
-    this.randomWord = randomWords(order.seed);
+    this.kept = new Set(item.patterns.keys());
+    this.randomWord = randomWords(item.seed);
     this.workAtStart = this.solver.work;
   }
 
   private get isOver(): boolean {
-    const { order, live } = this;
+    const { item, kept } = this;
     const spent = this.solver.work - this.workAtStart + this.simulated;
-    const budget = order.work + order.workPerDrop * (order.patterns.length - live.size);
-    return spent > budget || live.size <= order.enough || this.context.shouldStop();
+    const budget = item.work + item.workPerDrop * (item.patterns.length - kept.size);
+    return spent > budget || kept.size <= item.lowerBound || this.context.shouldStop();
   }
 
   run(): Pattern[] {
-    const { live, table } = this;
-    const victims = shuffle([...live], this.randomWord).sort(
+    const { kept, table } = this;
+    const candidates = shuffle([...kept], this.randomWord).sort(
       (a, b) => table.essential[a].size - table.essential[b].size,
     );
-    for (const test of victims) if (!this.isOver) this.tryToDrop(test);
-    for (const test of live) if (table.essential[test].size === 0) this.drop(test);
-    return [...live].map((test) => table.patterns[test]);
+    for (const test of candidates) if (!this.isOver) this.tryToDrop(test);
+    for (const test of kept) if (table.essential[test].size === 0) this.drop(test);
+    return [...kept].map((test) => table.patterns[test]);
   }
 
   private drop(test: number): void {
-    this.live.delete(test);
+    this.kept.delete(test);
     this.table.remove(test);
   }
 
-  private tryToDrop(victim: number): void {
+  private tryToDrop(candidate: number): void {
     const { table } = this;
-    if (table.essential[victim].size > mostOrphans) return;
-    // The most demanding first, as it is the likeliest to find no place.
-    const orphans = [...table.essential[victim]].sort(
+    if (table.essential[candidate].size > mostEssentialFaults) return;
+    // The fault with the most necessary values goes first, as it is the likeliest to fit nowhere.
+    const essentialFaults = [...table.essential[candidate]].sort(
       (a, b) => this.necessaryFor(b).length - this.necessaryFor(a).length,
     );
-    this.drop(victim);
-    if (orphans.every((fault) => table.count[fault] > 0 || this.rehome(fault, orphans))) return;
-    this.live.add(victim);
-    table.add(victim);
-    this.implied[victim] = undefined;
+    this.drop(candidate);
+    if (
+      essentialFaults.every(
+        (fault) => table.count[fault] > 0 || this.moveFault(fault, essentialFaults),
+      )
+    )
+      return;
+    this.kept.add(candidate);
+    table.add(candidate);
+    this.implied[candidate] = undefined;
   }
 
-  /** Changes some test so that it also detects the fault, and with it any other orphans that fit. */
-  private rehome(fault: number, orphans: readonly number[]): boolean {
+  /**
+   * Changes another pattern to detect the fault too, along with any of `essentialFaults` that fit.
+   */
+  private moveFault(fault: number, essentialFaults: readonly number[]): boolean {
     const { solver, table } = this;
     const necessary = this.necessaryFor(fault);
     let tries = 0;
-    for (const host of shuffle([...this.live], this.randomWord)) {
+    for (const host of shuffle([...this.kept], this.randomWord)) {
       if (!this.implied[host] && (this.isOver || !this.load(host))) return false;
       if (this.implied[host]?.contradicts(necessary)) continue;
-      if (++tries > this.order.hostsTried || !this.load(host)) break;
-      if (solver.extend(table.targets[fault], conflictsPerMove) !== Outcome.Found) continue;
-      for (const other of orphans)
+      if (++tries > this.item.hostsTried || !this.load(host)) break;
+      if (solver.extend(table.targets[fault], abortLimitPerMove) !== Outcome.Found) continue;
+      for (const other of essentialFaults)
         if (other !== fault && table.count[other] === 0) solver.extend(table.targets[other], 2);
       this.noteValues(host);
       const old = table.patterns[host];

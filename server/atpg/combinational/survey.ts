@@ -1,10 +1,12 @@
+// Estimates random-pattern testability, so that ATPG can target the hardest faults first.
+
 import { lookUp } from '../../base/groups';
 import { blockSize } from '../../engines/simulate/fault-simulator';
 import { OpenFaults } from '../../engines/simulate/grading';
 import { randomWords } from '../../base/random';
 import type { WorkerContext } from './worker-context';
 
-export interface SurveyOrder {
+export interface SurveyItem {
   readonly classes: Int32Array;
   readonly blocks: number;
   readonly seed: number;
@@ -15,7 +17,7 @@ const enoughDetections = 16;
 /** For each of the classes, the share of random patterns that detect it. */
 export function surveyFaults(
   { simulator, task, shouldStop }: WorkerContext,
-  { classes, blocks, seed }: SurveyOrder,
+  { classes, blocks, seed }: SurveyItem,
 ): Float32Array {
   const randomWord = randomWords(seed);
   const open = new OpenFaults(lookUp(classes, task.targets));

@@ -1,7 +1,9 @@
+// The parts of combinational ATPG that can run on any thread, and the work items that ask for them.
+
 import { FaultSimulator } from '../../engines/simulate/fault-simulator';
-import { buildTests, decideFaults } from './dynamic-compaction';
+import { generatePatterns, decideFaults } from './dynamic-compaction';
 import { Prover } from './prover';
-import { shrinkTests } from './static-compaction';
+import { compactStatically } from './static-compaction';
 import { surveyFaults } from './survey';
 import type { EngineName } from '../classical/engine';
 import type { AtpgTask, Tools } from './task';
@@ -24,35 +26,33 @@ export class WorkerContext {
     return (this.knownProver ??= new Prover(this.task, this.engine, this.tools, this.shouldStop));
   }
 
-  perform<Name extends StepName>(name: Name, order: WorkItem<Name>): StepResult<Name> {
-    return (steps[name] as (context: WorkerContext, order: WorkItem<Name>) => StepResult<Name>)(
-      this,
-      order,
-    );
+  perform<Name extends StepName>(name: Name, item: WorkItem<Name>): StepResult<Name> {
+    const step = steps[name] as (context: WorkerContext, item: WorkItem<Name>) => StepResult<Name>;
+    return step(this, item);
   }
 }
 
 /**
- * The work that threads share. A step's result depends on its order alone, never on what the
- * workbench did before, so it is the same whichever thread takes it.
+ * The work that threads share. A step's result depends on its work item alone, never on what the
+ * context did before, so it is the same whichever thread takes the item.
  */
 const steps = {
   survey: surveyFaults,
   decide: decideFaults,
-  build: buildTests,
-  shrink: shrinkTests,
+  generate: generatePatterns,
+  compact: compactStatically,
 };
 
 export type StepName = keyof typeof steps;
 export type WorkItem<Name extends StepName> = Parameters<(typeof steps)[Name]>[1];
 export type StepResult<Name extends StepName> = ReturnType<(typeof steps)[Name]>;
 
-/** Carries out orders, on the given workbench and on any other threads that there are. */
+/** Performs work items in the given context and on any helper threads. Results keep their order. */
 export type WorkerPool = <Name extends StepName>(
   context: WorkerContext,
   name: Name,
-  orders: readonly WorkItem<Name>[],
+  items: readonly WorkItem<Name>[],
 ) => StepResult<Name>[];
 
-export const singleThread: WorkerPool = (context, name, orders) =>
-  orders.map((order) => context.perform(name, order));
+export const singleThread: WorkerPool = (context, name, items) =>
+  items.map((item) => context.perform(name, item));
