@@ -1,3 +1,5 @@
+// ATPG for acyclic partial scan, by combinational ATPG on the balanced model.
+
 import { Verdict } from '../../circuit/faults/fault';
 import { X } from '../../netlist/logic';
 import type { Vector } from '../../engines/simulate/aig';
@@ -8,25 +10,30 @@ import type { FrameModel } from './frame-model';
 import { FullScanProofs } from './proofs';
 import { solveUnrolled } from './search/unrolling';
 
-const conflictsPerSite = 200;
+const abortLimitPerSite = 200;
 const sitesTried = 4;
 const probingCycles = 248;
 /** A sequence is full once this many cubes in a row have not fitted into it. */
 const misfitsWhenFull = 300;
-/** By then its random bits detect the rest more cheaply than the solver does. */
+/**
+ * Past this many cubes in one sequence, random fill detects further faults more cheaply than ATPG.
+ */
 const mostPlaced = 3000;
 
-/** A test with only the bits that it needs, each as `2 * (cycle * inputCount + input) + value`. */
+/** The care bits of a test, each as `2 * (cycle * inputCount + input) + value`. */
 interface Cube {
   readonly cycles: number;
   readonly bits: readonly number[];
-  /** It was made with the fault in every cycle, so nothing can mask it. */
+  /**
+   * Whether the cube was made with the fault in every time frame, so that it cannot mask itself.
+   */
   readonly isExact: boolean;
 }
 
 /**
- * Decides every fault of a circuit whose unscanned flops form no cycle. A vector of the balanced model
- * is a short sequence that works whenever it starts, so many are slid into each test.
+ * Decides every fault of a circuit whose unscanned flops form no cycle. A pattern of the balanced
+ * model is a short sequence that works from any starting cycle, so dynamic compaction slides many
+ * of them into each test.
  */
 export function generateAcyclic(generator: SequenceGenerator, model: FrameModel): void {
   const { inputCount } = generator.aig;
@@ -53,7 +60,7 @@ export function generateAcyclic(generator: SequenceGenerator, model: FrameModel)
       if (!generator.isOpen(fault) || generator.shouldStop()) continue;
       const { isExact, cycles } = cubes.get(fault) as Cube;
       if (isExact) {
-        // Its neighbours made drivers fight. Alone, it cannot.
+        // The cubes around this one caused bus contention, so it gets a test of its own.
         const alone = new Uint8Array(cycles * inputCount).fill(X);
         slideIn(alone, inputCount, cycles, cubes.get(fault) as Cube);
         generator.offer(rowsOf(alone, inputCount, cycles));
@@ -67,7 +74,10 @@ export function generateAcyclic(generator: SequenceGenerator, model: FrameModel)
   }
 }
 
-/** The later random vectors detect a fault, the earlier it comes: tests of those detect the rest by chance. */
+/**
+ * Orders the faults by how late random vectors detect them, undetected ones first. The tests of
+ * hard faults tend to detect the easy ones as well.
+ */
 function hardestFirst(generator: SequenceGenerator): number[] {
   const vectors = generator.completed(
     generator.freeCubes(generator.shouldStop() ? 0 : probingCycles),
@@ -110,7 +120,7 @@ class CubeSource {
     const { solver, model, generator } = this;
     for (const site of model.sitesOf(generator.task.targets[fault]).slice(0, sitesTried)) {
       solver.clear();
-      if (solver.extend(site.fault, conflictsPerSite) !== Outcome.Found) continue;
+      if (solver.extend(site.fault, abortLimitPerSite) !== Outcome.Found) continue;
       const values = solver.cube();
       const needed: number[] = [];
       for (let control = 0; control < values.length; control++)

@@ -1,3 +1,5 @@
+// Sequential ATPG: stuck-at tests of many cycles, for a design with partial scan or none.
+
 import type { Monitor } from '../../base/monitor';
 import { Verdict } from '../../circuit/faults/fault';
 import type { SequenceResults } from '../../circuit/patterns/sequence';
@@ -17,7 +19,10 @@ import type { SequenceOptions, SequentialEngineName } from './search/options';
 import { restored } from './search/restoration';
 import { type Engine, SequenceGenerator } from './search/sequence-generator';
 
-/** Methods that only simulate prove nothing, and are left so. */
+/**
+ * The engines that each `--engine` runs. The simulation-based ones get no untestability proofs, so
+ * the faults that they miss stay aborted.
+ */
 const mixes: Record<SequentialEngineName, readonly Engine[]> = {
   auto: [bursts, spectral, proofs, genetic, sat, back],
   frames: [frames, proofs],
@@ -28,30 +33,32 @@ const mixes: Record<SequentialEngineName, readonly Engine[]> = {
   spectral: [spectral],
 };
 
-/** In gate evaluations, of which a core does some 500 million a second. */
+/** Work is counted in gate evaluations, of which a core does some 500 million a second. */
 interface Budget {
   /** A run ends after this much work without a detection, or after `total` in all. */
   readonly patience: number;
   readonly total: number;
-  /** It waits no longer than this for each fault that is left. */
+  /** `patience` is capped at this much for each fault that is still open. */
   readonly patiencePerFault: number;
   /** Restoration ends after this many passes that gain nothing. */
   readonly idlePasses: number;
 }
 
 const effortScales: Record<Effort, number> = { fast: 1 / 8, normal: 1, max: 8 };
-/** Except at `fast`, a time limit is leave to wait this many times as long for a gain. */
+/**
+ * A user who sets a time limit is willing to wait, so it multiplies `patience`, except at `fast`.
+ */
 const patienceWithLimit = 4;
-/** The parts of a time limit that are left when the search ends, and when restoration does. */
+/** The shares of a time limit that must be left when the search ends, and when restoration ends. */
 const [afterSearch, afterRestoration] = [0.25, 0.1];
 const workPerTurn = 1000;
 
-function budgetFor(effort: Effort, nodeCount: number, mayLinger: boolean): Budget {
+function budgetFor(effort: Effort, nodeCount: number, hasTimeLimit: boolean): Budget {
   const scale = effortScales[effort];
   const patience = scale * Math.min(2e7 + 2e4 * nodeCount ** 2, 5e9);
   return {
-    patience: mayLinger ? patienceWithLimit * patience : patience,
-    total: mayLinger ? Infinity : scale * 2e10,
+    patience: hasTimeLimit ? patienceWithLimit * patience : patience,
+    total: hasTimeLimit ? Infinity : scale * 2e10,
     patiencePerFault: scale * 1e6 * nodeCount,
     idlePasses: Math.ceil(3 * scale),
   };
@@ -85,11 +92,11 @@ export function generateSequences(
     runMix(generator, mixes[engine], budget);
   }
   const wasStopped = generator.openCount > 0 && generator.shouldStop();
-  // Even a run that is stopped at once should leave with the easy faults.
+  // A run that is stopped at once still applies random vectors, to detect the easy faults.
   if (wasStopped && (model || generator.detectedCount === 0))
     generator.offer(generator.freeCubes(31));
   generator.shouldStop = stopsAt(afterRestoration);
-  if (!model) shorten(generator, budget);
+  if (!model) compactByRestoration(generator, budget);
   generator.restart();
 
   const sequences = generator.finished.map((vectors) => sequenceOfVectors(aig, vectors));
@@ -101,29 +108,40 @@ export function generateSequences(
   return { ...results, wasStopped, notes: generator.notes };
 }
 
-/** Always runs the engine that has lately spent least for each fault that it detected. A step that ends in a proof is free. */
+/**
+ * Interleaves the engines. The next turn goes to the one that has lately spent the least work for
+ * each detection. A turn that ends in an untestability proof is not charged.
+ */
 function runMix(generator: SequenceGenerator, engines: readonly Engine[], budget: Budget): void {
-  let arms = engines.map((engine) => ({ steps: engine(generator), debt: 0 }));
+  let running = engines.map((engine) => ({ turns: engine(generator), workPerDetection: 0 }));
   const patience = (): number =>
     Math.min(budget.patience, generator.openCount * budget.patiencePerFault);
   let end = generator.work + patience();
-  while (arms.length > 0 && generator.openCount > 0 && !generator.shouldStop()) {
+  while (running.length > 0 && generator.openCount > 0 && !generator.shouldStop()) {
     const { work, openCount, detectedCount } = generator;
     if (work > Math.min(end, budget.total)) break;
-    const arm = arms.reduce((least, other) => (other.debt < least.debt ? other : least));
-    if (arm.steps.next().done) arms = arms.filter((other) => other !== arm);
+    const chosen = running.reduce((least, other) =>
+      other.workPerDetection < least.workPerDetection ? other : least,
+    );
+    if (chosen.turns.next().done) running = running.filter((other) => other !== chosen);
     generator.searchWork += workPerTurn;
     const gain = generator.detectedCount - detectedCount;
     const hasProved = gain === 0 && generator.openCount < openCount;
-    if (!hasProved) arm.debt = (arm.debt + generator.work - work) / (1 + gain);
+    if (!hasProved)
+      chosen.workPerDetection = (chosen.workPerDetection + generator.work - work) / (1 + gain);
     if (gain > 0) end = generator.work + patience();
     if (hasProved) end = Math.max(end, generator.work + patience() / 4);
     generator.report();
   }
 }
 
-/** Each pass of restoration turns the order of the faults round, so the next finds more to drop. */
-function shorten(generator: SequenceGenerator, { idlePasses, patience }: Budget): void {
+/**
+ * Static compaction. Each pass of restoration reverses the fault order, so the next can drop more.
+ */
+function compactByRestoration(
+  generator: SequenceGenerator,
+  { idlePasses, patience }: Budget,
+): void {
   const end = generator.work + patience;
   for (let idle = 0, last = generator.vectors; idle < idlePasses && generator.work < end;) {
     const next = restored(generator, last);

@@ -28,7 +28,10 @@ export function balancedModel(aig: Aig): FrameModel | undefined {
   return frameModel(aig, ends, Infinity);
 }
 
-/** The last of some cycles that start from any state, with every flop watched and every X source free. */
+/**
+ * A window of `frames` cycles from any state. The last cycle's POs and PPOs are observed, and X
+ * sources are controllable.
+ */
 export function windowModel(aig: Aig, frames: number): FrameModel | undefined {
   return frameModel(aig, aig.observedOrder, frames - 1);
 }

@@ -26,9 +26,9 @@ export function gradeSequences(
 }
 
 /**
- * Takes "detected" from a fresh simulation of the tests alone, which also checks every proof. Where
- * the AIG `isCyclic`, a possible detection outranks a proof that rests on X: a fault that keeps a machine
- * from initialising has no sure test, yet a tester will often see it.
+ * Takes "detected" from a fresh fault simulation of the tests, which also checks every proof. If
+ * the circuit `isCyclic`, a possible detection outranks a proof that rests on X: a fault that
+ * prevents initialisation has no sure test, yet a tester will often see it.
  */
 export function checkedResults(
   simulator: SequenceSimulator,
@@ -49,8 +49,12 @@ export function checkedResults(
     const { vectors, protocol } = stimulusOf(aig, sequence);
     const { responses, everTrue } = respond(simulator, vectors, protocol);
     const shows = mayShow(aig, everTrue);
-    const hopeful = open.filter((fault) => shows(aig.injectionOf(targets[fault])));
-    const { detections, possibly } = simulator.run(simulator.powerUp(hopeful), vectors, protocol);
+    const mayBeDetected = open.filter((fault) => shows(aig.injectionOf(targets[fault])));
+    const { detections, possibly } = simulator.run(
+      simulator.powerUp(mayBeDetected),
+      vectors,
+      protocol,
+    );
     for (const fault of possibly) {
       if (known[fault] === Verdict.NeedsScan ? isCyclic : verdicts[fault] === Verdict.Aborted)
         verdicts[fault] = Verdict.PossiblyDetected;
@@ -123,7 +127,7 @@ function flagTrue(flags: Uint8Array, truths: Int32Array, cycles: number): void {
     if (truths[literal] << (32 - cycles) !== 0) flags[literal] = 1;
 }
 
-/** The responses of some cycles, end to end. */
+/** The responses of some cycles, one row after another. */
 function responsesIn(
   { firstSink, observedOrder }: Aig,
   truths: Int32Array,

@@ -1,30 +1,34 @@
+// Proofs that a fault is sequentially untestable, for tests of any length.
+
 import { Prover } from '../combinational/prover';
 import { statusOf, Verdict } from '../../circuit/faults/fault';
 import { CircuitSolver, Outcome } from '../../engines/solve/circuit-solver';
 import { combinationalScoap } from '../../circuit/testability/scoap';
-import type { SequenceGenerator } from './search/sequence-generator';
+import type { SequenceGenerator, Turns } from './search/sequence-generator';
 import { windowModel } from './frame-model';
 import { mayShow, reachableLiterals } from './search/reach';
 
-const conflictsPerProof = 300;
+const abortLimitPerProof = 300;
 const windows = [2, 4, 8];
 /** A step of the circuit solver, in the simulators' unit of work. */
 const workPerStep = 25;
 
 /**
- * Proves that faults have no test even under full scan. Two machines whose flops nowhere disagree
- * fit one state of 0s and 1s, and in no such state can they come to disagree.
+ * Proves faults untestable under full scan, which rules out a sequential test too. While the good
+ * and faulty machines disagree in no flop, one binary state fits both, and the proof shows that no
+ * such state can make them disagree.
  */
 export class FullScanProofs {
   private readonly prover: Prover;
 
   constructor(private readonly generator: SequenceGenerator) {
-    // A state with Xs may keep the constraint, as far as can be told, where none without does.
+    // The bus constraint is dropped: a state with Xs may appear to meet it where no binary one
+    // does.
     const task = { ...generator.task, network: { ...generator.task.network, constraint: -1 } };
     this.prover = new Prover(task, 'auto', generator.tools, () => generator.shouldStop());
   }
 
-  /** The verdict if there is a quick proof. */
+  /** The fault's untestable verdict, if it can be proved within the abort limit. */
   verdictOf(fault: number): Verdict | undefined {
     const target = this.generator.task.targets[fault];
     if (!isImpossible(this.generator, this.prover.solver, target)) return undefined;
@@ -40,7 +44,7 @@ function isImpossible(
 ): boolean {
   const before = solver.work;
   solver.clear();
-  const outcome = solver.extend(target, conflictsPerProof);
+  const outcome = solver.extend(target, abortLimitPerProof);
   generator.searchWork += workPerStep * (solver.work - before) + 2000;
   return outcome === Outcome.Impossible;
 }
@@ -54,9 +58,9 @@ export function proveByReach(generator: SequenceGenerator): void {
 }
 
 /** Tries each proof on each open fault once, the cheapest first. All hold for any number of cycles. */
-export function* proofs(generator: SequenceGenerator): Generator<void, void> {
+export function* proofs(generator: SequenceGenerator): Turns {
   const { aig, task, tools } = generator;
-  function* tryEach(verdictOf: (fault: number) => Verdict | undefined): Generator<void, void> {
+  function* tryEach(verdictOf: (fault: number) => Verdict | undefined): Turns {
     for (const fault of generator.now.faults) {
       const verdict = generator.isOpen(fault) ? verdictOf(fault) : undefined;
       if (verdict !== undefined) generator.decide(fault, verdict);
@@ -75,8 +79,9 @@ export function* proofs(generator: SequenceGenerator): Generator<void, void> {
   });
 
   // After Agrawal and Chakradhar, "Combinational ATPG Theorems for Identifying Untestable Faults in
-  // Sequential Circuits". The states that some cycles can end in are never left. If the fault changes
-  // nothing in any of them, a faulty machine that powers up in one acts as a fault-free one for ever.
+  // Sequential Circuits". A machine never leaves the set of states that some number of cycles can
+  // end in. If the fault changes nothing in any of those states, a faulty machine that powers up in
+  // one behaves as a fault-free one for ever.
   for (const frames of windows) {
     const model = generator.openCount > 0 && windowModel(aig, frames);
     if (!model) return;

@@ -3,11 +3,11 @@ import { X } from '../../../netlist/logic';
 import { firstInput, type Vector } from '../../../engines/simulate/aig';
 import type { Start } from '../../../engines/simulate/trials';
 import { Outcome } from '../../../engines/solve/circuit-solver';
-import type { SequenceGenerator } from '../search/sequence-generator';
+import type { SequenceGenerator, Turns } from '../search/sequence-generator';
 import { Costs, Want, workPerUpdate } from './costs';
 import { type Fact, Kind, kindOf, literalIn, SplitFrame } from './split-frame';
 
-const firstBacktracks = 100;
+const firstAbortLimit = 100;
 const firstFrames = 8;
 /** A cycle costs as much as setting this many inputs. */
 const flopPrice = 20;
@@ -18,18 +18,18 @@ const workPerStep = 30;
  * easiest to drive, and justify a difference there, back through the gates and back through time,
  * until the state that is needed is the one at the end of the sequence.
  */
-export function* back(generator: SequenceGenerator): Generator<void, void> {
+export function* back(generator: SequenceGenerator): Turns {
   for (const { fault, pass } of generator.targets()) {
     const search = new BackSearch(generator, generator.startOf(fault), firstFrames * 2 ** pass);
-    const found = search.run(firstBacktracks * 3 ** pass);
-    // A test from power-up would work from here too, so there is none.
+    const found = search.run(firstAbortLimit * 3 ** pass);
+    // Any test from power-up would also work from this state, so the fault is untestable.
     if (found === Outcome.Impossible) generator.decide(fault, Verdict.NeedsScan);
     else if (found !== Outcome.GaveUp) generator.offer(found);
     yield;
   }
 }
 
-/** A 0 on this pin was tried first. The rest says where the search stood. */
+/** A decision to try 0 on `pin` first. The other fields restore the search on a backtrack. */
 interface Choice {
   readonly pin: number;
   readonly side: Kind;
@@ -44,7 +44,7 @@ class BackSearch {
   /** The facts of the frames after the present one, the last frame first. */
   private readonly later: Fact[][] = [];
   private readonly choices: Choice[] = [];
-  /** Every state that has been asked for. One that asks no less can lead nowhere new. */
+  /** Every state that was required so far. A state that includes one of them is pruned. */
   private readonly asked: Fact[][] = [];
   /** The facts before this place in the trail need no choice. */
   private justified = 0;
@@ -60,7 +60,7 @@ class BackSearch {
     this.frame = new SplitFrame(generator.aig, start.injection, this.costs);
   }
 
-  run(mostBacktracks: number): Vector[] | Outcome.Impossible | Outcome.GaveUp {
+  run(abortLimit: number): Vector[] | Outcome.Impossible | Outcome.GaveUp {
     const { costs, generator } = this;
     const { nodeCount, firstGate, firstSink, firstCapture } = generator.aig;
     for (let sweeps = 0, opens = true; opens; sweeps++) {
@@ -78,7 +78,7 @@ class BackSearch {
       .sort((a, b) => drivability(a) - drivability(b));
     let found: Vector[] | undefined;
     for (const [rank, output] of outputs.entries()) {
-      this.backtracksLeft = mostBacktracks / (rank + 1) ** 2;
+      this.backtracksLeft = abortLimit / (rank + 1) ** 2;
       found ??= this.justify(output);
     }
     generator.searchWork += workPerStep * this.frame.steps;
@@ -155,7 +155,9 @@ class BackSearch {
     return state[(literal >> 1) - this.generator.aig.firstState] === ((literal & 1) ^ 1);
   }
 
-  /** Asks the frame before to capture a state. */
+  /**
+   * Moves one time frame back, and requires that frame to capture the state. False on a conflict.
+   */
   private stepBack(state: Fact[]): boolean {
     const { frame, asked, later } = this;
     const { firstState, firstCapture } = this.generator.aig;

@@ -1,24 +1,24 @@
 import type { Vector } from '../../../engines/simulate/aig';
-import type { SequenceGenerator } from '../search/sequence-generator';
+import type { SequenceGenerator, Turns } from '../search/sequence-generator';
 
 const firstLength = 31;
 const mostLength = 4000;
 
-/** Out of 256, for each input: how often it is 1, and how often it is drawn anew. */
-interface Recipe {
+/** For each input, out of 256: the chance that it is 1, and the chance that it is drawn anew. */
+interface Weights {
   readonly ones: Uint16Array;
   readonly redraws: Uint16Array;
 }
 
 /**
- * Weighted random vectors. Plain ones reset most designs every other cycle, so inputs lean one way
- * and keep their values for a while. A recipe that detects something is the base of the next ones.
+ * Weighted random vectors. Uniform ones reset most designs every other cycle, so inputs are biased
+ * and keep their values for a while. New weights are variations of those that detected something.
  */
-export function* bursts(generator: SequenceGenerator): Generator<void, void> {
+export function* bursts(generator: SequenceGenerator): Turns {
   const { inputCount } = generator.aig;
   const pick = (choices: readonly number[]): number =>
     choices[generator.randomBelow(choices.length)];
-  const varied = (base: Recipe): Recipe => {
+  const varied = (base: Weights): Weights => {
     const oneIn = pick([1, 2, 4, 8]);
     const vary = (values: Uint16Array, choices: readonly number[]): Uint16Array =>
       values.map((value) => (generator.randomBelow(oneIn) === 0 ? pick(choices) : value));
@@ -28,16 +28,16 @@ export function* bursts(generator: SequenceGenerator): Generator<void, void> {
     };
   };
   const [ones, redraws] = [128, 256].map((chance) => new Uint16Array(inputCount).fill(chance));
-  const successes: Recipe[] = [];
-  let recipe: Recipe = { ones, redraws };
+  const successes: Weights[] = [];
+  let weights: Weights = { ones, redraws };
   for (let reach = firstLength; ;) {
     const length = firstLength + generator.randomBelow(reach);
-    if (generator.offer(burstOf(generator, recipe, length)) > 0) {
-      successes.push(recipe);
+    if (generator.offer(burstOf(generator, weights, length)) > 0) {
+      successes.push(weights);
     } else {
       reach = Math.min(mostLength, reach + 8);
       const recent = successes.slice(-16);
-      recipe = varied(recent[generator.randomBelow(recent.length + 1)] ?? { ones, redraws });
+      weights = varied(recent[generator.randomBelow(recent.length + 1)] ?? { ones, redraws });
     }
     yield;
   }
@@ -45,7 +45,7 @@ export function* bursts(generator: SequenceGenerator): Generator<void, void> {
 
 function burstOf(
   generator: SequenceGenerator,
-  { ones, redraws }: Recipe,
+  { ones, redraws }: Weights,
   length: number,
 ): Vector[] {
   const width = ones.length;

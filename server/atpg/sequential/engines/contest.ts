@@ -3,7 +3,7 @@ import { grouped } from '../../../base/wording';
 import { blockSize, wordsPerMask } from '../../../engines/simulate/fault-simulator';
 import type { Vector } from '../../../engines/simulate/aig';
 import { flipLane, hasLane, lowestLane, type Start, Tally } from '../../../engines/simulate/trials';
-import type { SequenceGenerator } from '../search/sequence-generator';
+import type { SequenceGenerator, Turns } from '../search/sequence-generator';
 import { distancesToOutputs } from '../search/reach';
 import { DynamicTestability } from './dynamic-testability';
 
@@ -20,7 +20,7 @@ const flopDistance = 10;
  * The cost is first the number of unknown flops, then the distance of all faults' effects from the
  * outputs, and then the dynamic testability of one fault.
  */
-export function* contest(generator: SequenceGenerator): Generator<void, void> {
+export function* contest(generator: SequenceGenerator): Turns {
   const search = new DirectedSearch(generator);
   yield* search.initialise();
   const targets = generator.targets();
@@ -50,7 +50,7 @@ class DirectedSearch {
     this.vector = this.randomVector();
   }
 
-  *initialise(): Generator<void, void> {
+  *initialise(): Turns {
     const { generator, tally } = this;
     const { trials, simulator, aig } = generator;
     let fewest = aig.stateCount;
@@ -73,7 +73,7 @@ class DirectedSearch {
     );
   }
 
-  *detectConcurrently(): Generator<void, void> {
+  *detectConcurrently(): Turns {
     const { generator } = this;
     let sample: number[] = [];
     for (
@@ -121,7 +121,7 @@ class DirectedSearch {
     }
   }
 
-  /** Tallies, for each trial, by how much the fault's nearest effect beats the greatest distance. */
+  /** Adds to each trial's score: the nearer the fault effect gets to an output, the more. */
   private addNearness(start: Start): void {
     const { tally, distances, nearestFirst, generator } = this;
     const beyond = distances[nearestFirst[nearestFirst.length - 1]] + flopDistance;

@@ -1,7 +1,7 @@
 import { firstInput, type Aig } from '../../../engines/simulate/aig';
 import type { Start } from '../../../engines/simulate/trials';
 
-/** What a literal can be asked to be. A pair of the first two is one of Muth's nine values. */
+/** What the search can require of a literal. The first two together give Muth's nine values. */
 export const enum Want {
   /** True in the fault-free machine. */
   Good,
@@ -28,7 +28,9 @@ export class Costs {
   readonly forced: Int8Array;
   private readonly table: Float64Array;
 
-  /** All inputs are free, and the first frame has the start's state. The gates are still to be updated. */
+  /**
+   * Starts with all inputs unassigned and the given state in frame 0. The caller updates the gates.
+   */
   constructor(
     private readonly aig: Aig,
     { injection, good, faulty }: Start,
@@ -58,7 +60,10 @@ export class Costs {
     return forced === isFalse ? this.of(frame, literal, Want.Good) : Infinity;
   }
 
-  /** The cost of a difference at a gate by way of one pin: the other must be 1 in the machine where this one is. */
+  /**
+   * The cost of propagating the fault effect through one pin. The other pin must be 1 in the
+   * machine in which this pin is 1.
+   */
   through(frame: number, pin: number, isFalse: number): number {
     const side = this.atPin(frame, pin ^ 1, 0, isFalse ? Want.Faulty : Want.Good);
     return sum(this.atPin(frame, pin, isFalse, Want.Difference), side);
@@ -77,7 +82,7 @@ export class Costs {
     this.table.set([1, 1, Infinity, 1, 1, Infinity], this.placeOf(frame, input));
   }
 
-  /** Works a gate out from its inputs, and says whether anything changed. */
+  /** Recomputes a gate's costs from its inputs. Returns whether any changed. */
   updateGate(frame: number, node: number): boolean {
     const at = this.placeOf(frame, node);
     const [a, b] = [2 * node, 2 * node + 1];
@@ -101,15 +106,15 @@ export class Costs {
     return changes !== 0;
   }
 
-  /** Lets a flop have what it captured in the frame before. */
+  /** Gives a flop the costs of its data input in the previous frame. */
   updateFlop(frame: number, node: number): void {
     const from = this.placeOf(frame - 1, node - this.aig.firstState + this.aig.firstCapture);
     this.table.copyWithin(this.placeOf(frame, node), from, from + costsPerNode);
   }
 
   /**
-   * Makes the first frame stand for every cycle: a flop may also have what it captures, at a price.
-   * Says whether that made anything possible.
+   * Makes frame 0 stand for every cycle: a flop may also take the costs of its data input, plus
+   * `price`. Returns whether an impossible value became possible.
    */
   feedBack(price: number): boolean {
     const { table } = this;

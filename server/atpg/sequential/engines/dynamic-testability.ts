@@ -19,7 +19,9 @@ export class DynamicTestability {
     this.observe = new Float64Array(generator.aig.nodeCount);
   }
 
-  /** For the cycle that one lane of the trials has just run. */
+  /**
+   * The cost of activating and propagating the fault, after the cycle that one lane has just run.
+   */
   costOf({ injection, good, faulty }: Start, lane: number): number {
     const { control, observe, generator } = this;
     const { fanin, readers, firstState, nodeCount } = generator.aig;

@@ -3,10 +3,10 @@ import { X } from '../../../netlist/logic';
 import { firstInput, type Vector } from '../../../engines/simulate/aig';
 import type { Start } from '../../../engines/simulate/trials';
 import { Outcome } from '../../../engines/solve/circuit-solver';
-import type { SequenceGenerator } from '../search/sequence-generator';
+import type { SequenceGenerator, Turns } from '../search/sequence-generator';
 import { Costs, Want, workPerUpdate } from './costs';
 
-const firstBacktracks = 16;
+const firstAbortLimit = 16;
 /** No expansion has more gates than this. */
 const mostGates = 500_000;
 
@@ -15,13 +15,13 @@ const mostGates = 500_000;
  * Generation", searched forward from the end of the sequence by deciding inputs alone. The fault is
  * in every frame. It gets more frames once it is shown to need them, and both grow with each pass.
  */
-export function* frames(generator: SequenceGenerator): Generator<void, void> {
+export function* frames(generator: SequenceGenerator): Turns {
   const mostFrames = Math.max(2, Math.floor(mostGates / generator.aig.nodeCount));
   for (const { fault, pass } of generator.targets()) {
     const start = generator.startOf(fault);
     const limit = Math.min(mostFrames, 4 * 2 ** pass);
     for (let count = Math.ceil(limit / 4); count <= limit && generator.isOpen(fault); count *= 2) {
-      const found = new Expansion(generator, start, count).search(firstBacktracks * 2 ** pass);
+      const found = new Expansion(generator, start, count).search(firstAbortLimit * 2 ** pass);
       if (typeof found !== 'number') {
         generator.offer(found);
         break;
@@ -33,12 +33,12 @@ export function* frames(generator: SequenceGenerator): Generator<void, void> {
 
 interface Decision {
   readonly frame: number;
-  /** Of an input. */
+  /** The literal of an AIG input that the decision makes true. */
   literal: number;
   isFlipped: boolean;
 }
 
-/** Copies of the logic. A line's nine-valued value is the pair of its halves that cost nothing. */
+/** The time frames of one search. A line has a value in a machine once that value's cost is 0. */
 class Expansion {
   private readonly costs: Costs;
   private readonly queue: NodeQueue;
@@ -59,9 +59,9 @@ class Expansion {
     generator.searchWork += workPerUpdate * count * nodeCount;
   }
 
-  search(mostBacktracks: number): Vector[] | Outcome.Impossible | Outcome.GaveUp {
+  search(abortLimit: number): Vector[] | Outcome.Impossible | Outcome.GaveUp {
     const decisions: Decision[] = [];
-    for (let backtracks = 0; backtracks <= mostBacktracks && !this.generator.shouldStop();) {
+    for (let backtracks = 0; backtracks <= abortLimit && !this.generator.shouldStop();) {
       const goal = this.easiestOutput();
       if (goal.cost === 0) return this.cubesOf(decisions, goal.frame + 1);
       if (goal.cost < Infinity) {

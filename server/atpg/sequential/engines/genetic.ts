@@ -2,7 +2,7 @@ import { X } from '../../../netlist/logic';
 import { wordsPerMask } from '../../../engines/simulate/fault-simulator';
 import type { Vector } from '../../../engines/simulate/aig';
 import { lowestLane, type Start, Tally } from '../../../engines/simulate/trials';
-import type { SequenceGenerator } from '../search/sequence-generator';
+import type { SequenceGenerator, Turns } from '../search/sequence-generator';
 import { distancesToOutputs } from '../search/reach';
 import { fittest, type Genome, Population } from './evolution';
 import { StateTraversal } from './state-traversal';
@@ -18,7 +18,7 @@ const flopDistance = 20;
  * traversal if need be, and another then carries it to an output, seeded with the sequences that
  * have carried effects from the same flops before.
  */
-export function* genetic(generator: SequenceGenerator): Generator<void, void> {
+export function* genetic(generator: SequenceGenerator): Turns {
   const search = new GeneticSearch(generator);
   for (const { fault, pass } of generator.targets()) {
     search.target(fault, lengths[pass % lengths.length]);
@@ -69,11 +69,11 @@ class GeneticSearch {
       prefix.push(...step);
       start = next;
     }
-    // With no sequence yet, anything that the attempt detects by the way gives the next one its seeds.
+    // While the sequence is empty, any chance detection is kept, to give later searches seeds.
     if (generator.vectors.length === 0) generator.offer(prefix);
   }
 
-  /** Stretches of the sequence so far, which know how to steer the design. */
+  /** Random stretches of the sequence so far. They make good seeds, as they reach useful states. */
   private excerpts(length: number): Genome[] {
     const { vectors } = this.generator;
     return Array.from({ length: Math.min(32, vectors.length) }, () => {
@@ -82,7 +82,10 @@ class GeneticSearch {
     });
   }
 
-  /** Fitness is the fault's effects in the flops, above all at the end, and else how often it is excited. */
+  /**
+   * Runs the genetic search. Fitness counts fault effects in the flops, most of all in the last
+   * cycle, and then the cycles that activate the fault.
+   */
   private evolve(
     start: Start,
     length: number,
@@ -105,10 +108,10 @@ class GeneticSearch {
         }
         const isLast = cycle === length - 1;
         for (let word = 0; word < wordsPerMask; word++) {
-          const peaceful = ~trials.fought[word];
-          tally.add(word, trials.good[excited + word] & peaceful);
+          const contentionFree = ~trials.fought[word];
+          tally.add(word, trials.good[excited + word] & contentionFree);
           for (let flop = 0; flop < worth.length; flop++) {
-            const effect = trials.effectAt(aig.firstCapture + flop, word) & peaceful;
+            const effect = trials.effectAt(aig.firstCapture + flop, word) & contentionFree;
             if (effect !== 0) tally.add(word, effect, worth[flop] + (isLast ? 3 : 0));
             const at = 2 * flop * wordsPerMask + word;
             if (isLast && isStarting)

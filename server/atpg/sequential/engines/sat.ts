@@ -1,21 +1,21 @@
 import { Outcome } from '../../../engines/solve/circuit-solver';
-import type { SequenceGenerator } from '../search/sequence-generator';
+import type { SequenceGenerator, Turns } from '../search/sequence-generator';
 import { solveUnrolled } from '../search/unrolling';
 
-const firstConflicts = 300;
+const firstAbortLimit = 300;
 /** No unrolling has more gates than this. */
 const mostGates = 500_000;
 
 /**
- * Bounded unrolling from the end of the sequence. A fault gets twice the frames once it is shown to
- * need more, and twice the conflicts once the solver gives up.
+ * SAT-based sequential ATPG by bounded unrolling from the end of the sequence. A fault gets twice
+ * the frames once it is shown to need more, and twice the abort limit once the solver aborts it.
  */
-export function* sat(generator: SequenceGenerator): Generator<void, void> {
+export function* sat(generator: SequenceGenerator): Turns {
   const { nodeCount, hasConstraint } = generator.aig;
   const mostFrames = Math.max(2, Math.floor(mostGates / nodeCount));
-  const bounds = new Map<number, { frames: number; conflicts: number }>();
+  const bounds = new Map<number, { frames: number; abortLimit: number }>();
   for (const { fault } of generator.targets()) {
-    const bound = bounds.get(fault) ?? { frames: 4, conflicts: firstConflicts };
+    const bound = bounds.get(fault) ?? { frames: 4, abortLimit: firstAbortLimit };
     bounds.set(fault, bound);
     const found = solveUnrolled(generator, generator.startOf(fault), {
       ...bound,
@@ -23,7 +23,7 @@ export function* sat(generator: SequenceGenerator): Generator<void, void> {
       keepsConstraint: hasConstraint,
     });
     if (found === Outcome.Impossible) bound.frames = Math.min(2 * bound.frames, mostFrames);
-    else if (found === Outcome.GaveUp) bound.conflicts *= 2;
+    else if (found === Outcome.GaveUp) bound.abortLimit *= 2;
     else generator.offer(found);
     yield;
   }

@@ -1,5 +1,5 @@
 import type { Vector } from '../../../engines/simulate/aig';
-import type { SequenceGenerator } from '../search/sequence-generator';
+import type { SequenceGenerator, Turns } from '../search/sequence-generator';
 import { restored } from '../search/restoration';
 
 const orders = [8, 16, 32, 64];
@@ -10,7 +10,7 @@ const mostBlocks = 32;
  * Compaction leaves the vectors that matter. Each input's bits in them are taken apart into Walsh
  * functions, and new vectors are made from the strong ones, with noise for the rest.
  */
-export function* spectral(generator: SequenceGenerator): Generator<void, void> {
+export function* spectral(generator: SequenceGenerator): Turns {
   let compacted: readonly Vector[] = [];
   let compactedAt = 0;
   let compactionWork = 0;

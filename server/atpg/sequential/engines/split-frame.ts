@@ -6,14 +6,16 @@ import { type Costs, Want } from './costs';
 /** A statement about one frame: `kindCount * literal + kind`. */
 export type Fact = number;
 
-/** The first two are the machines, numbered as `Want` has them. */
+/** What a fact says of its literal. `Good` and `Faulty` mean true in that machine, as in `Want`. */
 export const enum Kind {
   Good,
   Faulty,
   /** The literal is not true in that machine: a choice that has failed. It may still be X. */
   NotGood,
   NotFaulty,
-  /** Of a node's first literal: the two machines have the same value there, whatever it is. */
+  /**
+   * The two machines have the same value at this node. It is stored on the node's first literal.
+   */
   Equivalent,
 }
 
@@ -67,7 +69,10 @@ export class SplitFrame {
     return forced < 0 ? this.require(this.aig.fanin[pin] ^ isFalse, side) : forced !== isFalse;
   }
 
-  /** Cheng's default value, in three values: once 0 on a pin has failed, the other choice goes without it. */
+  /**
+   * Records that 0 on a pin has failed, so that the other branch does not try it again. This is
+   * Cheng's default value, adapted to three values.
+   */
   forbidZero(pin: number, side: Kind): void {
     const literal = this.aig.fanin[pin] ^ 1;
     if (side === Kind.Good || this.costs.forced[pin] < 0)
@@ -80,7 +85,7 @@ export class SplitFrame {
     return this.holds(literal, side) ? 1 : this.holds(literal ^ 1, side) ? 0 : X;
   }
 
-  /** Draws all conclusions, forward and backward. False on a conflict. */
+  /** Runs implication, forward and backward. False on a conflict. */
   imply(): boolean {
     const { readers, readerStart, firstGate } = this.aig;
     while (this.implied < this.trail.length) {
@@ -100,7 +105,10 @@ export class SplitFrame {
     this.implied = length;
   }
 
-  /** Turns to another frame, whose conclusions have been drawn. Only one frame's values are kept. */
+  /**
+   * Switches to a frame whose implications are complete. Only one frame's values are held at a
+   * time.
+   */
   load(trail: Fact[]): void {
     for (const fact of this.trail) this.isFact[fact] = 0;
     for (const fact of trail) this.isFact[fact] = 1;

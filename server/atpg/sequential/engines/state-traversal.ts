@@ -37,7 +37,10 @@ export class StateTraversal {
     });
   }
 
-  /** A search of one time frame, with the flops as free as the inputs. */
+  /**
+   * Searches one time frame for a state and a vector that activate the fault, with PPIs as free as
+   * PIs.
+   */
   private activatingFrame(start: Start): { state: State; vector: Vector } | undefined {
     const { generator, tally } = this;
     const { trials, aig } = generator;
@@ -71,7 +74,10 @@ export class StateTraversal {
     return undefined;
   }
 
-  /** The literals of the state that the vector needs. Lane n gives up n + 1 more flops than are gone already. */
+  /**
+   * State relaxation: the literals of the state that the vector needs. Lane n tries the next n + 1
+   * flops at X, so one simulation finds the first flop that must stay.
+   */
   private relaxed(start: Start, full: State, vector: Vector): number[] {
     const { trials } = this.generator;
     const state = full.slice();
@@ -96,7 +102,7 @@ export class StateTraversal {
     return [...state.keys()].filter((flop) => state[flop] !== X).map(literalOf);
   }
 
-  /** A sequence to a state, or as near as the search comes. */
+  /** State justification: a sequence that reaches the wanted state, or the nearest state found. */
   private justify(start: Start, wanted: readonly number[], length: number): Vector[] {
     const { generator, tally } = this;
     const { trials, aig } = generator;

@@ -4,8 +4,9 @@ import type { SequenceGenerator } from './sequence-generator';
 import { Unrolling } from './unrolling';
 
 /**
- * The vectors, changed where they would make drivers fight at the end of the generator's sequence.
- * Bits that a cube leaves free change first. They end early if no inputs keep the peace.
+ * Changes the vectors so that they cause no bus contention when appended to the sequence.
+ * Don't-care bits change before care bits. The result ends early at a cycle where no inputs avoid
+ * contention.
  */
 export function withoutContention(
   generator: SequenceGenerator,
@@ -19,9 +20,9 @@ export function withoutContention(
     at = after;
     cycle += length;
     if (cycle === vectors.length) break;
-    const peaceful = repaired(generator, simulator.stateOf(at), vectors[cycle], cubes[cycle]);
-    if (!peaceful || generator.shouldStop()) return vectors.slice(0, cycle);
-    vectors[cycle] = peaceful;
+    const safe = repaired(generator, simulator.stateOf(at), vectors[cycle], cubes[cycle]);
+    if (!safe || generator.shouldStop()) return vectors.slice(0, cycle);
+    vectors[cycle] = safe;
   }
   return vectors;
 }
@@ -35,17 +36,17 @@ function repaired(
   const unrolling = new Unrolling(generator, { good: state });
   try {
     const { solver } = unrolling;
-    solver.addClause([-unrolling.fightsIn(0)]);
-    const wishes = new Map(
+    solver.addClause([-unrolling.contentionIn(0)]);
+    const assumed = new Map(
       unrolling.inputs.map(({ input, literal }) => [vector[input] ? literal : -literal, input]),
     );
-    for (let answer; (answer = unrolling.solve([...wishes.keys()])) !== 'satisfiable';) {
+    for (let answer; (answer = unrolling.solve([...assumed.keys()])) !== 'satisfiable';) {
       const blamed =
-        answer === 'unknown' ? [] : [...wishes].filter(([wish]) => solver.needed(wish));
+        answer === 'unknown' ? [] : [...assumed].filter(([literal]) => solver.needed(literal));
       if (blamed.length === 0) return undefined;
       const free = blamed.filter(([, input]) => cube[input] === X);
       const choices = free.length > 0 ? free : blamed;
-      wishes.delete(choices[generator.randomBelow(choices.length)][0]);
+      assumed.delete(choices[generator.randomBelow(choices.length)][0]);
     }
     const changed = vector.slice();
     for (const { input, literal } of unrolling.inputs)

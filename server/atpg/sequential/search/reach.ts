@@ -1,3 +1,5 @@
+// Structural analyses of the AIG across cycles: reachable values, paths to outputs, and cones.
+
 import { groupBy } from '../../../base/groups';
 import { alwaysTrue, firstInput, type Injection, type Aig } from '../../../engines/simulate/aig';
 
@@ -21,7 +23,7 @@ export function reachableLiterals(aig: Aig, fault?: Injection): Uint8Array {
     seen[pin] |= 1 << isFalse;
     const node = pin >> 1;
     if (isFalse || (seen[pin ^ 1] & 1 && !isParity[node])) reach(2 * node + isFalse);
-    // Gate by gate, an exclusive OR would seem to reach 1 on one input alone.
+    // An XOR is handled whole, because its AND gates alone would reach 1 from one known input.
     if (isParity[node + 2] && seen[pin ^ 1] & (2 >> isFalse)) reach(2 * (node + 2));
   };
   const { from, to, literal: forced } = fault ?? { from: 0, to: 0, literal: 0 };
@@ -63,8 +65,8 @@ export function nodesThatShow(aig: Aig, carries: (node: number) => boolean): Uin
 }
 
 /**
- * A test for whether a fault can show at all, given which literals are ever true without it, and
- * with it if that is known. It must be excited, and have a path of known values.
+ * Returns a necessary condition for detection: the fault can be activated, and has a path of known
+ * values to an output. `good` and `faulty` flag the literals that are ever true in each machine.
  */
 export function mayShow(
   aig: Aig,

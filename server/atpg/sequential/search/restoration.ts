@@ -1,3 +1,5 @@
+// Static compaction of a test sequence.
+
 import { Verdict } from '../../../circuit/faults/fault';
 import { blockSize, wordsPerMask } from '../../../engines/simulate/fault-simulator';
 import type { Vector } from '../../../engines/simulate/aig';
@@ -38,7 +40,10 @@ export function restored(
 /** A stretch of vectors that a lane leaves out. */
 type Gap = readonly [first: number, end: number];
 
-/** Of the ways to leave out gaps, one to a lane: which detect the fault, and the shortest sequence that any gives. */
+/**
+ * Simulates one set of gaps in each lane. Returns which sets still detect the fault, and the
+ * shortest sequence that does.
+ */
 function tryGaps(
   trials: Trials,
   start: Start,
@@ -79,7 +84,10 @@ function tryGaps(
   return { works, shortest: vectors.filter((_, cycle) => isKept(cycle)) };
 }
 
-/** The shortest run of vectors, ending by the given cycle, that detects a fault. Each lane starts at another. */
+/**
+ * The shortest run of vectors that ends by `cycle` and detects the fault. Each lane tries one
+ * start.
+ */
 function endingAt(
   trials: Trials,
   start: Start,
@@ -97,7 +105,9 @@ function endingAt(
   }
 }
 
-/** Leaves out what the fault does not need from the middle: long stretches first, then single vectors. */
+/**
+ * Vector omission: drops what the fault does not need, long stretches first, then single vectors.
+ */
 function thinned(trials: Trials, start: Start, given: Vector[]): Vector[] {
   let vectors = given;
   for (let size = vectors.length >> 2; size > 0 && size * blockSize >= vectors.length;) {

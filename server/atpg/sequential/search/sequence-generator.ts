@@ -16,12 +16,16 @@ import { inConeOrder } from './reach';
 /** A long offer is simulated in pieces, so that cutting it after its last detection repeats only one. */
 const cyclesPerPiece = 62;
 
-/** A method of finding tests. It yields after each small step, and returns when it has nothing left to try. */
-export type Engine = (generator: SequenceGenerator) => Generator<void, void>;
+/** A sequential ATPG algorithm, which appends its tests to the generator's sequence. */
+export type Engine = (generator: SequenceGenerator) => Turns;
+
+/** A running engine. It yields after each small step, and returns when it has nothing left to try. */
+export type Turns = Generator<void, void>;
 
 /**
- * The sequence being built, and what it has achieved. One long sequence is as good as many: what
- * detects a fault from X also detects it from any state, so a test can always go on the end.
+ * The state of one sequential ATPG run: the test sequence so far, and each fault's verdict. A test
+ * that detects a fault from the all-X state detects it from any state, so every new test can be
+ * appended to one long sequence.
  */
 export class SequenceGenerator {
   readonly aig: Aig;
@@ -64,7 +68,7 @@ export class SequenceGenerator {
     return this.simulator.work + this.trials.work + this.searchWork;
   }
 
-  /** The end of the sequence, with the open faults. */
+  /** The good and faulty states at the end of the sequence, for the faults that are still open. */
   get now(): Snapshot {
     if (this.snapshot.faults.length > this.openCount)
       this.snapshot = narrowed(this.snapshot, (fault) => this.isOpen(fault));
@@ -75,14 +79,14 @@ export class SequenceGenerator {
     return this.verdicts[fault] === Verdict.Aborted;
   }
 
-  /** For an open fault. */
+  /** Gives a fault its verdict. The fault must still be open. */
   decide(fault: number, verdict: Verdict): void {
     this.openCount--;
     if (verdict === Verdict.Detected) this.detectedCount++;
     this.verdicts[fault] = verdict;
   }
 
-  /** Cubes that leave every input to chance. */
+  /** Cubes with no care bits, which become random vectors. */
   freeCubes(length: number): Vector[] {
     return new Array<Vector>(length).fill(new Uint8Array(this.aig.inputCount).fill(X));
   }
@@ -111,7 +115,7 @@ export class SequenceGenerator {
   /** Appends cubes as far as the last one that detects a new fault. Returns how many faults that is. */
   offer(cubes: readonly Vector[]): number {
     const vectors = this.completed(cubes);
-    // Drivers fight in this state whatever the inputs are, so the sequence can go no further.
+    // This state has bus contention under all inputs, so the sequence cannot be extended.
     if (vectors.length === 0 && cubes.length > 0) this.restart();
     const before = this.openCount;
     let last: { from: Snapshot; first: number; end: number } | undefined;
@@ -141,7 +145,7 @@ export class SequenceGenerator {
     for (const vector of vectors) this.vectors.push(vector);
   }
 
-  /** Puts a sequence that detects no less in the place of the present one. */
+  /** Replaces the current sequence. The new one must detect every fault that the old one does. */
   replace(vectors: readonly Vector[]): void {
     this.vectors = [];
     this.snapshot = this.simulator.powerUp(this.now.faults);
@@ -160,7 +164,7 @@ export class SequenceGenerator {
     this.monitor.report({ decided: total - this.openCount, total, tests });
   }
 
-  /** The cubes filled at random, and changed where they would make drivers fight after the sequence so far. */
+  /** Fills the cubes at random, and changes any bits that would cause bus contention. */
   completed(cubes: readonly Vector[]): Vector[] {
     const vectors = cubes.map((cube) =>
       cube.includes(X) ? cube.map((value) => (value === X ? this.randomWord() & 1 : value)) : cube,

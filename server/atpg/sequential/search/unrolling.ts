@@ -1,3 +1,5 @@
+// Time-frame expansion of the AIG into clauses, for sequential ATPG with the CDCL SAT solver.
+
 import { X } from '../../../netlist/logic';
 import { firstInput, unknownNode, type Vector } from '../../../engines/simulate/aig';
 import type { Start } from '../../../engines/simulate/trials';
@@ -34,9 +36,14 @@ export class Unrolling {
   private readonly forced: ReadonlyMap<number, number>;
   /** A signal is a node in a frame. By `frame * nodeCount + node`: its number. */
   private readonly signalAt = new Map<number, number>();
-  /** Four for each signal: that it is 1 and that it is 0, in the fault-free machine and then in the faulty. */
+  /**
+   * Four literals for each signal: "is 1" and "is 0" in the good machine, then in the faulty one.
+   */
   private readonly rails: Literal[] = [];
-  /** For the signals that can carry the fault's effect: that it takes this one, and where it can go on. */
+  /**
+   * By signal that can carry the fault effect: `takes` is true if the propagation path includes it,
+   * and `onward` holds the same literal of each successor.
+   */
   private readonly effects = new Map<number, { takes: Literal; onward: Literal[] }>();
   private readonly sources: Literal[] = [];
 
@@ -51,11 +58,11 @@ export class Unrolling {
     generator.searchWork += workToStart;
   }
 
-  fightsIn(frame: number): Literal {
+  contentionIn(frame: number): Literal {
     return this.rails[4 * this.signal(frame, this.generator.aig.constraint) + 1];
   }
 
-  /** That the fault's effect ends at this sink, if it can. */
+  /** A literal that is true if the fault effect ends at this sink. Undefined if it cannot. */
   showsAt(frame: number, sink: number): Literal | undefined {
     const effect = this.effects.get(this.signal(frame, sink));
     effect?.onward.push(trueLiteral);
@@ -69,39 +76,47 @@ export class Unrolling {
       this.solver.addClause([-takes, ...onward]);
   }
 
-  solve(assumptions: readonly Literal[], conflicts?: number): Answer {
+  solve(assumptions: readonly Literal[], abortLimit?: number): Answer {
     const { generator } = this;
     // The solver polls after a fixed number of its steps, so the polls measure its work.
     const shouldStop = (): boolean => {
       generator.searchWork += workPerPoll + this.rails.length;
       return generator.shouldStop();
     };
-    return this.solver.solve({ assumptions, conflicts, shouldStop });
+    return this.solver.solve({ assumptions, conflicts: abortLimit, shouldStop });
   }
 
-  /** After a satisfiable answer: the inputs that a sink needs for its values, or with `all` every one that was written. */
+  /**
+   * Reads the test from a satisfying assignment. It keeps only the care bits that justify the
+   * sink's values, or with `all` every input in the formula.
+   */
   cubesFor(lastFrame: number, sink: number, all: boolean): Vector[] {
     const { fanin, nodeCount, inputCount, firstState, firstGate, firstCapture } =
       this.generator.aig;
     const cubes = Array.from({ length: lastFrame + 1 }, () => new Uint8Array(inputCount).fill(X));
     for (const { frame, input, literal } of all ? this.inputs : [])
       if (frame <= lastFrame) cubes[frame][input] = Number(this.solver.value(literal));
-    const needs = new Set<number>();
-    const need = (frame: number, literal: number, side: Side): void =>
-      void needs.add(2 * (2 * frame * nodeCount + literal) + side);
+    // The literals to justify. The map ignores repeats, and the loop below also visits new entries.
+    const needs = new Map<number, { frame: number; literal: number; side: Side }>();
+    const need = (frame: number, literal: number, side: Side): void => {
+      const key = 2 * (2 * frame * nodeCount + literal) + side;
+      if (!needs.has(key)) needs.set(key, { frame, literal, side });
+    };
     const holds = (frame: number, pin: number, isFalse: number, side: Side): boolean =>
       this.solver.value(this.pinRail(this.signalOn(frame, pin), pin, isFalse, side));
     for (const side of [Side.Good, Side.Faulty])
       need(lastFrame, 2 * sink + Number(holds(lastFrame, 2 * sink, 1, side)), side);
-    for (const key of needs) {
-      const side: Side = key % 2;
-      const literal = ((key - side) / 2) % (2 * nodeCount);
-      const frame = Math.floor(key / (4 * nodeCount));
+    for (const { frame, literal, side } of needs.values()) {
       const [node, isFalse] = [literal >> 1, literal & 1];
       if (node >= firstGate) {
-        const pins = [2 * node, 2 * node + 1];
-        for (const pin of isFalse ? [pins[Number(!holds(frame, pins[0], 1, side))]] : pins)
-          if (side === Side.Good || !this.forced.has(pin)) need(frame, fanin[pin] ^ isFalse, side);
+        // An AND gate at 1 needs both its inputs, and one at 0 needs only an input that is 0.
+        const [left, right] = [2 * node, 2 * node + 1];
+        let pins = [left, right];
+        if (isFalse) pins = holds(frame, left, 1, side) ? [left] : [right];
+        for (const pin of pins) {
+          const isStuck = side === Side.Faulty && this.forced.has(pin);
+          if (!isStuck) need(frame, fanin[pin] ^ isFalse, side);
+        }
       } else if (node >= firstState) {
         if (frame > 0) need(frame - 1, literal + 2 * (firstCapture - firstState), side);
       } else if (node >= firstInput) {
@@ -156,7 +171,7 @@ export class Unrolling {
     return this.add(literal, -literal, literal, -literal, false);
   }
 
-  /** That a pin, which reads the given signal, is 1 or is 0 in one machine. */
+  /** The literal for "this pin is 1", or "is 0", in one machine. `signal` is what the pin reads. */
   private pinRail(signal: number, pin: number, isFalse: number, side: Side): Literal {
     const forced = side === Side.Faulty ? this.forced.get(pin) : undefined;
     if (forced !== undefined) return known(forced !== isFalse);
@@ -219,14 +234,15 @@ export interface Bound {
   /** The first frame whose outputs are watched. */
   readonly firstWatched: number;
   readonly keepsConstraint: boolean;
-  readonly conflicts?: number;
+  /** The solver conflicts after which the fault is aborted. */
+  readonly abortLimit?: number;
 }
 
-/** Cubes that detect a fault from a start within a bound. `Impossible` holds for that bound only. */
+/** Finds cubes that detect a fault from `start`. `Impossible` holds only for this many frames. */
 export function solveUnrolled(
   generator: SequenceGenerator,
   start: Start,
-  { frames, firstWatched, keepsConstraint, conflicts }: Bound,
+  { frames, firstWatched, keepsConstraint, abortLimit }: Bound,
 ): Vector[] | Outcome.Impossible | Outcome.GaveUp {
   const { aig } = generator;
   const inCone = coneOf(aig, start.injection);
@@ -234,20 +250,20 @@ export function solveUnrolled(
   const { solver } = unrolling;
   try {
     const goals: { frame: number; sink: number; shows: Literal }[] = [];
-    const fights: Literal[] = [];
+    const contentions: Literal[] = [];
     for (let frame = 0; frame < frames; frame++) {
-      if (keepsConstraint) fights.push(unrolling.fightsIn(frame));
+      if (keepsConstraint) contentions.push(unrolling.contentionIn(frame));
       for (let sink = aig.firstSink; sink < aig.firstCapture; sink++) {
         const shows = frame >= firstWatched && inCone[sink] && unrolling.showsAt(frame, sink);
         if (!shows) continue;
         goals.push({ frame, sink, shows });
-        for (const fight of fights) solver.addClause([-shows, -fight]);
+        for (const contention of contentions) solver.addClause([-shows, -contention]);
       }
     }
     if (goals.length === 0) return Outcome.Impossible;
     unrolling.requirePath();
     solver.addClause(goals.map(({ shows }) => shows));
-    const answer = unrolling.solve([], conflicts);
+    const answer = unrolling.solve([], abortLimit);
     const goal = answer === 'satisfiable' && goals.find(({ shows }) => solver.value(shows));
     if (goal) return unrolling.cubesFor(goal.frame, goal.sink, keepsConstraint);
     return answer === 'unsatisfiable' ? Outcome.Impossible : Outcome.GaveUp;
