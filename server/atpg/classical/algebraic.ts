@@ -10,11 +10,11 @@ import type { Note } from './trace';
 export interface Solution {
   readonly outcome: Outcome;
   readonly pattern?: Pattern;
-  /** What was done, and how it ended unless it found a test. Asked for only when traced. */
+  /** Builds the steps for a search trace, with an ending unless a test was found. */
   readonly story: () => { readonly notes: readonly Note[]; readonly ending?: Note };
 }
 
-/** An engine that solves a formula. It has no search to show, so its steps simulate the answer. */
+/** Wraps a SAT or BDD solver as an engine. With no search to trace, it simulates the answer. */
 export function algebraicEngine(
   setting: EngineSetting,
   solve: (fault: LineFault) => Solution,

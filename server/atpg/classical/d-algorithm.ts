@@ -65,7 +65,9 @@ function sideInput(search: Search, gate: number): Option[] {
   return wholeValues(search, state.nodeOf(input), passing, note, canPass);
 }
 
-/** The decision on a line in both circuits at once, with `first` in both of them first. */
+/**
+ * The options for a line's good and faulty value together. Both take `first` in the first option.
+ */
 function wholeValues(
   search: Search,
   node: number,
@@ -75,7 +77,8 @@ function wholeValues(
 ): Option[] {
   const { state } = search;
   const twin = state.faulty(node);
-  // An error may pass a closed gate and die out, so only beside a route can it be ruled out.
+  // The fault effect may pass a closed gate and die out later, so it can be ruled out only on a
+  // side input of an X-path.
   const isBesideRoute =
     note.reason === 'side' && !search.routes.mayDiffer[node] && !state.mayBeUnknown[node];
   const mustAgree = twin === node || isBesideRoute;

@@ -1,10 +1,13 @@
+// The interface of the classical combinational ATPG algorithms, such as the D-algorithm, PODEM and
+// FAN.
+
 import type { Network, Pattern } from '../../circuit/network';
 import type { LineFault } from '../../circuit/faults/fault';
 import type { Outcome } from '../../engines/solve/circuit-solver';
 import type { SolverFactory } from '../../engines/solve/formula';
 import type { Trace } from './trace';
 
-/** The classical methods. */
+/** The names that `--engine` takes for the classical algorithms. */
 export const methodNames = [
   'd',
   'podem',
@@ -20,28 +23,32 @@ export const methodNames = [
 ] as const;
 export type MethodName = (typeof methodNames)[number];
 
-/** What decides the first fault of each test. `auto` is the circuit solver, then SAT for what that gives up on. */
+/**
+ * The engine that targets the primary fault of each pattern. `auto` is the circuit solver, and then
+ * SAT for the faults that it aborts.
+ */
 export const engineNames = ['auto', ...methodNames] as const;
 export type EngineName = (typeof engineNames)[number];
 
+/** The default abort limit. */
 export const defaultBacktracks = 10_000;
 
 export interface EngineSetting {
   readonly network: Network;
   readonly createSolver: SolverFactory;
   readonly shouldStop: () => boolean;
-  /** For each fault. The budgets for implications and BDD nodes grow with it. */
+  /** The abort limit for one fault. The budgets for implications and BDD nodes grow with it. */
   readonly backtrackLimit: number;
 }
 
 export interface Attempt {
   readonly outcome: Outcome;
-  /** It detects the fault in three values, so whatever its free controls get. */
+  /** A cube that detects the fault in three-valued simulation, so any fill of its X bits works. */
   readonly pattern?: Pattern;
-  /** Left out by a method that has no search of ours to count. */
+  /** Undefined for the SAT and BDD engines, which make no decisions that we can count. */
   readonly effort?: { readonly decisions: number; readonly backtracks: number };
   readonly trace?: Trace;
 }
 
-/** An attempt depends on its fault alone, never on those before it. */
+/** Runs ATPG on one fault. The result never depends on the faults that were tried before. */
 export type Engine = (fault: LineFault, isTraced?: boolean) => Attempt;

@@ -13,7 +13,10 @@ import type { Engine, EngineSetting } from './engine';
 import { literal, type Signal } from './implication';
 import { deadEnd, type Move, Search, type Strategy } from './search';
 
-/** The method leaves open which value wins a tied vote, and a long search often comes of one early wrong guess. */
+/**
+ * FAN does not say which value wins a tied vote, and one early wrong guess often causes a long
+ * search. So the search restarts with the other value after this many backtracks.
+ */
 const backtracksBeforeRestart = 100;
 
 /**
@@ -36,20 +39,25 @@ export function fan(setting: EngineSetting): Engine {
   });
 }
 
-/** By node: 1 if all behind it is a tree, in which any value can be justified without a conflict. */
+/**
+ * FAN's free lines, by node: 1 if its fan-in cone is a tree, where justification cannot conflict.
+ */
 export function freeLines(network: Network): Uint8Array {
   const { nodeCount, op, fanoutStart } = network;
   const isFree = new Uint8Array(nodeCount);
-  const isTwig = (node: number): boolean =>
+  const isFreeAndUnbranched = (node: number): boolean =>
     isFree[node] === 1 && fanoutStart[node + 1] - fanoutStart[node] === 1;
   for (let node = 0; node < nodeCount; node++)
-    isFree[node] = Number(op[node] !== Op.Unknown && faninOf(network, node).every(isTwig));
+    isFree[node] = Number(
+      op[node] !== Op.Unknown && faninOf(network, node).every(isFreeAndUnbranched),
+    );
   return isFree;
 }
 
 /**
- * Opens each gate that every route from `start` crosses, until nothing more follows. With
- * `keepsError`, such a gate's value in one circuit also gives it the opposite in the other.
+ * Unique sensitisation: sets the side inputs of each dominator of the X-paths from `start`, until
+ * nothing more follows. With `keepsError`, a dominator's value in one circuit also implies the
+ * opposite value in the other. False on a conflict.
  */
 export function sensitiseUniquely(search: Search, keepsError = false, start?: number): boolean {
   const { state, routes } = search;
@@ -68,10 +76,10 @@ export function sensitiseUniquely(search: Search, keepsError = false, start?: nu
   return true;
 }
 
-/** FAN's choice of decisions, which the methods that learn use too. */
+/** FAN's choice of decisions by multiple backtrace. SOCRATES and recursive learning use it too. */
 export class Fan {
   private readonly isFree: Uint8Array;
-  /** By signal and value. */
+  /** By signal and value: the number of objectives that ask for it. */
   private readonly votes: Float64Array;
   /** Signals with votes, the deepest first. */
   private readonly queue: NodeQueue;
@@ -83,7 +91,9 @@ export class Fan {
     this.queue = new NodeQueue(2 * network.nodeCount);
   }
 
-  /** `deduce` runs before each decision, leaves the routes surveyed, and is false on a conflict. */
+  /**
+   * `deduce` runs before each decision. It must survey the X-paths, and return false on a conflict.
+   */
   strategy(deduce: (depth: number) => boolean, tie = 0): Strategy {
     return { next: (taken) => (deduce(taken.length) ? this.decide(tie) : deadEnd) };
   }

@@ -66,7 +66,7 @@ export function fourState(setting: EngineSetting): Engine {
   });
 }
 
-/** The tokens of a node: the controls that it depends on, in order. */
+/** The PIs and PPIs in a node's fan-in cone, in order. The paper calls them its tokens. */
 function essentialInputs({ network }: Search, node: number): number[] {
   const behind = new Set([node]);
   for (const reader of behind) for (const input of faninOf(network, reader)) behind.add(input);

@@ -19,7 +19,9 @@ import { X } from '../../netlist/logic';
  */
 export type Signal = number;
 
-/** A signal is 0, 1, X while it is open, or this once it is sure to stay unknown. */
+/**
+ * A signal is 0, 1, X while it is unassigned, or this value once an X source is sure to decide it.
+ */
 export const unknown = 3;
 
 export type SignalLiteral = number;
@@ -50,32 +52,35 @@ export class Implicator {
   readonly values: Uint8Array;
   readonly causes: Int32Array;
   readonly trail: Signal[] = [];
-  /** Gate signals that got their value from elsewhere than their inputs, and so must be justified. */
+  /** Gate outputs that were not implied by their inputs. The J-frontier is a subset of these. */
   readonly demands: Signal[] = [];
   /** By node: an X source can reach it, so "not 0" does not mean 1. */
   readonly mayBeUnknown: Uint8Array;
   /** The nodes between the fault and an output, in order. The first is where the fault starts. */
   cone: number[] = [];
-  /** The cone, and all that it and the bus constraint read. Nothing else is implied. */
+  /**
+   * The fault's cone, with the fan-in of the cone and of the bus constraint. Implication stays
+   * here.
+   */
   region: number[] = [];
   /** The node that must have `activating` in the good circuit. */
   site = -1;
   activating = 0;
   conflict: Conflict | undefined;
-  /** Edges looked at so far. */
+  /** The number of edges examined so far, which is the unit of the search budget. */
   work = 0;
   impliesBackward = true;
-  /** Further rules, run on each gate of the cone next to a change. */
+  /** Extra implication rules, run on each gate of the cone that is next to a changed signal. */
   relate: ((gate: number) => void) | undefined;
-  /** The trail has been no shorter than this since a reader last set it. */
+  /** The shortest that the trail has been since the trace recorder last set this. */
   lowWater = 0;
   private readonly role: Uint8Array;
   private readonly faultyInput: Int32Array;
   private faultyLine = -1;
   private propagated = 0;
-  private readonly lessons = new Map<SignalLiteral, SignalLiteral[]>();
-  /** Pairs: a premise in `lessons`, and the length of the trail that its last lesson rests on. */
-  private readonly lessonLog: number[] = [];
+  private readonly learned = new Map<SignalLiteral, SignalLiteral[]>();
+  /** Pairs: a premise in `learned`, and the trail length that its latest implication depends on. */
+  private readonly learnedLog: number[] = [];
 
   constructor(readonly network: Network) {
     const { nodeCount, op, fanin, faninStart } = network;
@@ -121,7 +126,7 @@ export class Implicator {
     return signal < this.network.nodeCount ? this.network.fanin : this.faultyInput;
   }
 
-  /** D or its complement. */
+  /** Whether the node carries the fault effect: D or its complement. */
   hasError(node: number): boolean {
     return this.values[node] + this.values[this.faulty(node)] === 1;
   }
@@ -141,7 +146,7 @@ export class Implicator {
     return Uint8Array.from(this.network.controls, (node) => this.values[node]);
   }
 
-  /** Puts a fault in place of the last one. Follow it with `propagate`. */
+  /** Injects a fault in place of the previous one. Call `propagate` next. */
   inject(fault: LineFault): void {
     const { network, role, faultyInput } = this;
     const { nodeCount, fanin, faninStart, fanout, fanoutStart, isObserved } = network;
@@ -182,7 +187,7 @@ export class Implicator {
       for (let edge = faninStart[node]; edge < faninStart[node + 1]; edge++)
         faultyInput[edge] = this.isFaultyEdge(edge) ? 3 * nodeCount : this.faulty(fanin[edge]);
     }
-    // As its own cause, the stuck value asks for no justification.
+    // The stuck value is its own cause, so it needs no justification.
     if (line < nodeCount) this.assign(nodeCount + line, stuckValueOf(fault), nodeCount + line);
     else this.examine(nodeCount + cone[0]);
   }
@@ -198,12 +203,15 @@ export class Implicator {
     if (isDemand && isGateOp(this.network.op[this.nodeOf(signal)])) this.demands.push(signal);
   }
 
-  /** Keeps `premise ⇒ conclusion` for as long as the present fault and values stand. Before any fault, it is kept for good. */
+  /**
+   * Learns `premise ⇒ conclusion`. It holds while the current fault and values stand (dynamic
+   * learning), or for good if no fault has been injected yet (static learning).
+   */
   learn(premise: SignalLiteral, conclusion: SignalLiteral): void {
-    const known = this.lessons.get(premise);
+    const known = this.learned.get(premise);
     if (known) known.push(conclusion);
-    else this.lessons.set(premise, [conclusion]);
-    if (this.faultyLine >= 0) this.lessonLog.push(premise, this.trail.length);
+    else this.learned.set(premise, [conclusion]);
+    if (this.faultyLine >= 0) this.learnedLog.push(premise, this.trail.length);
   }
 
   undoTo(length: number): void {
@@ -216,9 +224,9 @@ export class Implicator {
     this.conflict = undefined;
   }
 
-  /** Implies what follows, nearest first. False on a conflict. */
+  /** Runs implication breadth-first. False on a conflict. */
   propagate(budget = Infinity): boolean {
-    const { trail, values, role, lessons } = this;
+    const { trail, values, role, learned } = this;
     const { nodeCount, fanout, fanoutStart } = this.network;
     const limit = this.work + budget;
     while (!this.conflict && this.propagated < trail.length && this.work < limit) {
@@ -227,7 +235,7 @@ export class Implicator {
       if (this.causes[signal] !== signal || this.relate) this.visit(node, signal < nodeCount);
       for (let index = fanoutStart[node]; index < fanoutStart[node + 1]; index++)
         this.visit(fanout[index], signal < nodeCount);
-      const conclusions = lessons.size > 0 && lessons.get(literal(signal, values[signal]));
+      const conclusions = learned.size > 0 && learned.get(literal(signal, values[signal]));
       if (!conclusions) continue;
       this.work += conclusions.length;
       for (const conclusion of conclusions) {
@@ -238,7 +246,7 @@ export class Implicator {
     return !this.conflict;
   }
 
-  /** What a gate's inputs alone make of it. */
+  /** The value that a gate's inputs imply for its output. */
   evaluate(signal: Signal): number {
     const { values } = this;
     const { faninStart } = this.network;
@@ -276,10 +284,10 @@ export class Implicator {
   }
 
   private forgetAbove(length: number): void {
-    const { lessonLog } = this;
-    while (lessonLog.length > 0 && lessonLog[lessonLog.length - 1] > length) {
-      this.lessons.get(lessonLog[lessonLog.length - 2])?.pop();
-      lessonLog.length -= 2;
+    const { learnedLog } = this;
+    while (learnedLog.length > 0 && learnedLog[learnedLog.length - 1] > length) {
+      this.learned.get(learnedLog[learnedLog.length - 2])?.pop();
+      learnedLog.length -= 2;
     }
   }
 
@@ -297,7 +305,7 @@ export class Implicator {
     const { faninStart } = this.network;
     const node = this.nodeOf(signal);
     const op: Op = this.network.op[node];
-    // Its inputs have settled it, and more of them change nothing.
+    // The inputs have already implied this output, so further input values change nothing.
     if (!isGateOp(op) || (values[signal] !== X && this.causes[signal] === signal)) return;
     const implied = this.evaluate(signal);
     if (implied !== X) return this.assign(signal, implied, signal);

@@ -70,7 +70,7 @@ export function paths(setting: EngineSetting): Engine {
   });
 }
 
-/** Justifies what the path needs. A parity gate on it takes either value beside the error, but needs one. */
+/** Justifies the path's values. The side input of an XOR on the path may be 0 or 1, but not X. */
 function complete(search: Search, edges: readonly number[]): Move {
   const { state, network } = search;
   const gate = edges.map((edge) => network.reader[edge]).find((node) => !state.hasError(node));

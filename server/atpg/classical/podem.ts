@@ -47,7 +47,7 @@ function nextInput(search: Search): Move {
   return backtrace(search, hardest, passing(hardest), gate);
 }
 
-/** Turns an objective into a decision on one input. */
+/** Turns an objective into a decision on one PI or PPI. */
 function backtrace(search: Search, start: Signal, wanted: number, gate?: number): Move {
   const { state, network } = search;
   let [signal, value] = [start, wanted];

@@ -14,8 +14,8 @@ import {
 import { learningPatience, Search } from './search';
 import type { Note } from './trace';
 
-/** Each round learns one level deeper, and may add this many backtracks. The last has no limit of its own. */
-const backtracksByRound = [10, 30, 30, 30, Infinity];
+/** The backtracks that each round may add. Each round learns one level deeper than the last. */
+const abortLimitByRound = [10, 30, 30, 30, Infinity];
 
 /**
  * Kunz and Pradhan's recursive learning, under FAN's decisions. It tries every way to justify a gate
@@ -26,7 +26,7 @@ export function recursiveLearning(setting: EngineSetting): Engine {
   const fan = new Fan(search);
   return search.engine(() => {
     if (!search.activate()) return Outcome.Impossible;
-    for (const [round, backtracks] of backtracksByRound.entries()) {
+    for (const [round, backtracks] of abortLimitByRound.entries()) {
       const depth = Math.max(1, round);
       if (round > 0) search.note({ reason: 'restartDeeper', figures: [depth] });
       if (!learn(search, depth)) return search.isSpent ? Outcome.GaveUp : Outcome.Impossible;
@@ -41,7 +41,7 @@ export function recursiveLearning(setting: EngineSetting): Engine {
   });
 }
 
-/** One way to go on: values to assume, and a gate that the error is taken to pass. */
+/** One case of a split: values to assume, and a gate that the fault effect is assumed to pass. */
 interface Case {
   readonly literals: readonly SignalLiteral[];
   readonly start?: number;

@@ -2,18 +2,21 @@ import { controllingValue, isGateOp, isParity } from '../../circuit/network';
 import { X } from '../../netlist/logic';
 import { type Implicator, type SignalLiteral, literal, unknown } from './implication';
 
-/** The ways that are still open to the error, as they stood at the last `survey`. */
+/**
+ * The X-paths, or routes, by which the fault effect can still reach a PO or PPO, as of the last
+ * `survey`.
+ */
 export class Routes {
   /** The D-frontier: gates on a route that the error has reached, but not passed. */
   frontier: number[] = [];
   /** The gates that every route crosses, in order. */
   dominators: number[] = [];
-  /** An output has the error. */
+  /** Whether the fault effect has reached a PO or PPO. */
   isOut = false;
-  /** By node of the cone. */
+  /** By node of the cone: 1 if its good and faulty values may still differ. */
   readonly mayDiffer: Uint8Array;
   private readonly leadsOut: Uint8Array;
-  /** 1 on a route from the start, and 2 where the error has come along one. */
+  /** By node: 1 on a route from the start, and 2 if the fault effect has already arrived. */
   private readonly reach: Uint8Array;
 
   constructor(private readonly state: Implicator) {
@@ -75,7 +78,7 @@ export class Routes {
     return this.leadsOut[node] === 1 && this.state.isInCone(node);
   }
 
-  /** The gates at which the routes end. */
+  /** The gates that block the fault effect. */
   blockers(): number[] {
     const { state, mayDiffer } = this;
     const { fanin, faninStart } = state.network;
@@ -89,7 +92,9 @@ export class Routes {
     );
   }
 
-  /** What is not yet so, and must be for the error to pass a gate: no controlling value on an input that it cannot reach. */
+  /**
+   * The assignments still needed to sensitise a gate: the non-controlling value on each side input.
+   */
   sideValues(gate: number): SignalLiteral[] {
     const { state } = this;
     const { op, fanin, faninStart } = state.network;

@@ -5,7 +5,7 @@ import { algebraicEngine, type Solution } from './algebraic';
 import type { Engine, EngineSetting } from './engine';
 import type { Note } from './trace';
 
-/** Larrabee's formula, decided by a SAT solver. It gives up only when told to stop. */
+/** SAT-based ATPG: Larrabee's formula, decided by a CDCL solver. It has no abort limit. */
 export function sat(setting: EngineSetting): Engine {
   const { network, createSolver, shouldStop } = setting;
   return algebraicEngine(setting, (fault): Solution => {

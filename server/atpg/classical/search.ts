@@ -23,20 +23,22 @@ export interface Option extends Note {
   readonly edge?: number;
 }
 
-/** A method's next move: the test is complete, or these are the ways to go on. None is a dead end. */
+/**
+ * An engine's next move: the test is complete, or these are the options. No options is a dead end.
+ */
 export type Move = 'found' | readonly Option[];
 export const deadEnd: Move = [];
 
 export interface Strategy {
-  /** Called when all that was asked has been implied without a conflict. */
+  /** Called once every assignment so far has been implied without a conflict. */
   readonly next: (taken: readonly Option[]) => Move;
   /** Called when an option conflicts at once. */
   readonly onConflict?: (taken: readonly Option[]) => void;
 }
 
-/** Implication work that each allowed backtrack pays for, beside a sweep of the fault's region. */
+/** The implication budget for each backtrack of the abort limit, plus one sweep of the region. */
 const workPerBacktrack = 2000;
-/** A method that learns spends far more between two backtracks. */
+/** Engines that learn do far more work between backtracks, so their budget is this much larger. */
 export const learningPatience = 10;
 
 /** The search for one fault's test: decisions over the shared implication core, with chronological backtracking. */
@@ -47,7 +49,7 @@ export class Search {
   readonly scoap: Scoap;
   decisions = 0;
   backtracks = 0;
-  /** How the attempt ended, where the outcome does not say it. */
+  /** The last step of the trace, where the outcome alone does not explain it. */
   ending: Note | undefined;
   private recorder: Recorder | undefined;
   private workLimit = Infinity;
@@ -63,7 +65,9 @@ export class Search {
     this.scoap = combinationalScoap(this.network);
   }
 
-  /** The engine that puts each fault in place and then runs `solve`, which leaves a found test in the state. */
+  /**
+   * Makes an engine that injects each fault and runs `solve`, which must leave its test in `state`.
+   */
   engine(solve: (fault: LineFault) => Outcome): Engine {
     return (fault, isTraced): Attempt => {
       const { state, setting } = this;
@@ -90,7 +94,7 @@ export class Search {
     return this.state.work > this.workLimit || this.setting.shouldStop();
   }
 
-  /** After a run that gave up: whether that was at its own limit, and the attempt has budget left. */
+  /** Whether the fault's abort limit and budget allow a restart after a run that gave up. */
   get canGoOn(): boolean {
     return !this.isSpent && this.backtracks < this.setting.backtrackLimit;
   }
@@ -109,7 +113,7 @@ export class Search {
     return holds;
   }
 
-  /** Asks for the good value that excites the fault, and for buses without contention. */
+  /** Activates the fault, and requires that no bus has contention. False on a conflict. */
   activate(): boolean {
     const { site, activating } = this.state;
     const { constraint } = this.network;
@@ -119,14 +123,14 @@ export class Search {
     );
   }
 
-  /** Surveys the routes, and says so if none is left. */
+  /** The X-path check. If it fails, the trace records the blocking gates. */
   hasRoute(start?: number): boolean {
     if (this.routes.survey(start)) return true;
     if (this.recorder) this.note({ reason: 'blocked', nodes: this.routes.blockers() });
     return false;
   }
 
-  /** Does work that is no part of the story, such as a trial of learning. */
+  /** Runs work that the trace must not record, such as a trial assignment during learning. */
   quietly<Result>(work: () => Result): Result {
     const { recorder } = this;
     this.recorder = undefined;
@@ -142,7 +146,7 @@ export class Search {
     return true;
   }
 
-  /** Searches from the present values. It gives up once the attempt has had `limit` backtracks. */
+  /** Searches from the current values, and aborts once the attempt has had `limit` backtracks. */
   run({ next, onConflict }: Strategy, limit?: number): Outcome {
     const { state } = this;
     const levels: { options: readonly Option[]; tried: number; mark: number; depth: number }[] = [];
@@ -189,7 +193,7 @@ export class Search {
     return Number(this.cost(signal, 1) < this.cost(signal, 0));
   }
 
-  /** The first of the cheapest. */
+  /** The cheapest item. The earliest wins a tie. */
   cheapest<Item>(items: readonly Item[], costOf: (item: Item) => number): Item {
     let [best, lowest] = [items[0], Infinity];
     for (const item of items) {
@@ -204,14 +208,14 @@ export class Search {
     return this.cheapest(frontier, (gate) => this.scoap.observe[gate]);
   }
 
-  /** Every value that a signal can end with, `first` first. */
+  /** The values that a signal can still take, starting with `first`. */
   valuesFor(signal: Signal, first: number): number[] {
     const { state } = this;
     if (state.values[signal] !== X) return [state.values[signal]];
     return [first, first ^ 1, ...(state.mayBeUnknown[state.nodeOf(signal)] ? [unknown] : [])];
   }
 
-  /** The decision on one signal. */
+  /** The options of a decision on one signal. */
   branch(signal: Signal, first: number, note: Note): Option[] {
     return this.valuesFor(signal, first).map((value) => ({
       ...note,
@@ -228,7 +232,7 @@ export class Search {
     return demands.length > 0 ? this.cheapest(demands, rank) : undefined;
   }
 
-  /** The open input, and its value, that brings an unjustified gate nearest to its own. */
+  /** The unassigned input, and its value, that justifies a gate at the lowest SCOAP cost. */
   easiestJustification(demand: Signal): [input: Signal, value: number] {
     const { state } = this;
     const op = this.network.op[state.nodeOf(demand)];

@@ -1,3 +1,5 @@
+// Single-path sensitisation, which the `matrix` and `paths` engines share.
+
 import { controllingValue, isParity } from '../../circuit/network';
 import { Outcome } from '../../engines/solve/circuit-solver';
 import { type SignalLiteral, literal, type Signal } from './implication';
@@ -23,7 +25,7 @@ export function exitsOf({ state, network, scoap }: Search, node: number): number
     .sort((a, b) => scoap.observe[reader[a]] - scoap.observe[reader[b]] || a - b);
 }
 
-/** A fault may need several paths at once, so to have tried each alone proves nothing. */
+/** Turns a failed search into an abort, since a fault may need several sensitised paths at once. */
 export function withoutProof(search: Search, outcome: Outcome): Outcome {
   if (outcome !== Outcome.Impossible) return outcome;
   search.ending = { reason: 'noSinglePath' };

@@ -7,7 +7,7 @@ import { type Implicator, type SignalLiteral, literal, type Signal } from './imp
 import { learningPatience, Search } from './search';
 
 const backtracksBeforeDynamic = 10;
-/** Shared among the nodes, so that a large design learns less about each. */
+/** The budget of static learning. All nodes share it, so a large design learns less about each. */
 const staticWork = 4e7;
 
 /**
@@ -39,7 +39,7 @@ function learnStatically(state: Implicator, shouldStop: () => boolean): void {
     if (state.values[node] !== X || state.mayBeUnknown[node]) continue;
     if (fanoutStart[node + 1] === fanoutStart[node]) continue;
     for (const value of [0, 1]) {
-      // A value that contradicts itself is refused whenever it comes up.
+      // A value that leads to a conflict implies its own opposite, so it can never be assigned.
       if (!tryAndLearn(state, node, value, () => state.propagate(budget)))
         state.learn(literal(node, value), literal(node, value ^ 1));
     }
@@ -72,8 +72,9 @@ function learnDynamically(search: Search): boolean {
 }
 
 /**
- * Assumes a value, and takes it back. Where that set all inputs of a gate and so its output, the
- * opposite output implies the opposite value, which no single gate shows. False on a conflict.
+ * Assigns a value on trial and learns contrapositives. If the value sets all inputs of a gate and
+ * so its output, the opposite output implies the opposite value, which direct implication cannot
+ * find. False on a conflict.
  */
 function tryAndLearn(
   state: Implicator,

@@ -37,7 +37,7 @@ function nextMove(search: Search): Move {
   const demand = search.nextDemand();
   if (demand !== undefined) return search.justify(demand);
   if (state.hasError(output)) return 'found';
-  // The relation would do for the paper, but a tester must be told what to expect.
+  // The paper stops once the output differs, but a tester needs a value to expect.
   return search
     .branch(output, search.easierValue(output), { reason: 'output', gate: output })
     .slice(0, 2);

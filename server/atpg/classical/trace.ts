@@ -1,3 +1,5 @@
+// Records the steps of an ATPG search, which Explain Fault then puts into words.
+
 import { controllingValue, isParity, type Network } from '../../circuit/network';
 import { X } from '../../netlist/logic';
 import {
@@ -88,20 +90,20 @@ export interface NodeValue {
 export interface TraceStep {
   readonly reason: Reason;
   readonly gate?: number;
-  /** Decisions that stand. */
+  /** The number of decisions in force. */
   readonly depth: number;
   /** What the step asks for, or takes back. */
   readonly sets: readonly NodeValue[];
   readonly because: readonly NodeValue[];
   readonly aim?: NodeValue;
   readonly figures?: readonly number[];
-  /** Against the step before. */
+  /** The values that changed since the previous step. */
   readonly changes: readonly NodeValue[];
 }
 
 export interface Trace {
   readonly steps: readonly TraceStep[];
-  /** Where the search ran on a network of its own: that, and the original of each node, or -1. */
+  /** Set if the engine searched a derived network. `origin` maps its nodes back, or holds -1. */
   readonly model?: { readonly network: Network; readonly origin: Int32Array };
 }
 
@@ -109,7 +111,7 @@ export interface Trace {
 export const theFault = -1;
 const mostSteps = 3000;
 
-/** Follows an implicator's trail, and keeps it as steps. A search too long to read keeps its start and its end. */
+/** Turns an implicator's trail into steps. A very long search keeps only its start and its end. */
 export class Recorder {
   readonly steps: TraceStep[] = [];
   depth = 0;
@@ -126,7 +128,7 @@ export class Recorder {
     for (const node of state.region) if (this.valueAt(node).value) this.changed.add(node);
   }
 
-  /** One step for all that has happened since the last. It asked for the `literals`. */
+  /** Records all changes since the last step as one step, whose own assignments are `literals`. */
   record(note: Note, literals: readonly SignalLiteral[] = [], end = this.state.trail.length): void {
     if (this.steps.length >= mostSteps) return void this.skipped++;
     this.push(note, this.asked(literals), end);
@@ -182,7 +184,7 @@ export class Recorder {
     this.steps.push({ ...note, depth: this.depth, sets, because, aim: wanted, changes });
   }
 
-  /** Takes back what the implicator has, and follows its trail up to `end`. */
+  /** Undoes what the implicator has undone, and then follows its trail up to `end`. */
   private catchUp(end: number): void {
     const { state, trail, values } = this;
     while (trail.length > state.lowWater) {

@@ -20,13 +20,13 @@ export type AllTests = { readonly text: string } & (
   | { readonly isKnown: false }
   | {
       readonly isKnown: true;
-      /** In decimal, since it can pass what a JSON number holds. */
+      /** The number of tests, as a decimal string because it can exceed a JSON number. */
       readonly count: string;
-      /** The bits of a vector: the inputs, then the scan cells. */
+      /** The width of a pattern: the PIs, then the PPIs. */
       readonly bits: number;
-      /** That a random vector is a test. */
+      /** The probability that a random pattern detects the fault. */
       readonly probability: number;
-      /** Prime, and they may overlap. An X stands for both values. */
+      /** Prime cubes of the tests, which may overlap. An X is a don't-care bit. */
       readonly cubes: readonly string[];
       readonly hasAllCubes: boolean;
     }

@@ -165,7 +165,7 @@ export class ConeParts {
     });
   }
 
-  /** Of a very wide gate, only the pins that matter most. */
+  /** The input pins to draw. A very wide gate shows only those that matter most. */
   private inputsOf(spot: number, pins: readonly Pin[], key: string): PartPin[] {
     const { chosen, onPath } = this.selection;
     const isFaulty = ({ edge }: Pin): boolean =>

@@ -11,7 +11,7 @@ import type { Explained } from './explanation';
 import { valuesAfter } from './steps';
 
 export const defaultGateBudget = 60;
-/** Past this, laying out takes seconds and the result cannot be followed. */
+/** With more gates than this, layout takes seconds and the drawing cannot be followed. */
 export const mostGatesDrawn = 400;
 
 export interface ConeView {
@@ -61,7 +61,7 @@ export function coneSchematic(
   };
 }
 
-/** One sensitised path to an output. Of a long one, its two ends. */
+/** One sensitised path to an output. A long path keeps only its two ends. */
 function onePath(
   cone: Cone,
   end: number | undefined,

@@ -2,11 +2,11 @@ import type { Circuit } from '../../circuit/circuit';
 import { faninOf, fanoutOf, firstAffected, sourceOf } from '../../circuit/network';
 import { noNet } from '../../netlist/design';
 
-/** One input of what a spot stands for. */
+/** One input of the gate, cell or port that a spot stands for. */
 export interface Pin {
   readonly edge: number;
   readonly source: number;
-  /** Undefined for what only the model of a clock reads. */
+  /** Undefined for an edge that only the clock model adds, which has no pin in the source. */
   readonly terminal?: number;
 }
 

@@ -12,7 +12,7 @@ import { bitText, type Cycle } from '../../circuit/patterns/signals';
 import { noNet } from '../../netlist/design';
 import type { EngineName, MethodName } from '../classical/engine';
 import type { TraceStep } from '../classical/trace';
-import type { Inquiry, InquiryOptions } from './inquiry';
+import type { SearchTrace, SearchTraceOptions } from './inquiry';
 import { NodeNames } from './node-names';
 import { Narrator, type Step } from './steps';
 import { effortText, verdictSentences } from './wording';
@@ -40,7 +40,7 @@ export function inquiryOptions(
   fault: Fault,
   engine: EngineName,
   backtrackLimit: number,
-): InquiryOptions {
+): SearchTraceOptions {
   return { fault: faults.onLine(fault), faultClass: faults.classOf[fault], engine, backtrackLimit };
 }
 
@@ -51,14 +51,14 @@ export interface Explained {
   /** The nets of `path`, and the observed nodes where it ends, by their index. */
   readonly pathNets: readonly number[];
   readonly pathEnds: readonly number[];
-  /** The nets that its conflicts speak of, the first conflict first. */
+  /** The nets involved in the search's conflicts, those of the first conflict first. */
   readonly conflictNets: readonly number[];
 }
 
 export function explanationOf(
   faults: FaultList,
   fault: Fault,
-  { engine, verdict, attempt, detected }: Inquiry,
+  { engine, verdict, attempt, detected }: SearchTrace,
 ): Explained {
   const { circuit } = faults;
   const { wiring } = circuit;
@@ -111,7 +111,7 @@ export function explanationOf(
   };
 }
 
-function summaryOf({ engine, verdict, attempt }: Inquiry): string {
+function summaryOf({ engine, verdict, attempt }: SearchTrace): string {
   const status = statusOf(verdict);
   const words =
     status === 'untestable' ? `untestable, ${verdictNames[verdict]}` : verdictNames[verdict];
@@ -135,7 +135,7 @@ function testOf({ network, inputs, outputs, flops }: Circuit, pattern: Pattern):
   };
 }
 
-/** The nodes that have the error at the end, and pass it on to an output. */
+/** The nodes that carry the fault effect to a PO or PPO at the end of the search. */
 function sensitisedNodes({ network }: NodeNames, trace: readonly TraceStep[]): number[] {
   const values = new Map(
     trace.flatMap(({ changes }) => changes.map(({ node, value }) => [node, value])),

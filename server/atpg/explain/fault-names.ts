@@ -59,7 +59,7 @@ function nearestSites(faults: FaultList, name: string): string[] {
     const candidate = faults.siteName(site);
     const folded = candidate.toLowerCase().slice(-longestCompared);
     const bound = best[mostNearest - 1]?.distance ?? Infinity;
-    // A name that lacks only its instance path is as near as one slip.
+    // A name that lacks only its instance path counts as one typing error away.
     const distance = folded.endsWith(`/${wanted}`) ? 1 : editDistance(wanted, folded, bound);
     if (distance >= bound || best.some((known) => known.name === candidate)) continue;
     best.push({ name: candidate, distance });
@@ -68,7 +68,7 @@ function nearestSites(faults: FaultList, name: string): string[] {
   return best.map((known) => known.name);
 }
 
-/** Levenshtein's, or `bound` once it is sure to be no less. */
+/** The Levenshtein distance, or `bound` once the distance is sure to be no less. */
 function editDistance(a: string, b: string, bound: number): number {
   if (Math.abs(a.length - b.length) >= bound) return bound;
   const row = Array.from({ length: b.length + 1 }, (_, index) => index);

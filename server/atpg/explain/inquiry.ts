@@ -1,3 +1,5 @@
+// Runs ATPG on one fault with a classical engine, and keeps the search trace for Explain Fault.
+
 import type { Monitor } from '../../base/monitor';
 import { type LineFault, Verdict } from '../../circuit/faults/fault';
 import { FaultSimulator } from '../../engines/simulate/fault-simulator';
@@ -7,24 +9,26 @@ import { engines } from '../classical/table';
 import { Prover } from '../combinational/prover';
 import type { AtpgTask, Tools } from '../combinational/task';
 
-export interface InquiryOptions {
+export interface SearchTraceOptions {
   readonly fault: LineFault;
   readonly faultClass: number;
   readonly engine: EngineName;
   readonly backtrackLimit: number;
 }
 
-/** One traced search, in terms of nodes. */
-export interface Inquiry {
+/** The outcome and the steps of one search, in terms of nodes. */
+export interface SearchTrace {
   readonly engine: MethodName;
   readonly verdict: Verdict;
-  /** Left out where no search applies. */
+  /** Undefined if the chain test detects the fault, so that no search is needed. */
   readonly attempt?: Attempt;
   /** The classes that simulation shows the test to detect. */
   readonly detected: readonly number[];
 }
 
-/** For `auto`, the plainest method whose story stays short, and then one that always ends. */
+/**
+ * `auto` tries these engines and abort limits in turn, to get the simplest trace that stays short.
+ */
 const plainestFirst: readonly (readonly [MethodName, backtracks: number])[] = [
   ['fan', 8],
   ['recursive', 60],
@@ -33,15 +37,15 @@ const plainestFirst: readonly (readonly [MethodName, backtracks: number])[] = [
 
 export function inquire(
   task: AtpgTask,
-  { fault, faultClass, engine, backtrackLimit }: InquiryOptions,
+  { fault, faultClass, engine, backtrackLimit }: SearchTraceOptions,
   tools: Tools,
   { shouldStop }: Monitor,
-): Inquiry {
+): SearchTrace {
   const { network, targets } = task;
   const known: Verdict = task.verdicts[faultClass];
   const methods = engine === 'auto' ? plainestFirst : [[engine, backtrackLimit] as const];
-  let inquiry: Inquiry = { engine: methods[0][0], verdict: known, detected: [] };
-  if (known === Verdict.DetectedByChainTest) return inquiry;
+  let result: SearchTrace = { engine: methods[0][0], verdict: known, detected: [] };
+  if (known === Verdict.DetectedByChainTest) return result;
   for (const [name, limit] of methods) {
     const attempt = engines[name]({
       network,
@@ -49,18 +53,18 @@ export function inquire(
       shouldStop,
       backtrackLimit: Math.min(limit, backtrackLimit),
     })(fault, true);
-    inquiry = { ...inquiry, engine: name, attempt };
+    result = { ...result, engine: name, attempt };
     if (attempt.pattern) {
       const simulator = new FaultSimulator(tools.kernel, network, targets.length);
       simulator.load([attempt.pattern]);
       const detected = [...simulator.detect(targets)];
       if (!detected.includes(faultClass)) throw new Error('A new test does not detect its fault.');
-      return { ...inquiry, verdict: Verdict.Detected, detected };
+      return { ...result, verdict: Verdict.Detected, detected };
     }
     if (attempt.outcome === Outcome.Impossible) {
-      if (known !== Verdict.Aborted) return inquiry;
-      return { ...inquiry, verdict: new Prover(task, 'auto', tools, shouldStop).reasonFor(fault) };
+      if (known !== Verdict.Aborted) return result;
+      return { ...result, verdict: new Prover(task, 'auto', tools, shouldStop).reasonFor(fault) };
     }
   }
-  return inquiry;
+  return result;
 }

@@ -4,7 +4,7 @@ import { membersOf } from '../../base/groups';
 import { faninOf, fanoutOf, inversionOf, type Network } from '../../circuit/network';
 import { noNet } from '../../netlist/design';
 
-/** Without the library's prefix, as in `sky130_fd_sc_hd__`. */
+/** A cell type's name without its library prefix, such as `sky130_fd_sc_hd__`. */
 export const shortTypeName = (name: string): string => name.replace(/^.+__(?=.)/, '');
 
 /** The user's names for the nodes of a search. A node inside a cell has none of its own. */

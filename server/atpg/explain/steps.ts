@@ -21,11 +21,11 @@ export interface NetValue {
 export interface Step {
   readonly kind: StepKind;
   readonly text: string;
-  /** Decisions that stand. */
+  /** The number of decisions in force. */
   readonly depth: number;
-  /** Where it happens. */
+  /** The net at which the step happens. */
   readonly net?: string;
-  /** What it changes. An empty value is open again. */
+  /** The nets that the step changes. An empty value means that the net is unassigned again. */
   readonly values: readonly NetValue[];
 }
 
@@ -47,16 +47,21 @@ export function valuesAfter(steps: readonly Step[], last: number): Map<string, s
   return new Map(changes.map(({ net, value }) => [net, value]));
 }
 
-/** Tells a search in the user's names. What happens inside a cell becomes part of the reason at its pins. */
+/**
+ * Words a search trace in the user's names. Steps inside a cell merge into the steps at its pins.
+ */
 export class Narrator {
   readonly steps: Step[] = [];
   /** By step, the number of its net. */
   readonly stepNets: number[] = [];
   private readonly branch: string | undefined;
-  /** For a node inside a cell, the values on nets that gave it its own. */
+  /** For a node inside a cell: the net values that implied its value. */
   private readonly grounds = new Map<number, readonly NodeValue[]>();
   private readonly shown = new Map<string, string>();
-  /** What the last step that was no implication asked for. Through a buffer, it may have named nets that only follow. */
+  /**
+   * The assignments of the last step that was not an implication. Names are traced through buffers,
+   * so later implications may repeat them and are then left out.
+   */
   private asked: readonly string[] = [];
 
   constructor(
@@ -160,7 +165,8 @@ export class Narrator {
     const texts = values.flatMap((held) => {
       if (held.node === theFault) return 'the fault';
       const [name, value] = names.named(held) ?? [];
-      // A stem has no error from its branch.
+      // A branch fault does not affect its stem, so the faulty value is shown under the branch's
+      // name.
       if (branch && name === stem && value?.includes('/')) return `${branch}=${value}`;
       return held.value ? names.value(held) : [];
     });

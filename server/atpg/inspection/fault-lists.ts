@@ -13,13 +13,15 @@ export type ListMethod = (typeof listMethods)[number];
 export interface ListOptions {
   readonly method: ListMethod;
   readonly vectors: readonly Assignment[];
-  /** Whose lists are wanted. */
+  /** The nodes whose fault lists are wanted. */
   readonly nodes: Int32Array;
   readonly mostEach: number;
 }
 
 export interface NodeLists {
-  /** Each with the first of its faults, and the value under each. */
+  /**
+   * For each node: its good value, its fault count, and its first faults with their faulty values.
+   */
   readonly lists: readonly { value: number; count: number; faults: [number, number][] }[];
   readonly detected: readonly number[];
 }
@@ -34,7 +36,7 @@ export interface FaultListReport {
     readonly unknown: readonly string[];
     readonly masked: readonly string[];
   }[];
-  /** At an output or a flop's input. */
+  /** The faults that are detected at a PO or PPO. */
   readonly detected: readonly string[];
 }
 
@@ -52,7 +54,7 @@ export function faultListsAt(
   for (const vector of vectors) {
     seen = [];
     applied = applied.map((value, control) => vector.get(controls[control]) ?? value);
-    good = simulator.cycle(applied, (...sighting) => seen.push(sighting));
+    good = simulator.cycle(applied, (...difference) => seen.push(difference));
     applied.fill(kept, controls.length - flopCount);
   }
   const detected = seen.flatMap(([fault, slot, value]) =>

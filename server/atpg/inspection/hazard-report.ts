@@ -17,9 +17,9 @@ export interface HazardRow {
   /** The value that it should keep, and the input, flop or latch whose step can move it. */
   readonly level: number;
   readonly source: string;
-  /** In a sentence, with the first condition. */
+  /** The hazard in a sentence, with its first condition. */
   readonly text: string;
-  /** Values of other sources under which it can. */
+  /** The values of other sources under which the net can glitch. */
   readonly conditions: readonly string[];
   readonly hasAllConditions: boolean;
   /** Vectors that take the step there and back, if a vector can set all that it needs. */
@@ -50,7 +50,7 @@ export interface HazardQuestion {
 
 const mostLiterals = 12;
 
-/** A net stands for the buffers and inverters behind it, so a clock tree is one target. */
+/** Picks the nets to check. Buffers and inverters are skipped, so a clock tree is one target. */
 export function hazardQuestion(circuit: Circuit, scope: HazardScope): HazardQuestion {
   const { network, wiring, nodeNet, storage, outputs } = circuit;
   const { nodeCount, fanin, faninStart } = network;

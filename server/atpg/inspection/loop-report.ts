@@ -18,7 +18,7 @@ export interface LoopReport {
   /** What the class means, and why the circuit is not in the one before. */
   readonly text: string;
   readonly loopCount: number;
-  /** Otherwise the budget ended, and there may be more. */
+  /** False if the budget ended first, so that there may be more loops. */
   readonly isCounted: boolean;
   readonly countText: string;
   readonly loops: readonly { readonly stem: string; readonly gate: string }[];

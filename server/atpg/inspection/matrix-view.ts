@@ -5,7 +5,7 @@ import { type Entry, sparseMatrix } from '../../engines/solve/sparse-matrix';
 import { NodeNames } from '../explain/node-names';
 
 export interface MatrixEntry {
-  /** A row. */
+  /** The index of the row that this entry reads. */
   readonly column: number;
   readonly entry: Entry;
   /** It reads the cycle before, through a flop. */
@@ -19,7 +19,7 @@ export interface MatrixRow {
   readonly isInput: boolean;
   /** The row holds the complement of its net, as for an AND or a NOR. */
   readonly isInverted: boolean;
-  /** Their number is Acken's R. */
+  /** The number of entries is Acken's R. */
   readonly entries: readonly MatrixEntry[];
   /** The entries in its column: Acken's K. */
   readonly readers: number;
@@ -27,11 +27,11 @@ export interface MatrixRow {
 }
 
 export interface MatrixView {
-  /** The first ones. */
+  /** The first rows, up to the limit that was asked for. */
   readonly rows: readonly MatrixRow[];
   readonly rowCount: number;
   readonly columnCount: number;
-  /** With the inputs' diagonal: Acken's gamma. */
+  /** The number of entries, including the inputs' diagonal: Acken's gamma. */
   readonly entryCount: number;
   readonly density: number;
   readonly text: string;
@@ -47,7 +47,7 @@ export function matrixView(circuit: Circuit, withForks: boolean, mostRows = Infi
   const { rows } = matrix;
   const flopOutputs = new Set(flops.map((flop) => wiring.outputOf(flop)));
 
-  // By row: the entry on an earlier row that it is only a wire from, or else on itself.
+  // By row: if the row is only a wire, the entry for its source; otherwise an entry for itself.
   const through: MatrixEntry[] = [];
   const followed = (column: number, entry: Entry): MatrixEntry => ({
     ...through[column],
@@ -70,7 +70,7 @@ export function matrixView(circuit: Circuit, withForks: boolean, mostRows = Infi
       ];
     }),
   );
-  // A flop keeps a row of its own where a column could not say it: behind an input, or beside another flop.
+  // A flop becomes a delayed column only if a gate feeds it and no other flop reads it directly.
   const captured = new Set([...captures.values()].map(({ column }) => column));
   const isFolded = (row: number): boolean =>
     rows[captures.get(row)?.column ?? -1]?.kind === 'gate' && !captured.has(row);

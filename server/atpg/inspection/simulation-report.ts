@@ -83,7 +83,9 @@ export function simulationOf(circuit: Circuit, history: History): Simulation {
   return { starts, nets, glitches: glitches.sort((a, b) => a.from - b.from), contention };
 }
 
-/** Without delays. An input keeps its value until a vector gives another. */
+/**
+ * Simulates a multi-valued netlist without delays. An input keeps its value until it is set again.
+ */
 export function levelSimulationOf(
   circuit: Circuit,
   model: Model,
