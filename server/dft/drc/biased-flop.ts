@@ -11,11 +11,11 @@ export function* biasedFlops({ circuit, scanned }: Analysis): Iterable<Finding> 
   const { stateCount, bias } = stateBias(circuit.network, 1);
   for (const [index, flop] of circuit.flops.entries()) {
     if (Math.abs(bias[index]) <= leastBias) continue;
-    const [usual, cure] = bias[index] > 0 ? [1, 'clear'] : [0, 'set'];
+    const [usual, fix] = bias[index] > 0 ? [1, 'clear'] : [0, 'set'];
     const share = Math.abs(bias[index]) === 1 ? 'each' : 'nearly all';
     yield {
       span: flop.cell,
-      message: `${circuit.wiring.cellName(flop)} is ${usual} in ${share} of the ${counted(stateCount, 'state')} that random inputs reached. A ${cure} would help tests; the fix partial-reset chooses where.`,
+      message: `${circuit.wiring.cellName(flop)} is ${usual} in ${share} of the ${counted(stateCount, 'state')} that random inputs reached. A ${fix} would help tests; the fix partial-reset chooses where.`,
     };
   }
 }

@@ -1,7 +1,10 @@
 import type { Circuit } from '../../circuit/circuit';
 
-/** The nets that a broken statement may have driven or read. One mistake should give one message. */
-export function doubtfulNets({ wiring: { hierarchy } }: Circuit): Set<number> {
+/**
+ * The nets that an unreadable statement may have driven or read. Rules skip them, so that one
+ * mistake gives one message.
+ */
+export function netsInBrokenStatements({ wiring: { hierarchy } }: Circuit): Set<number> {
   const nets = new Set<number>();
   for (const scope of hierarchy.scopes) {
     for (const { firstNet, width } of scope.module.doubtful) {

@@ -1,3 +1,5 @@
+// Scan DRC for shifting: broken chains, missing lock-up latches and bus contention.
+
 import { counted } from '../../base/wording';
 import { contendedBuses } from '../../circuit/scan/contention';
 import type { ChainProblem } from '../../circuit/scan/tracing';
@@ -30,7 +32,7 @@ export function* shiftContention(analysis: Analysis): Iterable<Finding> {
         .map((driver) => ({ span: wiring.terminalSpan(driver), message: 'Another driver.' })),
       fix: {
         title: 'Leave one driver on during a shift',
-        apply: (cures) => cures.cureContention(bus),
+        apply: (fixer) => fixer.fixContention(bus),
       },
     };
   }

@@ -1,3 +1,6 @@
+// Scan DRC for clocks and asynchronous resets, which a tester must control during shift and
+// capture.
+
 import type { Circuit } from '../../circuit/circuit';
 import type { StorageCell } from '../../circuit/expansion';
 import type { Span } from '../../netlist/source';
@@ -11,7 +14,10 @@ import { clockingOf, faultsSeenOnlyAt, groupedBy, namesOf, netAfter, placesOf } 
 const flopsOf = ({ storage }: Circuit): StorageCell[] =>
   storage.filter(({ kind }) => kind === 'flop');
 
-/** One finding for each node that troubles some flops, at its net, with the faults that only those flops see. */
+/**
+ * Groups flops by the node that causes their violation, and reports each group once at that net,
+ * with the number of faults that only those flops observe.
+ */
 function* byOrigin(
   analysis: Analysis,
   originFor: (flop: StorageCell) => number | undefined,
@@ -68,7 +74,7 @@ export const troubledClocks =
             clocking.of(flops[0]).gates.length > 0
               ? 'Open the clock gate in test mode'
               : 'Take the clock from a port in test mode',
-          apply: (cures) => flops.forEach((flop) => cures.cureClock(flop, () => cures.testMode)),
+          apply: (fixer) => flops.forEach((flop) => fixer.cureClock(flop, () => fixer.testMode)),
         },
       }),
     );
@@ -84,12 +90,14 @@ export function logicResets(analysis: Analysis): Iterable<Finding> {
     message: `${net} sets or clears ${names}, and no port can keep it off. It may fire during a shift, which wipes the chain and puts ${faults} out of sight.`,
     fix: {
       title: 'Turn the reset off in test mode',
-      apply: (cures) => flops.forEach((flop) => cures.cureReset(flop)),
+      apply: (fixer) => flops.forEach((flop) => fixer.cureReset(flop)),
     },
   }));
 }
 
-/** Falling-edge flops that read rising-edge ones. Elsewhere both edges only fix the order of a chain. */
+/**
+ * Reports falling-edge flops that read rising-edge ones. Other mixes only constrain chain order.
+ */
 export function* mixedEdges(analysis: Analysis): Iterable<Finding> {
   const { circuit } = analysis;
   const clocking = clockingOf(analysis);
@@ -107,12 +115,12 @@ export function* mixedEdges(analysis: Analysis): Iterable<Finding> {
       span: flops[0].cell,
       message: `On the falling edge of ${port.name}, ${namesOf(circuit, flops)} would capture what a rising edge has just changed. Tests take that as X, which puts ${counted(costs[index], 'fault')} out of sight.`,
       related: placesOf(flops.slice(1), 'This flop is affected too.'),
-      // A chain's order rests on the edges that its cells have.
+      // An existing chain was ordered by its cells' clock edges, so the edges must not change.
       fix: isChained
         ? undefined
         : {
             title: 'Use the rising edge in test mode',
-            apply: (cures) => flops.forEach((flop) => cures.cureEdge(flop)),
+            apply: (fixer) => flops.forEach((flop) => fixer.fixEdge(flop)),
           },
     };
   }

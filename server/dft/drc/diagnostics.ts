@@ -1,3 +1,5 @@
+// Runs the design rule checks (DRC), and turns their findings into diagnostics.
+
 import type { Proofs } from '../../atpg/combinational/proofs';
 import { counted } from '../../base/wording';
 import type { Analysis } from '../../circuit/testability/analysis';
@@ -15,7 +17,7 @@ export function severityOf(rule: RuleId, settings: RuleSettings): Severity {
   return settings.severities[rule] ?? rules[rule].severity;
 }
 
-/** What stands in the way of work on binary logic: the errors, and last that the netlist is multi-valued. */
+/** The errors that block any work on binary logic. A multi-valued netlist is one, listed last. */
 export function blockingErrors(analysis: Analysis): Diagnostic[] {
   return [
     ...errorsOf(analysis),
@@ -35,7 +37,7 @@ export function errorsOf(analysis: Analysis): Diagnostic[] {
   );
 }
 
-/** In source order. The redundancies are among them once there are proofs. */
+/** All diagnostics, in source order. Redundant faults are included once `proofs` is given. */
 export function diagnosticsOf(
   analysis: Analysis,
   settings: RuleSettings,

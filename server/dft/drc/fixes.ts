@@ -3,6 +3,7 @@ import type { Analysis } from '../../circuit/testability/analysis';
 import { defaultRuleSettings } from './rule';
 import { type RuleId, rules } from './table';
 
+/** The rules whose violations have an automatic DRC fix. */
 export const fixableRules: RuleId[] = [
   'gated-clock',
   'divided-clock',
@@ -14,12 +15,15 @@ export const fixableRules: RuleId[] = [
   'x-source',
 ];
 
-/** The test-mode fixes of these rules' findings: all of them, or those at one place, which every instance of its module has. */
+/**
+ * The DRC fixes for the violations of these rules. With `position`, only those at that place in the
+ * text, in every instance of its module.
+ */
 export function curesFor(
   analysis: Analysis,
   wanted: readonly RuleId[],
   position?: number,
-): ((cures: TestMode) => void)[] {
+): ((fixer: TestMode) => void)[] {
   return [...new Set(wanted)].flatMap((rule) =>
     [...(rules[rule].check?.(analysis, defaultRuleSettings) ?? [])].flatMap(({ span, fix }) =>
       fix && span.start === (position ?? span.start) ? [fix.apply] : [],

@@ -33,11 +33,11 @@ export function redundantFaults(analysis: Analysis, { redundancies }: Proofs): F
 function findingOf(
   { faults, circuit }: Analysis,
   { classes, argument }: Redundancy,
-  isMeant: boolean,
+  isMarked: boolean,
 ): Finding {
   const [cause, ...followers] = classes.map((faultClass) => faults.leader[faultClass]);
-  const words = new Words(circuit);
-  const { reason, related } = words.argue(argument);
+  const wording = new ArgumentWording(circuit);
+  const { reason, related } = wording.argue(argument);
   const others = classes.reduce((sum, faultClass) => sum + faults.classSize[faultClass], -1);
   const subject =
     others > 0
@@ -47,13 +47,13 @@ function findingOf(
   return {
     span:
       isConstant && circuit.nodeNet[argument.node] !== noNet
-        ? words.span(argument.node)
+        ? wording.span(argument.node)
         : faults.spanOf(cause),
     message:
-      isConstant && !isMeant
+      isConstant && !isMarked
         ? `${reason} So ${subject} no test.`
-        : `${isMeant ? 'Deliberate redundancy' : 'Redundant logic'}: ${subject} no test. ${reason}`,
-    isDeliberate: isMeant,
+        : `${isMarked ? 'Deliberate redundancy' : 'Redundant logic'}: ${subject} no test. ${reason}`,
+    isDeliberate: isMarked,
     related: [
       ...related.slice(0, mostRelated),
       ...followers.slice(0, 1).map((fault) => ({
@@ -68,8 +68,8 @@ function findingOf(
   };
 }
 
-/** Puts an argument about nodes into the user's names. A node inside a cell has none of its own. */
-class Words {
+/** Words a redundancy proof in the user's names. A node inside a cell has no name of its own. */
+class ArgumentWording {
   constructor(private readonly circuit: Circuit) {}
 
   argue(argument: Argument): { reason: string; related: Related[] } {

@@ -7,14 +7,14 @@ export const severities = ['error', 'warning', 'info', 'hint', 'off'] as const;
 export type Severity = (typeof severities)[number];
 
 export interface Finding extends Omit<Problem, 'rule'> {
-  /** The text marks it as meant, so it only informs. */
+  /** Whether the source marks the logic as deliberate, which lowers the severity to `info`. */
   readonly isDeliberate?: boolean;
-  /** The standard cure, where there is one. */
-  readonly fix?: { readonly title: string; readonly apply: (cures: TestMode) => void };
+  /** The standard DRC fix, where there is one. */
+  readonly fix?: { readonly title: string; readonly apply: (fixer: TestMode) => void };
 }
 
 export interface RuleSettings {
-  /** By rule, where it differs from the table. */
+  /** The user's severities, for the rules where they differ from the table. */
   readonly severities: Readonly<Record<string, Severity | undefined>>;
   readonly mostPerRule: number;
   /** A net is hard if fewer than one random vector in this many sets it or observes it. */
@@ -33,8 +33,8 @@ export interface Rule {
   /** A rule whose own severity is `error` also stops test generation, however it is shown. */
   readonly severity: Severity;
   readonly summary: string;
-  /** It also holds in a multi-valued netlist, as every error does. */
+  /** Whether the rule also applies to a multi-valued netlist, as every error does. */
   readonly fitsAnyRadix?: boolean;
-  /** Left out where the readers or the background proofs make the findings. */
+  /** Undefined for rules whose findings come from the netlist readers or from ATPG. */
   readonly check?: (analysis: Analysis, settings: RuleSettings) => Iterable<Finding>;
 }

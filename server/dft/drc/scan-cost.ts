@@ -1,3 +1,6 @@
+// Helpers that the scan DRC rules share, to say what a violation affects and how many faults it
+// costs.
+
 import type { Circuit } from '../../circuit/circuit';
 import type { PlacedCell } from '../../circuit/hierarchy';
 import { firstAffected } from '../../circuit/network';
@@ -26,7 +29,7 @@ export function groupedBy<Item, Key>(
   return groups;
 }
 
-/** For each group of nodes, the number of faults whose every way out leads through it. */
+/** For each group of nodes, the number of faults that can be observed only through that group. */
 export function faultsSeenOnlyAt(
   { circuit: { network }, faults }: Analysis,
   groups: readonly (readonly number[])[],

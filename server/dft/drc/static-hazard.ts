@@ -16,7 +16,9 @@ import { hazardsOf } from '../../engines/hazards/hazards';
 import type { Finding, RuleSettings } from './rule';
 import { groupedBy } from './scan-cost';
 
-/** Small enough for every edit. The Logic tab and `stuckat inspect` allow more. */
+/**
+ * This budget is small enough to run on every edit. The Logic tab and `stuckat inspect` allow more.
+ */
 const budget = { perCone: 20_000, total: 150_000, mostCubes: 1 };
 const mostLevelSteps = 3_000_000;
 const mostRacingShown = 6;
@@ -47,7 +49,7 @@ export function* staticHazards(
   const isWritten = (net: number): boolean => net !== noNet && wiring.signalOf(net) !== undefined;
   const byNet = groupedBy(report.hazards, ({ nets }) => nets.target);
   const unanalysed = report.unanalysed.find(({ net }) => !byNet.has(net)) ?? report.unanalysed[0];
-  // First, so that the cap on a rule's findings never hides it.
+  // This finding comes first, so that the cap on a rule's findings never hides it.
   if (unanalysed)
     yield {
       span: byNet.has(unanalysed.net)

@@ -19,7 +19,9 @@ import { latches, unknownSources } from './unknown-rules';
 import { uninitialisableFlops } from './uninitialisable-flop';
 import { untestableWithoutScan } from './untestable-without-scan';
 
-/** Every diagnostic. Tests hold the settings in package.json and docs/rules.md to this table. */
+/**
+ * Every design rule (DRC). Tests hold the settings in package.json and docs/rules.md to this table.
+ */
 const table = {
   syntax: { severity: 'error', summary: 'The text cannot be read.' },
   'unknown-gate': { severity: 'error', summary: 'A gate or a module is not known.' },

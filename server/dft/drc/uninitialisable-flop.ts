@@ -3,7 +3,9 @@ import { Aig, unknownNode } from '../../engines/simulate/aig';
 import type { Analysis } from '../../circuit/testability/analysis';
 import type { Finding } from './rule';
 
-/** Unscanned flops that are X in every cycle of every test, each with an X that it cannot get rid of. */
+/**
+ * Reports unscanned flops that are X in every cycle of every test, each with the source of its X.
+ */
 export function* uninitialisableFlops({ circuit, scanned }: Analysis): Iterable<Finding> {
   if (!scanned.includes(0)) return;
   const { network, wiring } = circuit;
@@ -11,7 +13,7 @@ export function* uninitialisableFlops({ circuit, scanned }: Analysis): Iterable<
   const { fanin, firstState, firstGate, firstCapture, nodeCount } = aig;
   const reachable = reachableLiterals(aig);
   const isAlwaysX = (node: number): boolean => !reachable[2 * node] && !reachable[2 * node + 1];
-  // A gate that is always X has an input that is. Followed back, that ends at a flop or a source of X.
+  // An always-X gate has an always-X input. Tracing those back ends at a flop or an X source.
   const origin = new Int32Array(nodeCount).map((_, node) => node);
   for (let node = firstGate; node < nodeCount; node++) {
     const pin = 2 * (aig.isParity[node] ? node - 2 : node);

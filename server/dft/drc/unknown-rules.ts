@@ -1,3 +1,5 @@
+// Scan DRC for X sources: latches, black boxes and floating buses.
+
 import type { PlacedCell } from '../../circuit/hierarchy';
 import { fanoutOf, firstAffected, type Network } from '../../circuit/network';
 import { membersOf, sizeOf } from '../../base/groups';
@@ -21,7 +23,10 @@ function reachCounter(network: Network): (nodes: readonly number[]) => string | 
   };
 }
 
-/** Not those that gate a clock, bridge two clocks in a chain, or are always open in a test. */
+/**
+ * Reports latches, except those in clock gates, lock-up latches, and those transparent in test
+ * mode.
+ */
 export function* latches(analysis: Analysis): Iterable<Finding> {
   const { circuit, scan } = analysis;
   if (circuit.latches.length === 0) return;
@@ -45,7 +50,7 @@ export function* latches(analysis: Analysis): Iterable<Finding> {
     yield {
       span: latch.cell,
       message: `The latch ${circuit.wiring.cellName(latch)} is on no chain, and is X unless a test holds it open. ${counted(costs[index], 'fault')} can be seen only through it${reached ? `, and its X can reach ${reached}` : ''}.`,
-      fix: { title: 'Hold the latch open in test mode', apply: (cures) => cures.openLatch(latch) },
+      fix: { title: 'Hold the latch open in test mode', apply: (fixer) => fixer.openLatch(latch) },
     };
   }
 }
@@ -85,7 +90,7 @@ export function* unknownSources(analysis: Analysis): Iterable<Finding> {
     yield {
       span: box.cell,
       message: `The black box ${wiring.cellName(box)} sends X to ${reached}, and ${counted(costs[index], 'fault')} can be seen only at its inputs.`,
-      fix: { title: 'Make its outputs 0 in test mode', apply: (cures) => cures.blockUnknowns(box) },
+      fix: { title: 'Make its outputs 0 in test mode', apply: (fixer) => fixer.blockUnknowns(box) },
     };
   }
   for (const driver of placed

@@ -5,13 +5,13 @@ import { Aig } from '../../engines/simulate/aig';
 import type { Analysis } from '../../circuit/testability/analysis';
 import type { Finding } from './rule';
 
-interface Prospects {
+interface Reachability {
   /** The values that a node may ever have. */
   readonly valuesOf: (node: number) => number[];
   readonly mayBeSeen: (node: number) => boolean;
 }
 
-function prospectsUnder(network: Network, scanned: Uint8Array): Prospects {
+function reachabilityUnder(network: Network, scanned: Uint8Array): Reachability {
   const aig = new Aig(network, scanned);
   const reachable = reachableLiterals(aig);
   const shows = mayShow(aig, reachable);
@@ -22,14 +22,14 @@ function prospectsUnder(network: Network, scanned: Uint8Array): Prospects {
 }
 
 /**
- * Nets that the unscanned flops rob of a value, or of every path to an output. Only the first net of
- * a chain is reported. Nets that are always X follow from flops that have a rule of their own.
+ * Reports nets that full scan could control or observe, but the chosen scan cannot. Only the first
+ * net of a run is reported. Nets that are always X are left to `uninitialisable-flop`.
  */
 export function* untestableWithoutScan({ circuit, scanned }: Analysis): Iterable<Finding> {
   if (!scanned.includes(0)) return;
   const { network, nodeNet, wiring } = circuit;
-  const chosen = prospectsUnder(network, scanned);
-  const full = prospectsUnder(network, new Uint8Array(scanned.length).fill(1));
+  const chosen = reachabilityUnder(network, scanned);
+  const full = reachabilityUnder(network, new Uint8Array(scanned.length).fill(1));
   const isNamed = (node: number): boolean =>
     nodeNet[node] >= 0 && wiring.signalOf(nodeNet[node]) !== undefined;
   const finding = (node: number, say: (name: string) => string): Finding => ({

@@ -1,14 +1,14 @@
 import { membersOf, sizeOf } from '../../base/groups';
 import type { Wiring } from '../../circuit/wiring';
 import type { Analysis } from '../../circuit/testability/analysis';
-import { doubtfulNets } from './doubt';
+import { netsInBrokenStatements } from './broken-statements';
 import type { Finding } from './rule';
 
 export function* unusedNets({ circuit }: Analysis): Iterable<Finding> {
   const { wiring } = circuit;
-  const doubtful = doubtfulNets(circuit);
+  const excluded = netsInBrokenStatements(circuit);
   for (let net = 0; net < wiring.hierarchy.netCount; net++) {
-    if (sizeOf(wiring.readers, net) > 0 || sizeOf(wiring.drivers, net) === 0 || doubtful.has(net))
+    if (sizeOf(wiring.readers, net) > 0 || sizeOf(wiring.drivers, net) === 0 || excluded.has(net))
       continue;
     const [driver] = membersOf(wiring.drivers, net);
     const port = wiring.portAt(driver);
@@ -24,7 +24,10 @@ export function* unusedNets({ circuit }: Analysis): Iterable<Finding> {
   }
 }
 
-/** A constant, or the output of a cell whose other output is used, is left open as a matter of course. */
+/**
+ * Whether the output is normally left open: a constant, or one of a cell whose other output is
+ * used.
+ */
 function isSpareOutput(wiring: Wiring, driver: number): boolean {
   const { cell, pin } = wiring.hierarchy.cellAt(driver);
   const isRead = (other: number): boolean =>

@@ -37,7 +37,7 @@ export class BenchEditor extends Editor {
     return this.wire(this.circuit.wiring.netName(net));
   }
 
-  /** `gnd` and `vdd` may be read without a line that defines them. */
+  /** False for a `gnd` or `vdd` that is read without a line that defines it. */
   canRewrite({ cell }: PlacedCell): boolean {
     return cell.end > this.top.module.pinEnd[cell.firstPin];
   }
@@ -112,7 +112,7 @@ export class BenchEditor extends Editor {
       ...afterLast('input'),
       ...afterLast('output'),
       ...this.replacements,
-      // The last line may be one that goes.
+      // The last line may itself be removed, so new gates go after every replacement.
       ...insertion(
         this.replacements.reduce((last, { end }) => Math.max(last, end), text.trimEnd().length),
         this.gates.length > 0 ? ['', `# ${this.heading}`, ...this.gates] : [],

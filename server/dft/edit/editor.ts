@@ -60,7 +60,7 @@ export abstract class Editor {
     return this.top.module.signals.has(wanted) ? this.freshName(`${wanted}_`) : wanted;
   }
 
-  /** The same gate on the same wires is made once. */
+  /** Adds a gate and returns its output. An identical gate that was added before is reused. */
   gate(scope: Scope, kind: GateKind, inputs: readonly Wire[], name: string): Wire {
     const local = inputs.map((wire) => this.reach(wire, scope));
     return this.once(JSON.stringify([scope.path, kind, local.map(({ text }) => text)]), () => {
@@ -69,13 +69,13 @@ export abstract class Editor {
     });
   }
 
-  /** `value` while `control` is 0, and `level` while it is 1. */
+  /** A wire that is `value` while `control` is 0, and `level` while it is 1. */
   forced(value: Wire, control: Wire, level: number, name: string): Wire {
     const side = level ? control : this.gate(value.scope, 'not', [control], `${control.text}_n`);
     return this.gate(value.scope, level ? 'or' : 'and', [value, side], name);
   }
 
-  /** What a pin is on, after the changes so far. */
+  /** The wire that a pin is connected to, after the changes so far. */
   pin(terminal: number): Wire {
     return this.pins.get(terminal) ?? this.writtenPin(terminal);
   }
@@ -84,7 +84,9 @@ export abstract class Editor {
     this.pins.set(terminal, this.reach(wire, this.circuit.wiring.hierarchy.cellAt(terminal).scope));
   }
 
-  /** New gates for some logic, whose pins are `inputs`. Deliberate ones get the mark, and this reason. */
+  /**
+   * Adds gates for logic whose pins are `inputs`. With a `reason`, they are marked as deliberate.
+   */
   build(scope: Scope, logic: Logic, inputs: readonly Wire[], name: string, reason?: string): Wire {
     if (logic.kind === 'pin') return this.reach(inputs[logic.pin], scope);
     const shape = JSON.stringify(logic, (key, value: unknown) =>
@@ -97,7 +99,7 @@ export abstract class Editor {
     });
   }
 
-  /** Writes a gate anew, on the same output. It must be one that `canRewrite`. */
+  /** Replaces a gate's logic, and keeps its output net. `canRewrite` must hold for the gate. */
   redefine(placed: PlacedCell, logic: Logic, inputs: readonly Wire[]): void {
     const { scope, cell } = placed;
     const output = this.pin(scope.pinBase + cell.firstPin + cell.type.outputs[0].pin);
@@ -106,7 +108,9 @@ export abstract class Editor {
       this.pins.delete(scope.pinBase + cell.firstPin + index);
   }
 
-  /** The statement of the last gate. What one gate cannot do is split among more. */
+  /**
+   * Maps logic to gates, and returns the statement of the output gate. The others are added first.
+   */
   private mapped(
     output: Wire,
     logic: Logic,
@@ -150,7 +154,7 @@ export abstract class Editor {
   abstract output(name: string, wire: Wire): void;
   /** Puts a gate between an output pin and its net. `inputs` gets the wire that the pin now drives. */
   abstract interpose(terminal: number, kind: GateKind, inputs: (own: Wire) => Wire[]): void;
-  /** The same bit in another instance, through new ports. */
+  /** Brings a wire into another instance, adding ports on the way. */
   abstract reach(wire: Wire, scope: Scope): Wire;
   /** A flat net, as a scope can read it. */
   abstract wireOf(net: number, scope: Scope): Wire;
@@ -160,7 +164,10 @@ export abstract class Editor {
   protected abstract replace(placed: PlacedCell, statement: string): void;
   protected abstract append(scope: Scope, statement: string, reason?: string): void;
   protected abstract newNet(scope: Scope, name: string): Wire;
-  /** One gate for all the logic, if there is one. There always is for a constant, and for an AND, OR or XOR of up to two pins. */
+  /**
+   * The statement of a single gate for the logic, if one exists. One always does for a constant,
+   * and for an AND, OR or XOR of up to two pins.
+   */
   protected abstract statement(
     output: Wire,
     logic: Logic,
@@ -196,7 +203,7 @@ export abstract class Editor {
   }
 }
 
-/** `edits` are in order, and count from `base`. */
+/** Applies edits, which must be sorted. `base` is the position of the text's first character. */
 export function applyEdits(text: string, edits: readonly TextEdit[], base = 0): string {
   const pieces: string[] = [];
   let done = 0;

@@ -7,14 +7,14 @@ import { tokensOf } from './verilog-text';
 
 /** The text of a Verilog gate that has a statement to itself. */
 export interface GateStatement {
-  /** What a new gate takes the place of: an instance, or the right side of an assignment. */
+  /** The text that a new gate replaces: an instance, or the right side of an assignment. */
   readonly body: Span;
-  /** Of a primitive: its delay and name, as written. */
+  /** A primitive's delay and instance name, as written. */
   readonly label: string;
   readonly removal: TextEdit;
 }
 
-/** Left out for one of a list, an array or a bus, and for text that a macro makes. */
+/** Undefined if the gate is part of a list, an array or a bus, or comes from a macro. */
 export function gateStatement(
   sources: Sources,
   module: Module,

@@ -51,7 +51,7 @@ export function rewire(
     const [start, end] = [entry[0].start, entry[entry.length - 1].end];
     const text = list?.isNamed ? `.${verilogName(name)}(${wire})` : wire;
     changes.replacements.push({ start, end, text });
-    // A net that only this connection declared still needs that.
+    // A net that this connection declared implicitly now needs a declaration of its own.
     for (const signal of scope.module.signals.values())
       if (signal.start >= start && signal.start < end)
         changes.declarations.push(`wire ${verilogName(signal.name)};`);

@@ -11,7 +11,10 @@ interface Change {
 const linesOf = (text: string): string[] => text.match(/[^\n]*\n|[^\n]+/g) ?? [];
 const linesAround = 3;
 
-/** The longest run, in order, of the lines that each text has once. In a netlist that is nearly all of them. */
+/**
+ * The anchors of a patience diff: the longest common subsequence of the lines that occur once in
+ * each text. In a netlist, that is nearly all lines.
+ */
 function anchorsOf(before: readonly string[], after: readonly string[]): [number, number][] {
   const [oldPlaces, newPlaces] = [before, after].map((lines) => {
     const places = new Map<string, number>();
@@ -64,7 +67,7 @@ export function lineEdits(before: string, after: string): TextEdit[] {
   }));
 }
 
-/** In the form that `patch` reads. Empty for equal texts. */
+/** A unified diff, as `patch` reads it. Empty for equal texts. */
 export function unifiedDiff(path: string, before: string, after: string): string {
   const [old, edited] = [before, after].map(linesOf);
   const hunks: Change[][] = [];

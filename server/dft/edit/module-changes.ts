@@ -24,7 +24,10 @@ export interface InstanceChange {
   readonly added: [pin: string, text: string][];
   /** The instance is written anew, with `added` for its only pins. */
   isReplaced?: boolean;
-  /** For a bit of an `always` block: while the first holds, it takes the second, or else keeps its value. */
+  /**
+   * For a bit of an `always` block: while `condition` holds, it takes `value`, or holds if there is
+   * none.
+   */
   override?: readonly [condition: string, value: string | undefined];
 }
 
@@ -54,7 +57,7 @@ export class ModuleChanges {
     ]);
   }
 
-  /** Claims a plain name like this one. */
+  /** Reserves an unused plain identifier that resembles `wanted`. */
   newName(wanted: string): string {
     const base =
       wanted
@@ -189,7 +192,7 @@ export class ModuleChanges {
     return edits;
   }
 
-  /** A comment that ends the line stays with it. */
+  /** Moves a position past a comment that ends its line, so that the comment stays on that line. */
   private lineEndAfter(position: number): number {
     const rest = this.sources.textOf({ start: position, end: position + 1000 });
     return position + (/^[ \t]*\/\/[^\r\n]*(?=[\r\n])/.exec(rest)?.[0].length ?? 0);

@@ -91,7 +91,7 @@ export class VerilogEditor extends Editor {
     );
   }
 
-  /** Passes `data` while `clock` is at `level`. */
+  /** Adds a lock-up latch that is transparent while `clock` is at `level`. */
   latch(scope: Scope, data: Wire, clock: Wire, level: number, name: string): Wire {
     const changes = this.in(scope);
     const fitting = this.choice.latch(level === 0);
@@ -124,7 +124,8 @@ export class VerilogEditor extends Editor {
     };
     const source = goesDown ? this.reach(wire, outer) : wire;
     const crossed = this.once(JSON.stringify([inner.path, goesDown, source.text]), () => {
-      // Ports of the top keep their names on the way down. Other names would differ from instance to instance.
+      // Global test signals keep their names on the way down. Others get a generic name, so that
+      // instances of one module stay identical.
       const isGlobal =
         goesDown && wire.scope === this.top && /^\\?(scan_(en|clock)|test_)/.test(wire.text);
       const port = this.in(inner).newName(
@@ -257,7 +258,7 @@ export class VerilogEditor extends Editor {
       const placed = wiring.hierarchy.cellAt(terminal);
       this.changeOf(placed).pins.set(placed.pin, text);
     }
-    // By the start of a module's text. A module comes before all that use it.
+    // Instances are grouped by their module's text. Reversed, each module precedes its users.
     const uses = new Map<number, Scope[]>();
     for (const scope of wiring.hierarchy.scopes) {
       const known = uses.get(scope.module.span.start) ?? [];

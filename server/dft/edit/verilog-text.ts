@@ -1,10 +1,10 @@
+// Finds the places in Verilog text that edits need, and that a `Design` does not keep.
+
 import type { Module } from '../../netlist/design';
 import { supplyLevel } from '../../netlist/power';
 import { SourceFile, type Sources, type Span } from '../../netlist/source';
 import { Lexer, type Token, verilogName } from '../../netlist/verilog/lexer';
 import { folder, type Logic } from '../../netlist/logic';
-
-/** The places in Verilog text that edits need, and that a `Design` does not keep. */
 
 /** The tokens of a stretch of text as it is written, with no macro expanded. `isLast` ends it early. */
 export function tokensOf(

@@ -23,40 +23,45 @@ export interface ChainToBuild {
   readonly cells: readonly StorageCell[];
 }
 
-/** Builds chains into a design's text. */
+/**
+ * Scan insertion: replaces flops with scan cells and stitches the chains, in the design's own text.
+ */
 export class Insertion {
   /** How many flops became each scan cell. */
   readonly swapped = new Map<string, number>();
   reusedLinks = 0;
-  /** The flops of `always` blocks, whose multiplexer is a branch. */
+  /** How many flops of `always` blocks got an `if` branch in place of a scan multiplexer. */
   branches = 0;
   private readonly circuit: Circuit;
   private readonly twins = new Map<CellType, CellType | undefined>();
   private readonly stored = new Map<StorageCell, Wire>();
-  /** The first pins of the cells that functional links pass, and of those in which they force a pin. */
+  /**
+   * The cells that reused functional links pass through, and those in which a link forces a pin.
+   * Each cell is known by its first pin.
+   */
   private readonly passed = new Set<number>();
   private readonly disturbed = new Set<number>();
 
   constructor(
     private readonly editor: Editor,
     private readonly clocking: Clocking,
-    private readonly cures: TestMode,
+    private readonly fixer: TestMode,
     private readonly style: ScanStyle,
   ) {
     this.circuit = editor.circuit;
   }
 
   build(chains: readonly ChainToBuild[], reusesLogic: boolean): void {
-    const { circuit, cures, style } = this;
-    if (style !== 'two-port') void cures.scanEnable;
+    const { circuit, fixer, style } = this;
+    if (style !== 'two-port') void fixer.scanEnable;
     const inputs = chains.map(({ scanIn }) => this.scanInput(scanIn));
     const scanned = new Set(chains.flatMap(({ cells }) => cells));
     for (const flop of circuit.flops) {
       if (scanned.has(flop) || style !== 'mux')
-        cures.cureClock(flop, () => (style === 'mux' ? cures.scanEnable : cures.testMode));
-      cures.cureReset(flop);
+        fixer.cureClock(flop, () => (style === 'mux' ? fixer.scanEnable : fixer.testMode));
+      fixer.cureReset(flop);
     }
-    for (const bus of contendedBuses(this.clocking.mode)) cures.cureContention(bus);
+    for (const bus of contendedBuses(this.clocking.mode)) fixer.fixContention(bus);
     const links = reusesLogic
       ? new FunctionalLinks(circuit, this.clocking.mode, pinsAreEditable(circuit))
       : undefined;
@@ -104,13 +109,16 @@ export class Insertion {
         `${name} cannot be a scan-out: it must be the output of the last cell${this.style === 'two-port' ? '' : ', or of one gate'}.`,
       );
     this.editor.interpose(driver, 'mux', (own) => [
-      this.cures.scanEnable,
+      this.fixer.scanEnable,
       own,
       this.outputOf(last).wire,
     ]);
   }
 
-  /** The pin that shows the flop's state: one that is in use if there is one, and the true one by choice. */
+  /**
+   * The output that shows the flop's state. A non-inverted one is preferred, then one that is in
+   * use.
+   */
   private outputOf(flop: StorageCell): { wire: Wire; isInverted: boolean } {
     const { scope, cell } = flop;
     const isUsed = (pin: number): boolean => scope.module.pinNet[cell.firstPin + pin] !== noNet;
@@ -151,18 +159,20 @@ export class Insertion {
       );
     }
     if (this.style !== 'mux' || !clocking.needsLockUp(from, cell)) return wire;
-    // Open between the edges that launch, so that the bit is half a cycle late.
+    // The lock-up latch is open between the launching edges, which delays the bit by half a cycle.
     const level = Number(literalOf(from.cell.type.storage?.clock ?? state).inverted);
     return (editor as VerilogEditor).latch(
       from.scope,
       wire,
-      editor.pin(this.cures.clockPin(from)),
+      editor.pin(this.fixer.clockPin(from)),
       level,
       `${this.labelOf(from)}_lock_up`,
     );
   }
 
-  /** False if it would spoil a link that is made already, or be spoilt by one. */
+  /**
+   * Makes a functional path a link of the chain. False if it conflicts with a link made earlier.
+   */
   private reuse({ forced, level, through }: FunctionalLink): boolean {
     const { editor, passed, disturbed } = this;
     const changed = forced.map(
@@ -176,7 +186,7 @@ export class Insertion {
       const own = editor.pin(terminal);
       editor.setPin(
         terminal,
-        editor.forced(own, this.cures.scanEnable, level, `${own.text}_shift`),
+        editor.forced(own, this.fixer.scanEnable, level, `${own.text}_shift`),
       );
     }
     return true;
@@ -188,25 +198,27 @@ export class Insertion {
 
   /** Keeps an unscanned flop as it is during a shift. `sharesText` if its statement also makes a scanned one. */
   private hold(flop: StorageCell, sharesText: boolean): void {
-    const { editor, style, cures } = this;
+    const { editor, style, fixer } = this;
     const isInBlock = flop.cell.type.origin === 'expression';
     const { port, trouble, isFalling } = this.clocking.of(flop);
     if (style !== 'mux') {
-      // The system clocks rest during a shift, so only a statement that is taken apart matters.
+      // System clocks are off during a shift, so the flop holds. It is replaced only because its
+      // `always` block is being removed.
       if (sharesText && isInBlock)
         replaceFlop(editor as VerilogEditor, flop, style, this.outputOf(flop).wire);
     } else if (port && !trouble && !(sharesText && isInBlock)) {
-      // One gate stops many flops. It holds the pin where the resting clock has it, so enabling scan makes no edge.
-      const terminal = cures.clockPin(flop);
+      // One clock gate serves many flops. It holds the clock's off level, so that raising the scan
+      // enable makes no edge.
+      const terminal = fixer.clockPin(flop);
       const own = editor.pin(terminal);
       const resting = isFalling !== literalOf(flop.cell.type.storage?.clock ?? state).inverted;
       editor.setPin(
         terminal,
-        editor.forced(own, cures.scanEnable, Number(resting), `${own.text}_held`),
+        editor.forced(own, fixer.scanEnable, Number(resting), `${own.text}_held`),
       );
     } else if (isInBlock) {
       (editor as VerilogEditor).changeOf(flop).override = [
-        editor.reach(cures.scanEnable, flop.scope).text,
+        editor.reach(fixer.scanEnable, flop.scope).text,
         undefined,
       ];
     } else {
@@ -219,17 +231,17 @@ export class Insertion {
   }
 
   private load(flop: StorageCell, data: Wire): void {
-    const { editor, style, cures } = this;
+    const { editor, style, fixer } = this;
     if (editor instanceof VerilogEditor && style !== 'mux') {
       const [master, slave] = ['a', 'b'].map((phase) =>
         editor.input(editor.freshName(`scan_clock_${phase}`)),
       );
-      const enable = style === 'lssd' ? cures.scanEnable : undefined;
+      const enable = style === 'lssd' ? fixer.scanEnable : undefined;
       replaceFlop(editor, flop, style, this.outputOf(flop).wire, { data, master, slave, enable });
       return this.countSwap(editor.changeOf(flop).type as string);
     }
     if (!(editor instanceof VerilogEditor)) return this.steer(flop, data);
-    const [enable, bit] = [cures.scanEnable, data].map((wire) => editor.reach(wire, flop.scope));
+    const [enable, bit] = [fixer.scanEnable, data].map((wire) => editor.reach(wire, flop.scope));
     const { type } = flop.cell;
     if (type.origin === 'expression') {
       editor.changeOf(flop).override = [enable.text, bit.text];
@@ -263,7 +275,7 @@ export class Insertion {
   private steer(flop: StorageCell, data: Wire): void {
     const { editor } = this;
     const { scope, cell } = flop;
-    const enable = this.cures.scanEnable;
+    const enable = this.fixer.scanEnable;
     const steering = steeringOf(cell.type);
     if (!steering)
       throw editor.refusal(

@@ -16,7 +16,9 @@ export type PinLevels = ReadonlyMap<number, number>;
 
 const mostPins = 7;
 
-/** Every way to give logic a value through its pins, whatever is stored. Those that take the fewest pins come first. */
+/**
+ * All pin levels that force the logic to `value` whatever the cell stores, the fewest pins first.
+ */
 export function levelsFor(logic: Logic, value: number): PinLevels[] {
   const pins = pinsOf(logic);
   const found: PinLevels[] = [];
@@ -75,7 +77,9 @@ export function steeringOf(type: CellType): Steering | undefined {
   return best;
 }
 
-/** The scan cell that is this flop while its enable is off, with the same names on the pins. */
+/**
+ * The scan equivalent of a flop: the scan cell with its pin names and, with scan off, its function.
+ */
 export function scanTwinOf(type: CellType, cells: readonly CellType[]): CellType | undefined {
   const drive = (name: string): string | undefined => /\d+$/.exec(name)?.[0];
   const twins = cells.filter((other) => isScanTwin(type, other));

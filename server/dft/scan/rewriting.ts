@@ -1,3 +1,5 @@
+// Turns a scan plan, DRC fixes and a test access port into edits of the netlist's text.
+
 import { InputError } from '../../base/errors';
 import { counted, listed } from '../../base/wording';
 import type { StorageCell } from '../../circuit/expansion';
@@ -13,8 +15,8 @@ import { addTestPort, type TestPort } from './test-port';
 
 export interface RewriteRequest {
   readonly plan?: ScanPlan;
-  /** Test-mode fixes, beyond those that the chains need. */
-  readonly cures?: readonly ((testMode: TestMode) => void)[];
+  /** DRC fixes to apply, beyond those that the chains need. */
+  readonly cures?: readonly ((fixer: TestMode) => void)[];
   /** Wraps the design in an IEEE 1149.1 test access port with this IDCODE. */
   readonly idCode?: number;
 }
@@ -38,8 +40,8 @@ export function rewrite(view: ScanView, { plan, cures = [], idCode }: RewriteReq
   const editor: Editor =
     circuit.design.format === 'bench' ? new BenchEditor(circuit) : new VerilogEditor(circuit);
   const clocking = new Clocking(circuit, tracing);
-  const testMode = new TestMode(editor, clocking);
-  const insertion = new Insertion(editor, clocking, testMode, plan?.style ?? 'mux');
+  const fixer = new TestMode(editor, clocking);
+  const insertion = new Insertion(editor, clocking, fixer, plan?.style ?? 'mux');
   if (plan && !plan.existing && plan.chains.length > 0) {
     if (tracing?.chains.length)
       throw new InputError(
@@ -51,7 +53,7 @@ export function rewrite(view: ScanView, { plan, cures = [], idCode }: RewriteReq
       plan.reusesLogic ?? false,
     );
   }
-  for (const cure of cures) cure(testMode);
+  for (const fix of cures) fix(fixer);
   const testPort =
     idCode !== undefined && editor instanceof VerilogEditor
       ? addTestPort(editor, idCode)

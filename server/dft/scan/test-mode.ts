@@ -8,7 +8,10 @@ import { levelsFor } from './pin-control';
 import { newScanEnable } from '../../circuit/scan/shift-mode';
 import { isTestModeName } from '../../circuit/scan/view';
 
-/** The standard cures for what breaks a scan rule. Each leaves the design as it was while its port is 0. */
+/**
+ * The standard fixes for scan DRC violations. Each keeps the design's function while its control
+ * port, `test_mode` or the scan enable, is 0.
+ */
 export class TestMode {
   private readonly forcedPins = new Set<number>();
 
@@ -56,7 +59,7 @@ export class TestMode {
   }
 
   /** Makes a falling-edge flop take the rising edge in test mode. */
-  cureEdge(flop: StorageCell): void {
+  fixEdge(flop: StorageCell): void {
     const terminal = this.clockPin(flop);
     const own = this.editor.pin(terminal);
     this.editor.setPin(
@@ -69,8 +72,8 @@ export class TestMode {
     this.force(latch, latch.cell.type.storage?.clock ?? zero, 1, this.testMode);
   }
 
-  /** During a shift, the first driver has the bus to itself. */
-  cureContention({ drivers }: Bus): void {
+  /** Enables only the first driver of the bus during a shift. */
+  fixContention({ drivers }: Bus): void {
     drivers.forEach((terminal, index) => {
       const placed = this.editor.circuit.wiring.hierarchy.cellAt(terminal);
       const enable = placed.cell.type.outputs.find(({ pin }) => pin === placed.pin)
@@ -125,7 +128,7 @@ export class TestMode {
     const literalAt = (pin: number): number =>
       this.clocking.mode.literals[network.fanin[terminalLine[first + pin] - network.nodeCount]];
     const ways = levelsFor(logic, value);
-    // A pin that is tied off, such as a clock gate's test enable, is there for this.
+    // Prefer a pin that is tied off, such as a clock gate's test enable, which exists for this use.
     const levels =
       ways.find(
         (way) => way.size === ways[0].size && [...way.keys()].every((pin) => literalAt(pin) < 2),

@@ -1,3 +1,5 @@
+// Boundary scan (JTAG): wraps a design in an IEEE 1149.1 test access port.
+
 import type { VerilogEditor } from '../edit/verilog-editor';
 import type { Direction } from '../../netlist/design';
 import { verilogName } from '../../netlist/verilog/lexer';
@@ -29,7 +31,10 @@ export interface TestPort {
   readonly cells: readonly BoundaryCell[];
 }
 
-/** The sixteen states in the standard's order, each with the next for TMS at 0 and at 1. */
+/**
+ * The sixteen TAP controller states in the standard's order, each with its successors for TMS 0 and
+ * 1.
+ */
 const states = Object.entries({
   reset: ['idle', 'reset'],
   idle: ['idle', 'select_dr'],
