@@ -35,14 +35,19 @@ export interface CellType {
   readonly outputs: readonly CellOutput[];
   readonly storage?: Storage;
   readonly isScanCell?: boolean;
-  /** On a cell that shifts by two scan clocks of its own. `storage` holds while these are idle. */
+  /**
+   * The scan pins of a two-port or LSSD cell. `storage` describes it while its scan clocks are off.
+   */
   readonly shiftPins?: {
     readonly data: number;
     readonly master: number;
     readonly slave: number;
     readonly enable?: number;
   };
-  /** On a switch, which passes on that its data floats: for each control, the level that turns it on. */
+  /**
+   * For a MOS switch: the level of each control that turns it on. A switch passes a floating input
+   * on.
+   */
   readonly switches?: readonly number[];
   /** A pull-up or pull-down, which every other driver overrides. */
   readonly isWeak?: boolean;

@@ -1,3 +1,6 @@
+// The netlist as every reader delivers it: modules, nets and cells, each with its place in the
+// source.
+
 import type { CellType } from './cell-type';
 import type { Problem } from './problem';
 import type { Sources, Span } from './source';
@@ -66,7 +69,7 @@ export class Module {
   /** Fill, tap, decap and diode cells, which are counted and otherwise left out. */
   physicalCells = 0;
   readonly problems: Problem[] = [];
-  /** Named in a statement that could not be read, which may have driven or read them. */
+  /** The signals named in an unreadable statement, which may have driven or read them. */
   readonly doubtful = new Set<Signal>();
 
   constructor(
@@ -147,9 +150,9 @@ export interface Design {
   readonly problems: readonly Problem[];
   /** What the reader took for granted, as sentences for the report. */
   readonly assumptions: readonly string[];
-  /** Instances of what neither the design nor a library defines. */
+  /** The instantiated types that neither the design nor a library defines. */
   readonly undefinedCells: readonly { readonly name: string; readonly looksLikeGate: boolean }[];
-  /** In the order that they are searched. */
+  /** The cell libraries, in the order that they are searched. */
   readonly libraries?: readonly Library[];
   /** Set in a multi-valued netlist: its number of values, and where that is written. Its cells are `LevelGate`s. */
   readonly radix?: { readonly value: number; readonly span: Span };

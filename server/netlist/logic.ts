@@ -26,7 +26,7 @@ export const constant = (value: Value): Logic => [zero, one, unknown][value];
 export const pin = (index: number): Logic => ({ kind: 'pin', pin: index });
 export const isGate = (logic: Logic): logic is LogicGate => 'operands' in logic;
 
-/** Constants that cannot matter are dropped; no pin ever is, since each keeps its faults. */
+/** Makes a gate. Neutral constants are dropped, but pins never are, since each has its faults. */
 export function combine(kind: Operator, operands: readonly Logic[]): Logic {
   const neutral = kind === 'and' ? one : zero;
   const kept = operands.filter((operand) => operand !== neutral);
@@ -60,7 +60,7 @@ export function folder<Result>(
   atGate: (gate: LogicGate, operands: Result[]) => Result,
 ): (logic: Logic) => Result {
   const results = new Map<Logic, Result>();
-  // An explicit stack, as a long if-else chain or a cell model can nest deeply.
+  // The stack is explicit, because a long if-else chain or a cell model can nest deeply.
   return (root) => {
     const stack = [root];
     while (stack.length > 0) {

@@ -20,7 +20,10 @@ export interface Problem<Rule extends string = ReadingRule> {
   readonly span: Span;
   readonly message: string;
   readonly related?: readonly Related[];
-  /** No result depends on this case, so a rule that is otherwise an error only warns. */
+  /**
+   * Whether no result depends on this problem, so that a rule that is otherwise an error only
+   * warns.
+   */
   readonly harmless?: boolean;
 }
 

@@ -7,7 +7,9 @@ import { logicOfTable } from './truth-table';
  * of the values that it matches, such as '0', '01' or ''.
  */
 export interface TableRow {
-  /** At an edge, the level before it. */
+  /**
+   * The level of each input. For the input that has the edge, this is its level before the edge.
+   */
   readonly inputs: readonly string[];
   /** The input that changes, and its level after. */
   readonly edge?: { readonly input: number; readonly to: string };

@@ -59,7 +59,10 @@ export function muxAssumption(order: MuxOrder): string {
   return `MUX(s, a, b) is taken to give a when s is ${order === 'one-first' ? '1, as in ABC' : '0'}. --mux-order (stuckat.muxOrder) changes that.`;
 }
 
-/** The type of a gate. It may have fewer pins than there are inputs: those after them are no readers. */
+/**
+ * The cell type of a gate. It may have fewer pins than `inputs`, as DFFRSE does; the rest are
+ * unread.
+ */
 export function benchGate(
   word: Word,
   table: Word | undefined,

@@ -1,10 +1,12 @@
+// The gates of multi-valued `.bench` netlists.
+
 import type { Word } from './scanner';
 import { type CellType, outputThenInputs } from '../cell-type';
 import { pin, unknown } from '../logic';
 import { ReadingError } from '../problem';
 import { counted, quoted } from '../../base/wording';
 
-/** A value is written as one digit. */
+/** The radix stops at ten, because a value is written as one digit. */
 export const highestRadix = 10;
 export const levelGateNames = [
   'AND',
@@ -47,7 +49,7 @@ export function wholeNumber(word: Word, what: string, lowest: number, highest: n
   );
 }
 
-/** The arguments after the type's pins are numbers, and no nets. */
+/** The type of a multi-valued gate. Arguments beyond the type's pins are numbers, not nets. */
 export function levelGate(word: Word, given: readonly Word[], radix: number): LevelGate {
   const name = word.text.toUpperCase();
   const check = (fits: boolean, wanted: string): void => {

@@ -63,7 +63,8 @@ export class BenchScanner {
   word(): Word | undefined {
     this.peek();
     const start = this.offset;
-    // Plain names, which nearly all are, need no pattern.
+    // Nearly all names are plain ASCII, and this loop reads them faster than the regular
+    // expression.
     const { text, base } = this.file;
     let code = text.charCodeAt(start);
     while (code > 61 ? code < 127 : code >= 45 && code < 61) code = text.charCodeAt(++this.offset);

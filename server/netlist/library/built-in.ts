@@ -5,7 +5,9 @@ import { sky130Cell } from './sky130';
 import { yosysCell } from './yosys';
 import { twoPhaseCell } from './two-phase';
 
-/** By the start of their names: the gates, latches and scan cells that new logic is made of. */
+/**
+ * The gates, latches and scan cells that inserted logic may use, by the prefix of their library.
+ */
 const usable = {
   sky130_fd_sc_hd__: `buf_1 inv_1 and2_1 or2_1 xor2_1 mux2_1 dlxtp_1 dlxtn_1 sdfxtp_1 sdfxtp_2 sdfxtp_4 sdfrtp_1 sdfrtp_2
     sdfrtp_4 sdfstp_1 sdfstp_2 sdfstp_4 sdfrtn_1 sdfxbp_1 sdfxbp_2 sdfrbp_1 sdfrbp_2 sdfsbp_1 sdfsbp_2 sdfbbp_1 sdfbbn_1

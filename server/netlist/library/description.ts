@@ -50,7 +50,8 @@ export function cellOf(description: CellDescription): LibraryCell {
   }));
   try {
     if (description.obstacle) throw new Unmodelled(description.obstacle);
-    // A bus holder is no physical cell, though it too drives nothing that a test could rely on.
+    // Only a cell with nothing but inputs is physical. A bus holder has an inout pin, so it is
+    // kept.
     if (signals.every(({ direction }) => direction === 'input')) return { kind: 'physical' };
     const read = functionReader(description, pins);
     const outputs = signals.flatMap((signal, index): CellOutput[] => {

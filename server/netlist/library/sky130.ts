@@ -37,7 +37,10 @@ const cells: Record<string, Shorthand> = {
   },
 };
 
-/** Scan, enable, flop or latch; then reset, set, both or neither; one output or both; and the clock's polarity. */
+/**
+ * Decodes the name of a flop or latch. Its letters give, in order: scan, enable, flop or latch,
+ * reset and set, one output or both, and the clock's polarity.
+ */
 function storingCell(name: string): Shorthand | undefined {
   const [, scan, enable, family, resets, outputs, polarity] =
     /^(s?)(e?)(df|dl)([rsbx])([tb])([pn])$/.exec(name) ?? [];

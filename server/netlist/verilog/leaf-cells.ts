@@ -117,7 +117,7 @@ export class LeafCells {
       );
       return cellDefinition(flop, true);
     }
-    // With one signal at most, a cell can pass nothing on.
+    // A cell with at most one signal pin can pass nothing on, so it is physical.
     const signalPins = connections.filter(
       (pin) => pin.value && supplyLevel(pin.name?.text ?? '') === undefined,
     ).length;

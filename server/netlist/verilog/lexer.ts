@@ -23,7 +23,7 @@ const keywords: ReadonlySet<string> = new Set(
   uwire vectored wait wand weak0 weak1 while wire wor xnor xor`.split(/\s+/),
 );
 
-/** Names to us, but reserved for configurations, in SystemVerilog or by simulators. */
+/** Words that we read as names but escape when writing, because other tools reserve them. */
 const reservedElsewhere: ReadonlySet<string> = new Set(
   `cell config design endconfig incdir include instance liblist library noshowcancelled use unsigned
   pulsestyle_ondetect pulsestyle_onevent showcancelled small medium large bool wone wreal accept_on

@@ -46,7 +46,7 @@ export class ModuleBody {
     }
     this.joinAliases();
     this.shareCharges();
-    for (const { text } of syntax.brokenNames) this.doubt(text);
+    for (const { text } of syntax.brokenNames) this.markAsInBrokenStatement(text);
     scope.operands.length = 0;
   }
 
@@ -63,9 +63,9 @@ export class ModuleBody {
       if (error instanceof NotNetlist) this.rtl ??= error;
       else if (error instanceof ReadingError) scope.module.problems.push(error.problem);
       else throw error;
-      if (item.kind === 'assignment') [item.target, item.value].forEach(this.doubtNamesIn);
+      if (item.kind === 'assignment') [item.target, item.value].forEach(this.addBrokenNames);
       if (item.kind === 'instance')
-        item.connections.forEach(({ value }) => this.doubtNamesIn(value));
+        item.connections.forEach(({ value }) => this.addBrokenNames(value));
     }
   }
 
@@ -75,16 +75,16 @@ export class ModuleBody {
     if (signal) this.scope.mention(name, signal, 'reads');
   }
 
-  private doubt(name: string): void {
+  private markAsInBrokenStatement(name: string): void {
     const signal = this.scope.module.signals.get(name);
     if (signal) this.scope.module.doubtful.add(signal);
   }
 
-  private readonly doubtNamesIn = (expression: Expression | undefined): void => {
+  private readonly addBrokenNames = (expression: Expression | undefined): void => {
     if (expression?.kind === 'reference') this.syntax.brokenNames.push(expression.name);
-    else if (expression?.kind === 'concatenation') expression.parts.forEach(this.doubtNamesIn);
-    else if (expression?.kind === 'binary') expression.operands.forEach(this.doubtNamesIn);
-    else if (expression?.kind === 'unary') this.doubtNamesIn(expression.operand);
+    else if (expression?.kind === 'concatenation') expression.parts.forEach(this.addBrokenNames);
+    else if (expression?.kind === 'binary') expression.operands.forEach(this.addBrokenNames);
+    else if (expression?.kind === 'unary') this.addBrokenNames(expression.operand);
   };
 
   private report(name: Name, message: string): void {
@@ -187,7 +187,9 @@ export class ModuleBody {
         cells[index] = { ...cells[index], type: withoutCharge(cells[index].type) };
   }
 
-  /** Layout tools write one wire with two input ports as a copy between them. Only one can drive it. */
+  /**
+   * Layout tools write one wire with two input ports as an assignment. Only one port can drive it.
+   */
   private findFeedThroughs(): void {
     const { module, aliases } = this.scope;
     const inputs = new Map(

@@ -91,7 +91,7 @@ const masterState = pin(-1);
 class Folding {
   private isSound = true;
   private readsOfMaster = 0;
-  /** A net that is being worked out is null: meeting it again is a loop. */
+  /** By net: its logic. It is null while being computed, so meeting a null means a loop. */
   private readonly drives = new Map<number, Omit<CellOutput, 'pin'> | null>();
 
   constructor(
@@ -111,7 +111,7 @@ class Folding {
       ? this.masterSlave(slave as Part, this.master)
       : slave && this.storageOf(slave);
     if (!this.isSound || outputs.length === 0 || (slave && !storage)) return undefined;
-    // What a scan cell is loaded with should be what its output then shows.
+    // If every output is inverted, invert the state, so that a scan load shows as it was loaded.
     if (
       storage &&
       outputs.every(({ logic }) => literalOf(logic).base === state && literalOf(logic).inverted)

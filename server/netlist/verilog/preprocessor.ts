@@ -50,7 +50,7 @@ export class Preprocessor {
     private readonly readInclude?: IncludeReader,
   ) {}
 
-  /** As `define NAME on its own would. */
+  /** Defines a macro with no body, as `define NAME would. */
   defineEmpty(name: string): void {
     this.macros.set(name, { body: [] });
   }
@@ -169,7 +169,7 @@ export class Preprocessor {
       }
       this.included.set(key, file);
     }
-    // Once round is allowed, since a guard with `ifndef ends the second reading.
+    // A file may include itself once, since an `ifndef guard ends the second reading.
     const { path } = file;
     const timesOpen = this.lexers.filter((lexer) => lexer.file.path === path).length;
     if (timesOpen > 1 || this.lexers.length > limits.nesting) {

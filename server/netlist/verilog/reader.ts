@@ -106,7 +106,10 @@ function rootsOf(syntaxes: ReadonlyMap<string, ModuleSyntax>): ModuleSyntax[] {
   return roots.size > 0 ? [...roots.values()] : [...syntaxes.values()].slice(0, 1);
 }
 
-/** Unused cell models and empty stubs are no rivals for the top. The editor goes on with the largest. */
+/**
+ * Picks the top module, passing over unused cell models and stubs. If several remain, that is an
+ * error, and the largest is used so that the editor keeps working.
+ */
 function chooseTop(roots: readonly Elaborated[], problems: Problem[]): Elaborated | undefined {
   const size = ({ module }: Elaborated): number => module.cells.length + module.instances.length;
   const designs = roots.filter((root) => root.definition.kind === 'module' || root.rtl);

@@ -8,7 +8,7 @@ import { grouped } from '../../base/wording';
 import { checkWidth, type Constant, integerOf } from './constants';
 import { type Expression, type Name, NotNetlist, type Range, type Reference } from './syntax';
 
-/** What all the modules of one design add to. */
+/** The state that all modules of one design share during elaboration. */
 export interface Elaboration {
   readonly mentions: Mention[];
   expandedBits: number;
@@ -43,7 +43,9 @@ export class Scope {
     return { left, right };
   }
 
-  /** Keeps a few lines of text from asking for gigabytes. */
+  /**
+   * Counts expanded bits against the limit, so that a few lines of text cannot ask for gigabytes.
+   */
   countExpansion(bits: number, span: Span): void {
     this.elaboration.expandedBits += bits;
     if (this.elaboration.expandedBits > limits.expandedBits) {

@@ -1,7 +1,7 @@
+// The syntax tree of the Verilog that netlists use. Nothing here is resolved or sized yet.
+
 import type { Direction } from '../design';
 import type { Span } from '../source';
-
-/** The part of Verilog that netlists use, as written: nothing here is resolved or sized yet. */
 
 export interface Name extends Span {
   readonly text: string;
@@ -111,7 +111,10 @@ export interface ModuleSyntax {
   readonly portNames: Name[];
   /** Whether the header declares the ports itself, so that `portNames` repeats those places. */
   readonly isAnsi: boolean;
-  /** Under `celldefine, or from a library file: a model of one cell, with faults on its pins alone. */
+  /**
+   * Whether this models one cell, with faults on its pins alone: under `celldefine, or in a
+   * library.
+   */
   readonly isCell: boolean;
   readonly items: Item[];
   /** The names in statements that could not be read, which may yet drive or read anything. */

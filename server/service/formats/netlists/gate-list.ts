@@ -7,7 +7,7 @@ import { folder, literalOf, type Logic, state, type Value } from '../../../netli
 
 /** Nets are numbers: the circuit's flat nets, and after them those inside its cells. */
 export interface GateList {
-  /** What each net would like to be called. The writers make the names legal and distinct. */
+  /** The preferred name of each net. The writers make the names legal and distinct. */
   readonly names: string[];
   readonly gates: {
     readonly type: string;
@@ -19,7 +19,7 @@ export interface GateList {
     readonly output: number;
     readonly data: number;
     readonly enable: number;
-    /** It passes on that its data floats. */
+    /** Whether this is a MOS switch, whose output floats when its data does. */
     readonly isSwitch: boolean;
   }[];
   readonly pulls: { readonly output: number; readonly primitive: string }[];

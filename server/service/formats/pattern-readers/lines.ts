@@ -18,7 +18,7 @@ export function wordsOf({ text, offset }: Word, pattern = /\S+/g): Word[] {
 
 /** What the readers of line-by-line formats share. */
 export class LineFile {
-  /** Without the blank ones. */
+  /** The file's lines, without the blank ones. */
   readonly lines: Word[];
   private readonly file: SourceFile;
 
@@ -85,7 +85,9 @@ export class LineFile {
     };
   }
 
-  /** Rows that load are tests of their own. Rows for a design with flops that do not are one sequence. */
+  /**
+   * Makes each row a test under full scan. If any flop is unscanned, all rows form one sequence.
+   */
   testsOf(
     cycles: GivenCycle[],
     applied: readonly Column[],

@@ -10,7 +10,9 @@ import { readFanPatterns, readRows, readStimulus } from './rows';
 import { Signals } from './signals';
 import { readStil } from './stil-tests';
 
-/** A file of tests in any format that we read. The content tells which, since `.pat` alone is used for three. */
+/**
+ * A pattern file in any format that we read. The content decides, since three formats use `.pat`.
+ */
 export class PatternFile {
   private readonly json: TestFile | undefined;
 

@@ -5,7 +5,10 @@ import { sourceOf } from '../../../circuit/network';
 import type { ScanView } from '../../../circuit/scan/view';
 import { X } from '../../../netlist/logic';
 
-/** Where a column's bits go: to a control or an observed node, nowhere (-1), or past a check that they are `held`. */
+/**
+ * One signal of a pattern file. `slot` is its index among the PIs and PPIs, or among the POs and
+ * PPOs, or -1 if its bits are ignored. The bits of a held port are checked against `held`.
+ */
 export interface Column {
   readonly name: string;
   readonly slot: number;
@@ -66,7 +69,9 @@ export class Signals {
     return index === undefined ? undefined : { name, slot: first + index };
   }
 
-  /** The first of the parts that has this name, and no column in `taken` yet. */
+  /**
+   * The column for a name, in the first of `parts` that has the name and has not `taken` it yet.
+   */
   column(parts: readonly Part[], name: string, place: Place, taken: Set<string>): Column {
     const fitting = parts.filter((part) => this.find(part, name));
     const part = fitting.find((candidate) => !taken.has(`${candidate} ${name}`));
@@ -97,7 +102,7 @@ export class Signals {
     return names.map((name) => this.find(part, name) as Column);
   }
 
-  /** By flop: it is among these columns of a pattern. */
+  /** By flop: 1 if one of these columns loads it. */
   scannedIn(columns: readonly Column[]): Uint8Array {
     const scanned = new Uint8Array(this.circuit.flops.length);
     for (const { slot } of columns)
@@ -116,7 +121,7 @@ export class Signals {
   }
 }
 
-/** `place` takes the position of a bit. The caller has checked their number. */
+/** Writes one bit for each column into `values`. The caller has checked the number of bits. */
 export function putBits(
   bits: ArrayLike<string>,
   columns: readonly Column[],

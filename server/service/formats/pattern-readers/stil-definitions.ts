@@ -15,8 +15,8 @@ export interface Waveform {
   readonly pulseTime?: number;
   readonly expected?: string;
   readonly strobeTime?: number;
-  /** Set for any other shape. */
-  readonly oddity?: string;
+  /** The events of a waveform whose shape is not supported, for the error message. */
+  readonly unsupportedEvents?: string;
 }
 
 export interface StilChain {
@@ -24,7 +24,7 @@ export interface StilChain {
   readonly scanIn?: string;
   readonly scanOut?: string;
   readonly length?: number;
-  /** With `!` wherever the chain inverts. */
+  /** The scan cells in order, with `!` wherever the chain inverts. */
   readonly cells: readonly string[];
   readonly clocks: readonly string[];
 }
@@ -242,7 +242,7 @@ export class StilDefinitions {
       // High impedance is no value that a stuck-at test can count on.
       expected: strobe && { L: '0', H: '1' }[strobe.event],
       strobeTime: strobe?.time,
-      oddity: isPlain ? undefined : timed.map(({ event }) => event).join(', '),
+      unsupportedEvents: isPlain ? undefined : timed.map(({ event }) => event).join(', '),
     };
   }
 }

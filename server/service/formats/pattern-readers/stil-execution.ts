@@ -5,14 +5,16 @@ import type { Statement } from './stil-syntax';
 
 /** The signals during one tester cycle. */
 export interface Vector {
-  /** Where the pattern asks for it. */
+  /** The place of the pattern statement that caused this cycle. */
   readonly offset: number;
   readonly waveformOf: (signal: number) => Waveform;
   /** Where a signal's value is written. */
   readonly offsetOf: (signal: number) => number;
 }
 
-/** What running the patterns comes to. A scan operation is a procedure or a macro with a Shift block. */
+/**
+ * Receives the cycles of a STIL run. A scan operation is a procedure or macro with a Shift block.
+ */
 export interface Tester {
   label(text: string): void;
   vector(vector: Vector): void;
@@ -22,7 +24,10 @@ export interface Tester {
 
 interface Data {
   readonly characters: string;
-  /** Of the first character, and how far apart they are. Zero where repeats or line breaks hide their places. */
+  /**
+   * The place of the first character. `stride` is the distance between characters, or 0 where
+   * repeats or line breaks hide their places.
+   */
   readonly offset: number;
   readonly stride: number;
   used: number;
@@ -144,10 +149,10 @@ export class StilExecution {
     const waveformOf = (signal: number): Waveform => {
       const character = this.characters[signal];
       const waveform = character === undefined ? idle : table[signal].get(character);
-      if (waveform && !waveform.oddity) return waveform;
+      if (waveform && !waveform.unsupportedEvents) return waveform;
       const [place, name] = [{ offset: this.offsets[signal] }, quoted(file.signals[signal].name)];
       throw waveform
-        ? file.syntax.unsupported(place, `the waveform (${waveform.oddity}) of ${name}`)
+        ? file.syntax.unsupported(place, `the waveform (${waveform.unsupportedEvents}) of ${name}`)
         : file.syntax.error(place, `${name} has no waveform ${quoted(character ?? '')}.`);
     };
     this.tester.vector({
@@ -200,7 +205,10 @@ export class StilExecution {
       ];
   }
 
-  /** As many cycles as the longest data needs. Shorter data for a scan-in is padded before, and for a scan-out after. */
+  /**
+   * Shifts for as many cycles as the longest data needs. Shorter scan-in data is padded at its
+   * start, and shorter scan-out data at its end.
+   */
   private shift(
     { block = [] }: Statement,
     after: readonly Statement[],

@@ -363,7 +363,7 @@ class Replay implements Tester {
     const { unclocked } = this;
     this.unclocked = undefined;
     if (!unclocked) return;
-    // Where every clock has a bit in the pattern, or there is none, the model knows a cycle without a pulse.
+    // A cycle without a pulse can be modelled only if every clock has a bit in the pattern.
     const isModelled = this.clocks.every(
       (clock) => (this.inputs.find(([signal]) => signal === clock)?.[1].slot ?? -1) >= 0,
     );

@@ -1,10 +1,12 @@
+// The stimulus file, for a hardware pattern generator like that of Civelek's thesis. The thesis
+// gives the generator's size but no file layout, so the layout is our own.
+
 import { InputError } from '../../../base/errors';
 import { grouped } from '../../../base/wording';
 import type { TestAccess } from '../../../circuit/scan/access';
 import type { TestSet } from '../common/test-set';
 import { cyclesOf, levelsIn, tooLarge } from './program';
 
-// For a pattern generator like that of Civelek's thesis, which gives its size but not its file's layout.
 export const channelCount = 32;
 const mostWords = 65_536;
 export const stimulusMark = '# Stuckat stimulus';

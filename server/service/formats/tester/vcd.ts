@@ -1,3 +1,5 @@
+// Writes a test set as a value change dump (VCD).
+
 import { grouped } from '../../../base/wording';
 import type { TestAccess } from '../../../circuit/scan/access';
 import type { TestSet } from '../common/test-set';
