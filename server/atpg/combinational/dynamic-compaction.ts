@@ -68,6 +68,8 @@ export function generatePatterns(
   const cubes: Pattern[] = [];
   const settled: GeneratedPatterns['settled'] = [];
 
+  // The circuit solver does this under every engine. On b14 and b15, PODEM takes about three times
+  // as long and gives more patterns.
   const addSecondaryFaults = (
     extend: (fault: LineFault) => Outcome,
     work: number,
