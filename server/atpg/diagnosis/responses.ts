@@ -1,30 +1,23 @@
-import {
-  controllingValue,
-  firstAffected,
-  inversionOf,
-  isGateOp,
-  isParity,
-  type Network,
-  Op,
-  partsOf,
-  type Pattern,
-  sourceOf,
-} from '../../circuit/network';
-import { NodeQueue } from '../../circuit/node-queue';
 import { placeOf, stuckValueOf } from '../../circuit/faults/fault';
+import { type Network, partsOf, type Pattern, sourceOf } from '../../circuit/network';
+import { FaultPropagator } from '../../engines/simulate/fault-propagator';
+import { laneCount, lowestLane, WordSimulator } from '../../engines/simulate/word-simulator';
 import { X } from '../../netlist/logic';
 
-/** A wrong bit: its test times the number of observed nodes, plus its observed node's position. */
+/** A failing bit, numbered as `pattern * observed.length + slot`, where the slot is an index into `observed`. */
 export type WrongBit = number;
 
-/**
- * Says where each test shows a fault, which the fast simulator does not. It takes 32 tests at a time;
- * node n is known to be v in the lanes of `values[2 * n + v]`.
- */
+/** The good values of up to 32 patterns, and by slot the lanes that the tester compares. */
+interface Block {
+  readonly good: WordSimulator;
+  readonly compared: Int32Array;
+}
+
+/** Finds the POs and PPOs at which each pattern shows a fault. */
 export class ResponseSimulator {
-  private readonly words: { values: Int32Array; compared: Int32Array }[] = [];
+  private readonly blocks: Block[] = [];
   private readonly slotOf: Int32Array;
-  private readonly queue: NodeQueue;
+  private readonly propagator: FaultPropagator;
 
   /** Where `expected` is X, nothing is compared. */
   constructor(
@@ -32,91 +25,45 @@ export class ResponseSimulator {
     patterns: readonly Pattern[],
     expected: readonly Uint8Array[],
   ) {
-    const { nodeCount, controls, observed, op } = network;
-    this.queue = new NodeQueue(nodeCount);
-    this.slotOf = new Int32Array(nodeCount).fill(-1);
+    const { nodeCount, controls, observed } = network;
+    this.propagator = new FaultPropagator(network);
+    this.slotOf = new Int32Array(nodeCount);
     observed.forEach((node, slot) => (this.slotOf[node] = slot));
-    for (let first = 0; first < patterns.length; first += 32) {
-      const [values, compared] = [new Int32Array(2 * nodeCount), new Int32Array(observed.length)];
-      patterns.slice(first, first + 32).forEach((pattern, lane) => {
-        pattern.forEach(
-          (value, control) => value !== X && (values[2 * controls[control] + value] |= 1 << lane),
-        );
+    for (let first = 0; first < patterns.length; first += laneCount) {
+      const good = new WordSimulator(network);
+      const compared = new Int32Array(observed.length);
+      patterns.slice(first, first + laneCount).forEach((pattern, lane) => {
+        pattern.forEach((value, control) => good.force(controls[control], 1 << lane, value));
         expected[first + lane].forEach(
           (value, slot) => value !== X && (compared[slot] |= 1 << lane),
         );
       });
-      for (let node = 0; node < nodeCount; node++) {
-        if (isGateOp(op[node])) this.evaluate(node, values, -1, 0, 0);
-        else if (op[node] === Op.Zero || op[node] === Op.One)
-          values[2 * node + (op[node] & 1)] = -1;
-      }
-      this.words.push({ values, compared });
+      good.run();
+      this.blocks.push({ good, compared });
     }
   }
 
-  /** In ascending order. The targets are the ways of one class, which never act in the same test. */
+  /** The failing bits in ascending order. The targets belong to one class, and no pattern activates two of them. */
   wrongBitsOf(targets: Iterable<number>): WrongBit[] {
     const bits = new Set<WrongBit>();
-    for (const target of targets) this.words.forEach((_, word) => this.follow(target, word, bits));
+    for (const target of targets)
+      this.blocks.forEach((_, block) => this.addWrongBits(target, block, bits));
     return [...bits].sort((a, b) => a - b);
   }
 
-  private follow(target: number, word: number, bits: Set<WrongBit>): void {
-    const { network, queue, slotOf } = this;
-    const { values, compared } = this.words[word];
+  private addWrongBits(target: number, block: number, bits: Set<WrongBit>): void {
+    const { network, slotOf } = this;
+    const { good, compared } = this.blocks[block];
     const [fault, condition] = partsOf(network, target);
-    const [line, stuck] = [placeOf(fault), stuckValueOf(fault)];
-    const lanes =
-      values[2 * sourceOf(network, line) + (stuck ^ 1)] & (condition < 0 ? -1 : values[condition]);
-    if (lanes === 0) return;
-    const undo: number[] = [];
-    for (queue.add(firstAffected(network, line)); !queue.isEmpty;) {
-      const node = queue.take();
-      const [zeros, ones] = [values[2 * node], values[2 * node + 1]];
-      if (node === line) [values[2 * node], values[2 * node + 1]] = [zeros ^ lanes, ones ^ lanes];
-      else this.evaluate(node, values, line - network.nodeCount, lanes, stuck);
-      if (values[2 * node] === zeros && values[2 * node + 1] === ones) continue;
-      undo.push(node, zeros, ones);
+    const activated =
+      good.lanesAt(sourceOf(network, placeOf(fault)), stuckValueOf(fault) ^ 1) &
+      (condition < 0 ? -1 : good.lanesAt(condition >> 1, condition & 1));
+    if (activated === 0) return;
+    const visit = (node: number, wrong: number): void => {
       const slot = slotOf[node];
-      for (
-        let wrong =
-          slot < 0
-            ? 0
-            : compared[slot] & ((zeros & values[2 * node + 1]) | (ones & values[2 * node]));
-        wrong !== 0;
-        wrong &= wrong - 1
-      )
-        bits.add((32 * word + 31 - Math.clz32(wrong & -wrong)) * compared.length + slot);
-      for (let at = network.fanoutStart[node]; at < network.fanoutStart[node + 1]; at++)
-        queue.add(network.fanout[at]);
-    }
-    for (let at = 0; at < undo.length; at += 3)
-      [values[2 * undo[at]], values[2 * undo[at] + 1]] = [undo[at + 1], undo[at + 2]];
-  }
-
-  private evaluate(
-    node: number,
-    values: Int32Array,
-    faultyEdge: number,
-    lanes: number,
-    stuck: number,
-  ): void {
-    const { op, fanin, faninStart } = this.network;
-    const deciding = isParity(op[node]) ? 1 : controllingValue(op[node]);
-    // The lanes in which the result so far is the deciding value, and those in which it is the other.
-    let [decided, passed] = [0, -1];
-    for (let edge = faninStart[node]; edge < faninStart[node + 1]; edge++) {
-      let is = values[2 * fanin[edge] + deciding];
-      let isNot = values[2 * fanin[edge] + (deciding ^ 1)];
-      if (edge === faultyEdge)
-        [is, isNot] =
-          stuck === deciding ? [is | lanes, isNot & ~lanes] : [is & ~lanes, isNot | lanes];
-      const odd = (decided & isNot) | (passed & is);
-      passed = isParity(op[node]) ? (decided & is) | (passed & isNot) : passed & isNot;
-      decided = isParity(op[node]) ? odd : decided | is;
-    }
-    values[2 * node + (deciding ^ inversionOf(op[node]))] = decided;
-    values[2 * node + (deciding ^ inversionOf(op[node]) ^ 1)] = passed;
+      for (let rest = wrong & compared[slot]; rest !== 0; rest &= rest - 1)
+        bits.add((laneCount * block + lowestLane(rest)) * compared.length + slot);
+    };
+    this.propagator.propagate(good, fault, visit, activated);
   }
 }

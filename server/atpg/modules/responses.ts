@@ -8,9 +8,9 @@ import {
   type Pattern,
 } from '../../circuit/network';
 import { type LineFault, placeOf, stuckValueOf } from '../../circuit/faults/fault';
+import { laneCount, WordSimulator } from '../../engines/simulate/word-simulator';
 import { X } from '../../netlist/logic';
 import { blockSize, FaultSimulator } from '../../engines/simulate/fault-simulator';
-import { laneCount, Lanes } from './lanes';
 import { changeOf, isFlip, type WrongResponse } from './package';
 
 /** Together these keep a package's file to some tens of megabytes. */
@@ -70,8 +70,8 @@ function responseSet(
 ): WrongResponse[] {
   const good = evaluateNetwork(network, pattern);
   const response = valuesAt(outputs, good);
-  const lanes = new Lanes(network);
-  lanes.fill(good);
+  const simulator = new WordSimulator(network);
+  simulator.fill(good);
   const startOf = (fault: number): number => firstAffected(network, placeOf(targets[fault]));
   // The deepest faults go first, so that all before a group's first node still has its good value.
   faults.sort((a, b) => startOf(b) - startOf(a));
@@ -81,15 +81,15 @@ function responseSet(
     const starts = group.map(startOf);
     let lane = group.length - 1;
     for (let node = starts[lane]; node < network.nodeCount; node++) {
-      if (isGateOp(network.op[node])) lanes.evaluate(node);
-      else lanes.setAll(node, good[node]);
+      if (isGateOp(network.op[node])) simulator.evaluate(node);
+      else simulator.setAll(node, good[node]);
       for (; lane >= 0 && starts[lane] === node; lane--)
-        lanes.set(node, lane, faultyValue(network, good, targets[group[lane]]));
+        simulator.force(node, 1 << lane, faultyValue(network, good, targets[group[lane]]));
     }
     group.forEach((fault, at) => {
       const changes: number[] = [];
       for (let bit = 0; bit < outputs.length; bit++) {
-        const value = outputs[bit] < 0 ? X : lanes.get(outputs[bit], at);
+        const value = outputs[bit] < 0 ? X : simulator.valueAt(outputs[bit], at);
         if (value !== response[bit]) changes.push(changeOf(bit, value));
       }
       if (!changes.some((change) => isFlip(response, change))) return;

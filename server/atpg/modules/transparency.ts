@@ -1,8 +1,8 @@
 import { randomWords } from '../../base/random';
 import { evaluateNetwork, type Pattern } from '../../circuit/network';
+import { laneCount, WordSimulator } from '../../engines/simulate/word-simulator';
 import { X } from '../../netlist/logic';
 import type { SolverFactory } from '../../engines/solve/formula';
-import { laneCount, Lanes } from './lanes';
 import { ResponseMiter } from './miter';
 import { changesBetween } from './package';
 import type { Chip, Region } from './region';
@@ -82,20 +82,20 @@ export class Channel {
     let partition = new Int32Array(values.length);
     const good = evaluateNetwork(network, setting);
     if (network.constraint >= 0 && good[network.constraint] !== 1) return partition;
-    const lanes = new Lanes(network);
-    lanes.fill(good);
+    const simulator = new WordSimulator(network);
+    simulator.fill(good);
     const words = Math.ceil(values.length / laneCount);
     const ones = Array.from(network.observed, () => new Int32Array(words));
     const isKnown = ones.map(() => true);
     for (let word = 0; word < words; word++) {
       for (let lane = 0; lane < laneCount; lane++) {
         const bits = values[(word * laneCount + lane) % values.length];
-        outputs.forEach((node, bit) => node >= 0 && lanes.set(node, lane, bits[bit]));
+        outputs.forEach((node, bit) => node >= 0 && simulator.force(node, 1 << lane, bits[bit]));
       }
-      for (const node of cone) lanes.evaluate(node);
+      for (const node of cone) simulator.evaluate(node);
       network.observed.forEach((node, at) => {
-        ones[at][word] = lanes.rails[1][node];
-        isKnown[at] &&= (lanes.rails[0][node] | lanes.rails[1][node]) === -1;
+        ones[at][word] = simulator.lanesAt(node, 1);
+        isKnown[at] &&= simulator.knownLanes(node) === -1;
       });
     }
     for (const seen of ones.filter((_, at) => isKnown[at])) {

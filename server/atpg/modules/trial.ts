@@ -7,8 +7,8 @@ import {
   type Network,
   type Pattern,
 } from '../../circuit/network';
+import { laneCount, WordSimulator } from '../../engines/simulate/word-simulator';
 import { X } from '../../netlist/logic';
-import { laneCount, Lanes } from './lanes';
 import { changedBit, changedValue, type PackageVector, type WrongResponse } from './package';
 import type { Region } from './region';
 
@@ -43,7 +43,7 @@ export class Trial {
   /** With the instance as the network has it, so with a black box at X. */
   private readonly values: Uint8Array;
   private readonly isNeeded: Uint8Array;
-  private readonly lanes: Lanes;
+  private readonly simulator: WordSimulator;
 
   constructor(
     private readonly region: Region,
@@ -62,12 +62,12 @@ export class Trial {
       inputs.every((node, bit) => has(node, vector.stimulus[bit])) &&
       (!hasGates || outputs.every((node, bit) => node < 0 || has(node, vector.response[bit]))) &&
       (network.constraint < 0 || has(network.constraint, 1));
-    this.lanes = new Lanes(network);
-    this.lanes.fill(values);
+    this.simulator = new WordSimulator(network);
+    this.simulator.fill(values);
     this.simulate([]);
     for (let first = 0; this.delivers && first < errors.length; first += laneCount - 1)
       this.judge(errors.slice(first, first + laneCount - 1));
-    this.expected = Uint8Array.from(network.observed, (node) => this.lanes.get(node, 0));
+    this.expected = Uint8Array.from(network.observed, (node) => this.simulator.valueAt(node, 0));
   }
 
   /** The part of the pattern that delivers the vector and shows the visible errors. */
@@ -76,33 +76,36 @@ export class Trial {
   }
 
   private simulate(errors: readonly WrongResponse[]): void {
-    const { lanes, region } = this;
+    const { simulator, region } = this;
     const { outputs } = region;
     outputs.forEach((node, bit) => {
       if (node >= 0)
-        lanes.setAll(node, region.hasGates ? this.values[node] : this.vector.response[bit]);
+        simulator.setAll(node, region.hasGates ? this.values[node] : this.vector.response[bit]);
     });
     errors.forEach(({ changes }, index) => {
       for (const change of changes) {
         const node = outputs[changedBit(change)];
-        if (node >= 0) lanes.set(node, index + 1, changedValue(change));
+        if (node >= 0) simulator.force(node, 1 << (index + 1), changedValue(change));
       }
     });
-    for (const node of region.cone) lanes.evaluate(node);
+    for (const node of region.cone) simulator.evaluate(node);
   }
 
   private judge(errors: readonly WrongResponse[]): void {
     const { network, inputs, follows } = this.region;
-    const { rails } = this.lanes;
+    const { simulator } = this;
     const { stimulus } = this.vector;
     this.simulate(errors);
     const fedBack = [...inputs.keys()].filter((bit) => stimulus[bit] !== X && follows[inputs[bit]]);
-    const steady = fedBack.reduce((mask, bit) => mask & rails[stimulus[bit]][inputs[bit]], -1);
+    const steady = fedBack.reduce(
+      (mask, bit) => mask & simulator.lanesAt(inputs[bit], stimulus[bit]),
+      -1,
+    );
     const needs = new Map<number, number>();
     let shown = 0;
     for (const node of network.observed) {
-      const good = this.lanes.get(node, 0);
-      const fresh = good === X ? 0 : rails[good ^ 1][node] & steady & ~shown;
+      const good = simulator.valueAt(node, 0);
+      const fresh = good === X ? 0 : simulator.lanesAt(node, good ^ 1) & steady & ~shown;
       if (fresh !== 0) needs.set(node, fresh | 1);
       shown |= fresh;
     }
@@ -128,7 +131,7 @@ export class Trial {
       for (const isFree of isParity(op) ? [] : [true, false])
         for (const input of inputs) {
           if (isFree && !isNeeded[input] && !follows[input]) continue;
-          const decided = open & this.lanes.rails[controllingValue(op)][input];
+          const decided = open & this.simulator.lanesAt(input, controllingValue(op));
           need(input, decided);
           open &= ~decided;
         }

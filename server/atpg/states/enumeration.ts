@@ -74,18 +74,17 @@ export function enumerate(
     }
   };
   const simulator = new WordSimulator(network);
-  const { isOne, isZero } = simulator;
   for (let word = 0; word < wordCount; word++) {
     if (word % 1024 === 1023 && shouldStop())
       throw new InputError('The run was stopped before all the states were listed.');
     for (let control = 0; control < controls.length; control++)
-      simulator.set(control, countingBits(word, controls.length - 1 - control));
+      simulator.set(controls[control], countingBits(word, controls.length - 1 - control));
     simulator.run();
     observed.forEach((node, place) => {
-      ones[place][word] = isOne[node];
-      doubt(place, word, ~(isOne[node] | isZero[node]));
+      ones[place][word] = simulator.lanesAt(node, 1);
+      doubt(place, word, ~simulator.knownLanes(node));
     });
-    if (constraint >= 0) doubt(observed.length, word, ~isOne[constraint]);
+    if (constraint >= 0) doubt(observed.length, word, ~simulator.lanesAt(constraint, 1));
   }
 
   const hazards = doubts.slice(outputCount).filter((flags) => flags !== undefined);

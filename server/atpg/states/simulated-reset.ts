@@ -39,15 +39,22 @@ export function findSimulatedReset(
       );
       for (let input = 0; input < inputCount; input++)
         simulator.set(
-          input,
+          controls[input],
           texts.reduce((word, text, at) => word | (Number(text[input]) << at), 0),
         );
       for (let flop = 0; flop < flopCount; flop++)
-        simulator.set(inputCount + flop, -((state >> flop) & 1), -((state >> (16 + flop)) & 1));
+        simulator.set(
+          controls[inputCount + flop],
+          -((state >> flop) & 1),
+          -((state >> (16 + flop)) & 1),
+        );
       simulator.run();
     }
     return captures.reduce((next, node, flop) => {
-      const [isOne, isZero] = [simulator.isOne[node] >> lane, simulator.isZero[node] >> lane];
+      const [isOne, isZero] = [
+        simulator.lanesAt(node, 1) >> lane,
+        simulator.lanesAt(node, 0) >> lane,
+      ];
       return next | ((isOne & 1) << flop) | ((isZero & 1) << (16 + flop));
     }, 0);
   };

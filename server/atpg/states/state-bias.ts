@@ -1,10 +1,9 @@
 import { randomWords } from '../../base/random';
 import type { Network } from '../../circuit/network';
 import { X } from '../../netlist/logic';
-import { WordSimulator } from '../../engines/simulate/word-simulator';
+import { laneCount, WordSimulator } from '../../engines/simulate/word-simulator';
 
 const steps = 96;
-const lanes = 32;
 
 export interface StateBias {
   readonly stateCount: number;
@@ -29,24 +28,22 @@ export function stateBias(network: Network, seed: number): StateBias {
   const decoder = new TextDecoder();
   const seen = new Set<string>();
   const states: Uint8Array[] = [];
-  const walks = new Array<Uint8Array>(lanes).fill(new Uint8Array(flopCount).fill(X));
+  const walks = new Array<Uint8Array>(laneCount).fill(new Uint8Array(flopCount).fill(X));
   for (let step = 0; step < steps; step++) {
-    for (let input = 0; input < inputCount; input++) simulator.set(input, randomWord());
+    for (let input = 0; input < inputCount; input++) simulator.set(controls[input], randomWord());
     for (let flop = 0; flop < flopCount; flop++) {
       let [ones, zeros] = [0, 0];
-      for (let lane = 0; lane < lanes; lane++) {
+      for (let lane = 0; lane < laneCount; lane++) {
         ones |= (walks[lane][flop] & 1) << lane;
         zeros |= Number(walks[lane][flop] === 0) << lane;
       }
-      simulator.set(inputCount + flop, ones, zeros);
+      simulator.set(controls[inputCount + flop], ones, zeros);
     }
     simulator.run();
-    const { isOne, isZero } = simulator;
-    for (let lane = 0; lane < lanes; lane++) {
+    for (let lane = 0; lane < laneCount; lane++) {
       const state = new Uint8Array(flopCount);
       for (let flop = 0; flop < flopCount; flop++)
-        state[flop] =
-          (isOne[captures[flop]] >>> lane) & 1 ? 1 : (isZero[captures[flop]] >>> lane) & 1 ? 0 : X;
+        state[flop] = simulator.valueAt(captures[flop], lane);
       const isNew = seen.size < seen.add(decoder.decode(state)).size;
       if (isNew) states.push(state);
       // Half of the walks go on from the latest states, which have been tried least.
@@ -68,7 +65,6 @@ export function stateBias(network: Network, seed: number): StateBias {
     ),
     staysUnknown: Array.from(captures, (_, flop) => counts[3 * flop + X] === counted.length),
     settles: (node) =>
-      ((simulator.isOne[node] | simulator.isZero[node]) >>> 0).toString(2).split('1').length >
-      lanes * 0.75,
+      (simulator.knownLanes(node) >>> 0).toString(2).split('1').length > laneCount * 0.75,
   };
 }

@@ -5,12 +5,11 @@ import type { StorageCell } from '../../circuit/expansion';
 import { Verdict } from '../../circuit/faults/fault';
 import { Mode } from '../../circuit/scan/mode';
 import type { PortBit } from '../../circuit/wiring';
+import { FaultPropagator } from '../../engines/simulate/fault-propagator';
+import { laneCount, lowestLane, WordSimulator } from '../../engines/simulate/word-simulator';
 import type { ChainScheme } from './chain-scheme';
-import { ErrorSimulator, lanes } from './error-simulator';
 import { checkTime, Fate, type Session } from './session';
 import { contentionRefusal, unknownRefusal } from './unknowns';
-
-const lowestLane = (mask: number): number => 31 - Math.clz32(mask & -mask);
 
 /**
  * Works out a self-test around chains a pattern at a time, without clocking the shifts. The register
@@ -22,7 +21,8 @@ export class ChainSession implements Session {
   readonly notes = [];
   /** By pattern: the register once its response has left the chains. */
   readonly signatures: Uint32Array;
-  private readonly simulator: ErrorSimulator;
+  private readonly simulator: WordSimulator;
+  private readonly propagator: FaultPropagator;
   private readonly states: Uint32Array;
   /** By chain and cell: the node that it captures. */
   private readonly captures: number[][];
@@ -40,7 +40,8 @@ export class ChainSession implements Session {
   ) {
     const { view, patterns, generator, seed, cycles, chains } = scheme;
     const { network, flops, outputs } = view.circuit;
-    this.simulator = new ErrorSimulator(network);
+    this.simulator = new WordSimulator(network);
+    this.propagator = new FaultPropagator(network);
     this.states = lfsrStates(generator, seed, cycles + 1);
     this.signatures = new Uint32Array(patterns);
     this.differences = new Uint32Array(task.targets.length);
@@ -55,11 +56,11 @@ export class ChainSession implements Session {
     this.weighErrors();
     this.findLinks();
 
-    for (let first = 0; first < patterns; first += lanes) {
-      const count = Math.min(lanes, patterns - first);
+    for (let first = 0; first < patterns; first += laneCount) {
+      const count = Math.min(laneCount, patterns - first);
       this.capture(first, count);
       this.sign(first, count);
-      this.followErrors(first, -1 >>> (lanes - count));
+      this.followErrors(first, -1 >>> (laneCount - count));
       if (chains.length > 0) this.followShift(first, Math.min(count, patterns - 1 - first));
       monitor.report({ decided: first + count, total: patterns, tests: first + count });
       checkTime(monitor);
@@ -78,8 +79,8 @@ export class ChainSession implements Session {
     const { view, chains, outputs, shift, compactor } = this.scheme;
     const perPattern = powerOfX(compactor, shift + 1);
     const weigh = (node: number, exponent: number): void => {
-      const weights = new Uint32Array(lanes).fill(powerOfX(compactor, exponent));
-      for (let lane = lanes - 2; lane >= 0; lane--)
+      const weights = new Uint32Array(laneCount).fill(powerOfX(compactor, exponent));
+      for (let lane = laneCount - 2; lane >= 0; lane--)
         weights[lane] = product(compactor, weights[lane + 1], perPattern);
       this.weights.set(node, weights);
     };
@@ -140,23 +141,23 @@ export class ChainSession implements Session {
         ),
       );
     simulator.run();
-    const { values } = simulator;
-    const used = -1 >>> (lanes - count);
+    const used = -1 >>> (laneCount - count);
     for (const node of this.weights.keys()) {
-      const unknown = used & ~(values[2 * node] | values[2 * node + 1]);
+      const unknown = used & ~simulator.knownLanes(node);
       if (unknown) throw unknownRefusal(circuit, simulator.laneValues(lowestLane(unknown)), node);
     }
     const { constraint } = circuit.network;
-    if (constraint >= 0 && used & ~values[2 * constraint + 1]) throw contentionRefusal(circuit);
+    if (constraint >= 0 && used & ~simulator.lanesAt(constraint, 1))
+      throw contentionRefusal(circuit);
   }
 
   private sign(first: number, count: number): void {
     const { view, chains, outputs, shift, compactor } = this.scheme;
-    const { values } = this.simulator;
+    const { simulator } = this;
     const { observed } = view.circuit.network;
     let register = this.signatures[first - 1] ?? 0;
     for (let lane = 0; lane < count; lane++) {
-      const bitAt = (node: number): number => (values[2 * node + 1] >>> lane) & 1;
+      const bitAt = (node: number): number => (simulator.lanesAt(node, 1) >>> lane) & 1;
       let inputs = 0;
       for (const { output, stage } of outputs) inputs ^= bitAt(observed[output]) << stage;
       register = misrStep(compactor, register, inputs);
@@ -180,7 +181,7 @@ export class ChainSession implements Session {
   private followErrors(first: number, used: number): void {
     const { fates, firstPattern, differences } = this;
     const { compactor, shift } = this.scheme;
-    const perBlock = powerOfX(compactor, lanes * (shift + 1));
+    const perBlock = powerOfX(compactor, laneCount * (shift + 1));
     let [sum, showing, unknowns] = [0, 0, 0];
     const visit = (node: number, wrong: number, unknown: number): void => {
       const weights = this.weights.get(node);
@@ -192,7 +193,7 @@ export class ChainSession implements Session {
     this.task.targets.forEach((fault, faultClass) => {
       if (fates[faultClass] !== Fate.Missed) return;
       sum = showing = unknowns = 0;
-      this.simulator.spread(fault, visit);
+      this.propagator.propagate(this.simulator, fault, visit);
       differences[faultClass] = product(compactor, differences[faultClass], perBlock) ^ sum;
       if (showing && firstPattern[faultClass] < 0)
         firstPattern[faultClass] = first + lowestLane(showing);
@@ -204,13 +205,13 @@ export class ChainSession implements Session {
   private followShift(first: number, count: number): void {
     const { simulator, fates, firstPattern, links } = this;
     if (count === 0) return;
-    const words = this.captures.map((nodes) => nodes.map((node) => simulator.values[2 * node + 1]));
+    const words = this.captures.map((nodes) => nodes.map((node) => simulator.lanesAt(node, 1)));
     this.scheme.chains.forEach(({ cells }, chain) =>
       cells.forEach(({ state }, cell) => simulator.set(state, words[chain][cell])),
     );
     this.setInputs(first + 1, count, 0);
     simulator.run();
-    const used = -1 >>> (lanes - count);
+    const used = -1 >>> (laneCount - count);
     let [showing, unknowns] = [0, 0];
     const visit = (node: number, wrong: number, unknown: number): void => {
       if (!links.has(node)) return;
@@ -220,7 +221,7 @@ export class ChainSession implements Session {
     this.task.targets.forEach((fault, faultClass) => {
       if (fates[faultClass] !== Fate.Missed) return;
       showing = unknowns = 0;
-      simulator.spread(fault, visit);
+      this.propagator.propagate(simulator, fault, visit);
       if (showing && firstPattern[faultClass] < 0)
         firstPattern[faultClass] = first + lowestLane(showing);
       if (showing | unknowns) fates[faultClass] = unknowns ? Fate.Unknown : Fate.DetectedInShift;
