@@ -1,6 +1,7 @@
 import { Draft } from '../../circuit/draft';
 import { type Network, Op, partsOf } from '../../circuit/network';
 import { type LineFault, placeOf, stuckAt, stuckValueOf } from '../../circuit/faults/fault';
+import { copyNetwork, type CopyOptions } from '../../circuit/network-copy';
 
 /**
  * A network whose one fault has just the tests that tell two classes apart: without that fault it holds the
@@ -13,21 +14,9 @@ export function distinctionOf(
 ): { network: Network; target: LineFault } {
   const draft = new Draft();
   const controls = Array.from(base.controls, () => draft.add(Op.Control));
-  const copy = (alter: (line: number, value: number) => number): Int32Array => {
-    const copies = new Int32Array(base.nodeCount);
-    base.controls.forEach((node, control) => (copies[node] = controls[control]));
-    for (let node = 0; node < base.nodeCount; node++) {
-      const inputs: number[] = [];
-      for (let edge = base.faninStart[node]; edge < base.faninStart[node + 1]; edge++)
-        inputs.push(alter(base.nodeCount + edge, copies[base.fanin[edge]]));
-      copies[node] = alter(
-        node,
-        base.op[node] === Op.Control ? copies[node] : draft.add(base.op[node], inputs),
-      );
-    }
-    return copies;
-  };
-  const good = base.conditional || base.constraint >= 0 ? copy((_, value) => value) : undefined;
+  const copy = (splice?: CopyOptions['splice']): Int32Array =>
+    copyNetwork(draft, base, { controls, splice, keepsWeights: false }).node;
+  const good = base.conditional || base.constraint >= 0 ? copy() : undefined;
   const holdsSecond = draft.add(Op.Zero);
   const defects = [first, second].flatMap((targets, side) =>
     targets.map((target) => {

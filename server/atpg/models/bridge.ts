@@ -6,6 +6,7 @@ import { stuckAt, Verdict } from '../../circuit/faults/fault';
 import { listedFaults } from '../../circuit/faults/faults';
 import { heldNodes } from '../../circuit/faults/structural';
 import { faninOf, fanoutOf, type Network, Op } from '../../circuit/network';
+import type { Frame } from '../../circuit/network-copy';
 import {
   type Bridge,
   type BridgeKind,
@@ -13,7 +14,7 @@ import {
   type ModelOptions,
 } from '../../circuit/patterns/model-options';
 import type { Analysis } from '../../circuit/testability/analysis';
-import { Derivation, type Frame, having, type Reduction, type Target } from './reduction';
+import { Derivation, having, type Reduction, type Target } from './reduction';
 
 /** Past this many copied nodes, further feedback bridges are tested only at their later net. */
 const mostCopiedNodes = 400_000;

@@ -7,8 +7,9 @@ import {
   type Network,
   Op,
 } from '../../circuit/network';
+import type { Frame } from '../../circuit/network-copy';
 import { X } from '../../netlist/logic';
-import { type Frame, having } from './reduction';
+import { having } from './reduction';
 
 /** A path's length is the number of cells on it. Constant nodes are on no path. */
 export interface PathLengths {

@@ -1,3 +1,4 @@
+import { copyNetwork, type CopyOptions, type Frame } from '../../circuit/network-copy';
 import type { AtpgTask } from '../combinational/task';
 import { Draft } from '../../circuit/draft';
 import { lineCountOf, type Network, Op, type Pattern } from '../../circuit/network';
@@ -48,12 +49,6 @@ export interface Reduction extends Pick<AtpgTask, 'network' | 'heldNodes'> {
   readonly flagged?: Readonly<Record<string, readonly string[]>>;
 }
 
-/** One copy of a network: by its node and by its edge, the draft's. */
-export interface Frame {
-  readonly node: Int32Array;
-  readonly edge: Int32Array;
-}
-
 /** A fault in the draft. The condition is a node that must be 1 without the fault, or else its complement `~node` for 0. */
 export interface Target {
   readonly frame?: Frame;
@@ -68,28 +63,9 @@ export class Derivation {
 
   constructor(readonly base: Network) {}
 
-  /** `controls` gives a node for each of the base's. `replace` may give another node for any, once those before it are copied. */
-  copy(
-    controls: readonly number[],
-    replace?: (node: number, copies: Int32Array) => number | undefined,
-  ): Frame {
-    const { base, draft } = this;
-    const frame = { node: new Int32Array(base.nodeCount), edge: new Int32Array(base.fanin.length) };
-    base.controls.forEach((node, index) => (frame.node[node] = controls[index]));
-    for (let node = 0; node < base.nodeCount; node++) {
-      const other =
-        replace?.(node, frame.node) ??
-        (base.op[node] === Op.Control ? frame.node[node] : undefined);
-      for (
-        let edge = base.faninStart[node];
-        other === undefined && edge < base.faninStart[node + 1];
-        edge++
-      )
-        frame.edge[edge] = draft.fanin.push(frame.node[base.fanin[edge]]) - 1;
-      frame.node[node] = other ?? draft.finishNode(base.op[node]);
-      if (base.weight[node]) draft.weighted.push(frame.node[node]);
-    }
-    return frame;
+  /** Adds one time frame of the base network, with these nodes as its PIs and PPIs. */
+  copy(controls: readonly number[], replace?: CopyOptions['replace']): Frame {
+    return copyNetwork(this.draft, this.base, { controls, replace });
   }
 
   newControls(count: number): number[] {

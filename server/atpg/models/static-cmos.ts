@@ -1,9 +1,10 @@
 import { Op } from '../../circuit/network';
 import { stuckAt, Verdict } from '../../circuit/faults/fault';
 import { type ListedFault, listedFaults } from '../../circuit/faults/faults';
+import type { Frame } from '../../circuit/network-copy';
 import type { ScanView } from '../../circuit/scan/view';
 import type { Launch } from '../../circuit/patterns/model-options';
-import { Derivation, type Frame, having, type Reduction, type Target } from './reduction';
+import { Derivation, having, type Reduction, type Target } from './reduction';
 import { steadyValues } from './steady-values';
 import type { Signal, SwitchNet, SwitchNetwork, Transistor } from './switch-network';
 import { TwoCycles } from './two-cycles';

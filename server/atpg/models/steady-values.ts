@@ -6,7 +6,8 @@ import {
   isParity,
   Op,
 } from '../../circuit/network';
-import { type Derivation, type Frame, having } from './reduction';
+import type { Frame } from '../../circuit/network-copy';
+import { type Derivation, having } from './reduction';
 
 /** By node in the cones of some: operands that hold while it stays at 0, and at 1, without a glitch, whatever the delays. */
 export function steadyValues(

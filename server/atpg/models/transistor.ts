@@ -1,9 +1,10 @@
 import { evaluateNetwork, Op } from '../../circuit/network';
 import { stuckAt, Verdict } from '../../circuit/faults/fault';
 import { type ListedFault, listedFaults } from '../../circuit/faults/faults';
+import type { Frame } from '../../circuit/network-copy';
 import type { ScanView } from '../../circuit/scan/view';
 import type { ModelOptions } from '../../circuit/patterns/model-options';
-import { Derivation, type Frame, having, type Reduction, type Target } from './reduction';
+import { Derivation, having, type Reduction, type Target } from './reduction';
 import { type Signal, type SwitchNet, switchNetworkOf } from './switch-network';
 import { TwoCycles } from './two-cycles';
 import { heldNodes } from '../../circuit/faults/structural';

@@ -2,10 +2,11 @@ import { Op, sourceOf } from '../../circuit/network';
 import { placeOf, stuckValueOf, Verdict } from '../../circuit/faults/fault';
 import { FaultList } from '../../circuit/faults/fault-list';
 import { structuralVerdicts } from '../../circuit/faults/structural';
+import type { Frame } from '../../circuit/network-copy';
 import type { ScanView } from '../../circuit/scan/view';
 import type { ModelOptions } from '../../circuit/patterns/model-options';
 import { openingOf, pathLengthsOf } from './path-lengths';
-import { Derivation, type Frame, having, type Reduction, type Target } from './reduction';
+import { Derivation, having, type Reduction, type Target } from './reduction';
 import { TwoCycles } from './two-cycles';
 
 /** A line that is slow to rise is 0 in the first cycle, and shows as stuck at 0 in the second. */

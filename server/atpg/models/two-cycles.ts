@@ -1,6 +1,7 @@
 import { InputError } from '../../base/errors';
 import { heldNodes } from '../../circuit/faults/structural';
 import { Op, type Pattern } from '../../circuit/network';
+import type { Frame } from '../../circuit/network-copy';
 import type { Launch } from '../../circuit/patterns/model-options';
 import type { Sequence } from '../../circuit/patterns/sequence';
 import type { Level } from '../../circuit/scan/mode';
@@ -9,7 +10,7 @@ import type { ScanView } from '../../circuit/scan/view';
 import type { PortBit } from '../../circuit/wiring';
 import { blockSize, FaultSimulator } from '../../engines/simulate/fault-simulator';
 import { X } from '../../netlist/logic';
-import type { Application, Derivation, Frame } from './reduction';
+import type { Application, Derivation } from './reduction';
 
 /** Where a flop's second state comes from in a shift: a control of the first cycle, or a scan-in that the netlist lacks yet. */
 interface Shifted {
