@@ -1,3 +1,4 @@
+import { reachable } from '../base/reachable';
 import { type Design, Module, noNet } from '../netlist/design';
 import { limits } from '../netlist/limits';
 import { literalOf } from '../netlist/logic';
@@ -115,8 +116,7 @@ export function flatten(design: Design, setup: TestSetup = {}): Circuit {
     allFlops,
     new Map(free.map((port) => [expansion.nodeOfPort(port), port.name])),
   );
-  const resetNodes = new Set(allFlops.flatMap(storingNodes));
-  for (const node of resetNodes) for (const input of draft.inputsOf(node)) resetNodes.add(input);
+  const resetNodes = reachable(allFlops.flatMap(storingNodes), (node) => draft.inputsOf(node));
   const captures = modelCaptures(draft, order, storage, clocks, setup.idealClock ?? false);
 
   const roleOf = (port: PortBit): InputRole => {

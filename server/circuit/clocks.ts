@@ -1,3 +1,4 @@
+import { reachable } from '../base/reachable';
 import type { Draft } from './draft';
 import type { StorageCell } from './expansion';
 import { evaluateNode, inversionOf, isGateOp, isParity, Op } from './network';
@@ -86,13 +87,14 @@ export class ClockPhases {
     this.followsState = this.reachedFrom(
       storage.filter(({ kind }) => kind === 'flop').map(({ state }) => state),
     );
-    const needed = new Set<number>();
+    const clockPins: number[] = [];
     for (const cell of storage) {
       if (cell.kind === 'latch') this.latchShowing.set(cell.shown, cell);
-      else if (cell.clock !== undefined && this.isClocked[cell.clock]) needed.add(cell.clock);
+      else if (cell.clock !== undefined && this.isClocked[cell.clock]) clockPins.push(cell.clock);
     }
-    for (const node of needed)
-      for (const input of draft.inputsOf(node)) if (this.isClocked[input]) needed.add(input);
+    const needed = reachable(clockPins, (node) =>
+      draft.inputsOf(node).filter((input) => this.isClocked[input]),
+    );
     for (const node of order) if (needed.has(node)) this.copy(node);
     // A copy reads only nodes that were made before it.
     const { op, fanin, faninStart } = draft;

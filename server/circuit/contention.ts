@@ -1,3 +1,4 @@
+import { reachable } from '../base/reachable';
 import type { Draft } from './draft';
 import { Op } from './network';
 
@@ -15,8 +16,7 @@ export function contentionConstraint(
   const mayBeUnknown = new Set<number>();
   const followsState = new Set(captured.keys());
   const order = draft.levelOrder();
-  const cone = new Set(busChecks);
-  for (const node of cone) for (const input of draft.inputsOf(node)) cone.add(input);
+  const cone = reachable(busChecks, (node) => draft.inputsOf(node));
   for (const node of order) {
     const inputs = draft.inputsOf(node);
     if (draft.op[node] === Op.Unknown || inputs.some((input) => mayBeUnknown.has(input)))

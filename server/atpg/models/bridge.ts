@@ -2,10 +2,11 @@ import { InputError } from '../../base/errors';
 import { membersOf } from '../../base/groups';
 import { randomWords } from '../../base/random';
 import { quoted } from '../../base/wording';
+import { faninCone, fanoutCone } from '../../circuit/cones';
 import { stuckAt, Verdict } from '../../circuit/faults/fault';
 import { listedFaults } from '../../circuit/faults/faults';
 import { heldNodes } from '../../circuit/faults/structural';
-import { faninOf, fanoutOf, type Network, Op } from '../../circuit/network';
+import { faninOf, type Network, Op } from '../../circuit/network';
 import type { Frame } from '../../circuit/network-copy';
 import {
   type Bridge,
@@ -54,13 +55,12 @@ function sampleOf(
 
 /** The nodes on the ways from one node to a later one, without the first, in order. */
 function between(network: Network, from: number, to: number): number[] {
-  const reached = new Set(from < to ? [from] : []);
-  for (const node of reached)
-    for (const reader of fanoutOf(network, node)) if (reader <= to) reached.add(reader);
-  const onWay = new Set(reached.has(to) ? [to] : []);
-  for (const node of onWay)
-    for (const input of faninOf(network, node))
-      if (input !== from && reached.has(input)) onWay.add(input);
+  const reached = fanoutCone(network, from < to ? [from] : [], (reader) => reader <= to);
+  const onWay = faninCone(
+    network,
+    reached.has(to) ? [to] : [],
+    (input) => input !== from && reached.has(input),
+  );
   return [...onWay].sort((a, b) => a - b);
 }
 

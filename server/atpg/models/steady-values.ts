@@ -1,3 +1,4 @@
+import { faninCone, inLevelOrder } from '../../circuit/cones';
 import {
   controllingValue,
   faninOf,
@@ -17,10 +18,8 @@ export function steadyValues(
   replace?: (node: number, steady: ReadonlyMap<number, number[]>) => number[] | undefined,
 ): Map<number, number[]> {
   const { base } = derivation;
-  const cone = new Set(wanted);
-  for (const node of cone) for (const input of faninOf(base, node)) cone.add(input);
   const steady = new Map<number, number[]>();
-  for (const node of Int32Array.from(cone).sort()) {
+  for (const node of inLevelOrder(faninCone(base, wanted))) {
     const op = base.op[node];
     const inputs = Array.from(faninOf(base, node), (input) => steady.get(input) as number[]);
     const deciding = controllingValue(op);

@@ -1,3 +1,5 @@
+import { reachable } from '../../base/reachable';
+import { faninCone, fanoutCone, inLevelOrder } from '../../circuit/cones';
 import { Draft } from '../../circuit/draft';
 import { faninOf, fanoutOf, isGateOp, isParity, type Network, Op } from '../../circuit/network';
 import type { Pins } from './responses';
@@ -57,15 +59,13 @@ export class Chip {
     const [inputs, outputs] = [site.inputs, site.outputs].map(
       (nodes) => new Set(nodes.filter((node) => node >= 0)),
     );
-    const reached = new Set(outputs);
-    for (const node of reached) for (const reader of fanoutOf(network, node)) reached.add(reader);
-    const leadingTo = (isEnd: (node: number) => boolean): Set<number> => {
-      const found = new Set([...reached].filter(isEnd));
-      for (const node of found)
-        if (!outputs.has(node))
-          for (const input of faninOf(network, node)) if (reached.has(input)) found.add(input);
-      return found;
-    };
+    const reached = fanoutCone(network, outputs);
+    const leadingTo = (isEnd: (node: number) => boolean): Set<number> =>
+      faninCone(
+        network,
+        [...reached].filter(isEnd),
+        (input, node) => !outputs.has(node) && reached.has(input),
+      );
     const live = leadingTo((node) => network.isObserved[node] === 1);
     const following = new Set([...outputs, ...live, ...leadingTo((node) => inputs.has(node))]);
 
@@ -80,12 +80,12 @@ export class Chip {
       isParity(network.op[node]) && invertible.has(node)
         ? faninOf(network, node).filter((input) => following.has(input) || this.mayBeUnknown[input])
         : faninOf(network, node);
-    const kept = new Set([...following, ...inputs]);
-    if (network.constraint >= 0) kept.add(network.constraint);
-    for (const node of kept)
-      if (!isUnknown(node)) for (const input of inputsOf(node)) kept.add(input);
-
-    const nodes = Int32Array.from(kept).sort();
+    const roots = [
+      ...following,
+      ...inputs,
+      ...(network.constraint < 0 ? [] : [network.constraint]),
+    ];
+    const nodes = inLevelOrder(reachable(roots, (node) => (isUnknown(node) ? [] : inputsOf(node))));
     const local = new Map<number, number>();
     const localOf = (node: number): number => local.get(node) ?? -1;
     const draft = new Draft();

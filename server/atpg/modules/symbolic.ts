@@ -1,3 +1,4 @@
+import { faninCone, inLevelOrder } from '../../circuit/cones';
 import {
   controllingValue,
   evaluateNetwork,
@@ -59,12 +60,8 @@ export class PathFinder {
     this.formula = new Formula(solver);
     const { network, outputs, inputs, cone } = region;
     const isOutput = new Set(outputs);
-    const before = (nodes: Iterable<number>): Int32Array => {
-      const found = new Set(nodes);
-      for (const node of found)
-        if (!isOutput.has(node)) for (const input of faninOf(network, node)) found.add(input);
-      return Int32Array.from(found).sort();
-    };
+    const before = (nodes: Iterable<number>): Int32Array =>
+      inLevelOrder(faninCone(network, nodes, (_, node) => !isOutput.has(node)));
     const fed = inputBits.map((bit) => inputs[bit]);
     const cut = outputs.filter((node) => node >= 0);
     const constraints = network.constraint < 0 ? [] : [network.constraint];

@@ -1,4 +1,5 @@
 import type { Graph, GraphEdge } from '../../base/drawing/graph';
+import { reachable } from '../../base/reachable';
 import { bitsText } from './enumeration';
 import { grouping, indices, type Fsm, movesOf, nextOf, transfer } from './fsm';
 
@@ -82,8 +83,9 @@ export function stateDiagram(
   resetState?: number,
 ): { graph: Graph; caption: string } | undefined {
   const moves = movesOf(machine);
-  const reached = new Set(resetState === undefined ? moves.keys() : [resetState]);
-  for (const state of reached) for (const next of moves[state].keys()) reached.add(next);
+  const reached = reachable(resetState === undefined ? moves.keys() : [resetState], (state) =>
+    moves[state].keys(),
+  );
   const states = [
     ...new Set([...reached, ...(machine.stateCount > statesThatCrowd ? [] : moves.keys())]),
   ];

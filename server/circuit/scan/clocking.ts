@@ -1,4 +1,5 @@
 import type { Circuit } from '../circuit';
+import { faninCone } from '../cones';
 import type { StorageCell } from '../expansion';
 import { faninOf } from '../network';
 import type { PortBit } from '../wiring';
@@ -88,10 +89,11 @@ export class Clocking {
   /** The latches of the gates on the way to a flop's clock pin, whether they are open or not. */
   latchesBefore({ clock }: StorageCell): StorageCell[] {
     const { mode, circuit } = this;
-    const cone = new Set(clock === undefined ? [] : [clock]);
-    for (const node of cone)
-      if (!mode.stores.has(node))
-        for (const input of faninOf(circuit.network, node)) cone.add(input);
+    const cone = faninCone(
+      circuit.network,
+      clock === undefined ? [] : [clock],
+      (_, node) => !mode.stores.has(node),
+    );
     return [...cone]
       .flatMap((node) => mode.stores.get(node) ?? [])
       .filter(({ kind }) => kind === 'latch');

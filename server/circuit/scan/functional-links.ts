@@ -1,4 +1,5 @@
 import type { Circuit } from '../circuit';
+import { faninCone } from '../cones';
 import type { StorageCell } from '../expansion';
 import { membersOf } from '../../base/groups';
 import { faninOf } from '../network';
@@ -52,7 +53,6 @@ export class FunctionalLinks {
           .set(`${first} ${terminal} alone`, [terminal]);
       }
     }
-    const inside = new Set([flop.next]);
     const borders = new Set(
       cells
         .flatMap(({ pins }) => pins.map((pin) => wiring.net[pin]))
@@ -62,8 +62,7 @@ export class FunctionalLinks {
             : [this.circuit.netNode[net]],
         ),
     );
-    for (const node of inside)
-      for (const input of faninOf(network, node)) if (!borders.has(input)) inside.add(input);
+    const inside = faninCone(network, [flop.next], (input) => !borders.has(input));
     const order = [...inside].sort((a, b) => a - b);
 
     const links = new Map<StorageCell, FunctionalLink>();

@@ -1,7 +1,8 @@
 import { randomWords } from '../../base/random';
 import type { Circuit } from '../../circuit/circuit';
+import { faninCone } from '../../circuit/cones';
 import type { StorageCell } from '../../circuit/expansion';
-import { faninOf, Op } from '../../circuit/network';
+import { Op } from '../../circuit/network';
 import type { Wire } from '../edit/editor';
 import { firstTerminalOf } from '../improve/open-logic';
 import { flopPinsAreEditable } from '../improve/point-sites';
@@ -36,8 +37,7 @@ export interface Ring {
 /** The inputs and flops that each flop's data depends on. */
 export function coneInputs({ network, outputs, flops }: Circuit): Set<number>[] {
   return flops.map((_, flop) => {
-    const cone = new Set([network.observed[outputs.length + flop]]);
-    for (const node of cone) for (const input of faninOf(network, node)) cone.add(input);
+    const cone = faninCone(network, [network.observed[outputs.length + flop]]);
     return new Set([...cone].filter((node) => network.op[node] === Op.Control));
   });
 }

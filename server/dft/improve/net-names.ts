@@ -2,8 +2,8 @@ import { InputError } from '../../base/errors';
 import { membersOf } from '../../base/groups';
 import { quoted } from '../../base/wording';
 import type { Circuit } from '../../circuit/circuit';
+import { faninCone } from '../../circuit/cones';
 import type { PlacedCell } from '../../circuit/hierarchy';
-import { faninOf } from '../../circuit/network';
 import { type Cell, noNet } from '../../netlist/design';
 import { isPlainGate } from './open-logic';
 
@@ -22,14 +22,13 @@ export function gateOf(
 export function timingGates(circuit: Circuit): Set<Cell> {
   const { network, storage, nodeNet } = circuit;
   const stored = new Set(storage.map(({ shown }) => shown));
-  const nodes = new Set(
-    storage.flatMap(({ clock, clear, preset }) => [clock ?? [], clear ?? [], preset ?? []].flat()),
+  const pins = storage.flatMap(({ clock, clear, preset }) =>
+    [clock ?? [], clear ?? [], preset ?? []].flat(),
   );
   const gates = new Set<Cell>();
-  for (const node of nodes) {
+  for (const node of faninCone(network, pins, (_, reader) => !stored.has(reader))) {
     const gate = nodeNet[node] === noNet ? undefined : gateOf(circuit, nodeNet[node]);
     if (gate) gates.add(gate.cell);
-    if (!stored.has(node)) for (const input of faninOf(network, node)) nodes.add(input);
   }
   return gates;
 }

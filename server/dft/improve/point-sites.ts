@@ -1,7 +1,8 @@
 import type { Circuit } from '../../circuit/circuit';
+import { faninCone } from '../../circuit/cones';
 import type { StorageCell } from '../../circuit/expansion';
 import { membersOf } from '../../base/groups';
-import { evaluateNetwork, faninOf, Op } from '../../circuit/network';
+import { evaluateNetwork, Op } from '../../circuit/network';
 import { pinsAreEditable } from '../../circuit/editable';
 import { noNet } from '../../netlist/design';
 import { X } from '../../netlist/logic';
@@ -29,14 +30,12 @@ export function flopPinsAreEditable(
 
 /** Clocks, asynchronous resets and the enables of buses, with the logic that makes them. By node. */
 export function delicateNodes({ circuit: { network, storage, buses } }: Analysis): Set<number> {
-  const nodes = new Set([
+  return faninCone(network, [
     ...storage.flatMap(({ clock, clear, preset }) =>
       [clock, clear, preset].filter((node) => node !== undefined),
     ),
     ...buses.flatMap(({ enables }) => enables),
   ]);
-  for (const node of nodes) for (const input of faninOf(network, node)) nodes.add(input);
-  return nodes;
 }
 
 export function pointSites(analysis: Analysis): PointSites {

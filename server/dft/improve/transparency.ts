@@ -1,7 +1,7 @@
 import type { Circuit } from '../../circuit/circuit';
 import { membersOf } from '../../base/groups';
+import { fanoutCone } from '../../circuit/cones';
 import type { Scope } from '../../circuit/hierarchy';
-import { fanoutOf } from '../../circuit/network';
 import type { Wire } from '../edit/editor';
 import { canRewire, rewire } from '../edit/instance-outputs';
 import type { VerilogEditor } from '../edit/verilog-editor';
@@ -91,8 +91,10 @@ function passageOf(chip: Chip, { site, width }: Loser, { tools, monitor }: FixCo
 /** Instances that read one another get different enables: one in test mode would stand in the other's way. */
 function groupsOf({ network }: Circuit, losers: readonly Loser[]): number[] {
   const meets = losers.map(({ site }) => {
-    const reached = new Set(site.outputs.filter((node) => node >= 0));
-    for (const node of reached) for (const reader of fanoutOf(network, node)) reached.add(reader);
+    const reached = fanoutCone(
+      network,
+      site.outputs.filter((node) => node >= 0),
+    );
     return losers.map((other) => other.site.outputs.some((node) => reached.has(node)));
   });
   const groups: number[] = [];

@@ -1,3 +1,4 @@
+import { reachable } from '../../base/reachable';
 import {
   controllingValue,
   faninOf,
@@ -231,11 +232,9 @@ export class RedundancyExplainer {
   private nearestFirst(gates: readonly number[], fault: LineFault): number[] {
     const { network } = this;
     const left = new Set(gates);
-    const reached = new Set([firstAffected(network, placeOf(fault))]);
-    for (const node of reached) {
-      for (const next of [...faninOf(network, node), ...fanoutOf(network, node)])
-        if (left.has(next)) reached.add(next);
-    }
+    const reached = reachable([firstAffected(network, placeOf(fault))], (node) =>
+      [...faninOf(network, node), ...fanoutOf(network, node)].filter((next) => left.has(next)),
+    );
     return [...[...reached].filter((node) => left.delete(node)), ...left];
   }
 }

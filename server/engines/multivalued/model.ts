@@ -1,3 +1,4 @@
+import { reachable } from '../../base/reachable';
 import type { Circuit } from '../../circuit/circuit';
 import { membersOf } from '../../base/groups';
 import type { LevelFunction, LevelGate } from '../../netlist/bench/levels';
@@ -90,9 +91,7 @@ export function evaluate(
 
 /** The gates that the given ones depend on, themselves included, in level order. */
 export function coneOf({ gates }: Model, ends: Iterable<number>): number[] {
-  const cone = new Set(ends);
-  for (const gate of cone) for (const input of gates[gate].inputs) cone.add(input);
-  return [...cone].sort((a, b) => a - b);
+  return [...reachable(ends, (gate) => gates[gate].inputs)].sort((a, b) => a - b);
 }
 
 /** The gates that one can change, itself included, in level order. */

@@ -1,7 +1,7 @@
+import { fanoutCone } from '../../circuit/cones';
 import {
   controllingValue,
   faninOf,
-  fanoutOf,
   firstAffected,
   inversionOf,
   isGateOp,
@@ -62,8 +62,7 @@ export class BooleanDifference {
     order: Order,
   ) {
     const { isObserved, constraint, controls, op } = network;
-    const cone = (this.cone = new Set([firstAffected(network, placeOf(fault))]));
-    for (const node of cone) for (const reader of fanoutOf(network, node)) cone.add(reader);
+    const cone = (this.cone = fanoutCone(network, [firstAffected(network, placeOf(fault))]));
     this.outputs = [...cone].filter((node) => isObserved[node]).sort((a, b) => a - b);
     const site = sourceOf(network, placeOf(fault));
 

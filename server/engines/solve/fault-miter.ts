@@ -1,6 +1,6 @@
+import { faninCone, fanoutCone, inLevelOrder } from '../../circuit/cones';
 import {
   controllingValue,
-  faninOf,
   fanoutOf,
   firstAffected,
   inversionOf,
@@ -37,7 +37,7 @@ export class GoodCircuit {
   ) {
     this.formula = new Formula(solver);
     const constraints = network.constraint < 0 ? [] : [network.constraint];
-    for (const node of closure([...nodes, ...constraints], (reader) => faninOf(network, reader)))
+    for (const node of inLevelOrder(faninCone(network, [...nodes, ...constraints])))
       this.good.set(
         node,
         this.encode(node, (edge) => this.goodAt(edge)),
@@ -115,7 +115,7 @@ export class FaultMiter extends GoodCircuit {
   constructor(network: Network, target: LineFault, solver: SatSolver, guardsGates = false) {
     const [fault, condition] = partsOf(network, target);
     const line = placeOf(fault);
-    const cone = closure([firstAffected(network, line)], (node) => fanoutOf(network, node));
+    const cone = inLevelOrder(fanoutCone(network, [firstAffected(network, line)]));
     super(network, condition < 0 ? cone : [...cone, condition >> 1], solver, guardsGates);
     const { formula } = this;
     const stuck = binary(stuckValueOf(fault) ? trueLiteral : falseLiteral);
@@ -145,11 +145,4 @@ export class FaultMiter extends GoodCircuit {
     const site = this.good.get(sourceOf(network, line)) as Rails;
     solver.addClause([site[stuckValueOf(fault) ^ 1]]);
   }
-}
-
-/** All nodes reached from the given ones, in ascending order. */
-function closure(from: Iterable<number>, neighbours: (node: number) => Int32Array): Int32Array {
-  const reached = new Set(from);
-  for (const node of reached) for (const next of neighbours(node)) reached.add(next);
-  return Int32Array.from(reached).sort();
 }
