@@ -1,4 +1,5 @@
 import { InputError } from '../../base/errors';
+import { freshName } from '../../base/fresh-name';
 import { listed } from '../../base/wording';
 import type { Direction } from '../../netlist/design';
 import { Clocking } from './clocking';
@@ -73,10 +74,10 @@ export function accessOf(view: ScanView, scanned: Uint8Array): TestAccess {
     (direction === 'input' ? inputs : outputs).push(name);
     return name;
   };
-  const fresh = (name: string): string => (design.top.signals.has(name) ? fresh(`${name}_`) : name);
   const clocks = [...inputRoles].flatMap(([{ name }, role]) => (role === 'clock' ? [name] : []));
   // `convert` gives the flops of .bench a clock port of this name.
-  if (flops.some(({ clock }) => clock === undefined)) clocks.push(add(fresh('clock'), 'input'));
+  if (flops.some(({ clock }) => clock === undefined))
+    clocks.push(add(freshName('clock', design.top.signals), 'input'));
   const fixedLevels = new Map(
     [...inputRoles].flatMap(([{ name, terminal }, role]) =>
       role === 'held' || role === 'power'

@@ -1,4 +1,5 @@
 import { InputError } from '../../base/errors';
+import { freshName } from '../../base/fresh-name';
 import { membersOf } from '../../base/groups';
 import { counted, grouped, quoted } from '../../base/wording';
 import { pinsAreEditable } from '../editable';
@@ -267,7 +268,6 @@ function portsFor(
       ({ terminal }, index, all) =>
         all.findIndex((other) => wiring.net[other.terminal] === wiring.net[terminal]) === index,
     );
-  const fresh = (name: string): string => (design.top.signals.has(name) ? fresh(`${name}_`) : name);
   const shared = (name: string | undefined, kind: string): string => {
     if (name !== undefined) return name;
     throw new InputError(
@@ -281,10 +281,14 @@ function portsFor(
     return {
       scanIn:
         scanIn[chain] ??
-        (sharePorts ? shared(inputs.shift(), 'inputs') : fresh(`scan_in_${chain}`)),
+        (sharePorts
+          ? shared(inputs.shift(), 'inputs')
+          : freshName(`scan_in_${chain}`, design.top.signals)),
       scanOut:
         scanOut[chain] ??
-        (sharePorts ? shared((own ?? spare.shift())?.name, 'outputs') : fresh(`scan_out_${chain}`)),
+        (sharePorts
+          ? shared((own ?? spare.shift())?.name, 'outputs')
+          : freshName(`scan_out_${chain}`, design.top.signals)),
     };
   });
 }

@@ -1,3 +1,4 @@
+import { freshName } from '../../base/fresh-name';
 import type { Circuit } from '../circuit';
 import type { StorageCell } from '../expansion';
 import { controllingValue, faninOf, isGateOp, isParity, Op, sourceOf } from '../network';
@@ -14,10 +15,9 @@ export const isScanEnableName = (name: string): boolean => enableName.test(name)
 
 /** The port that new chains shift with: one that an earlier fix has added, or else a new one. */
 export function newScanEnable({ inputRoles, design }: Circuit): string {
-  const fresh = (name: string): string => (design.top.signals.has(name) ? fresh(`${name}_`) : name);
   return (
     [...inputRoles.keys()].find(({ name }) => /^scan_?en(able)?_*$/i.test(name))?.name ??
-    fresh('scan_enable')
+    freshName('scan_enable', design.top.signals)
   );
 }
 

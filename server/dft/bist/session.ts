@@ -1,4 +1,5 @@
 import { InputError } from '../../base/errors';
+import { freshName } from '../../base/fresh-name';
 import type { Monitor } from '../../base/monitor';
 import { listed } from '../../base/wording';
 import type { Circuit } from '../../circuit/circuit';
@@ -87,8 +88,7 @@ export function testClockOf(
       late.cell,
       `${rule}, but ${wiring.cellName(late)} takes the falling one.`,
     );
-  const fresh = (name: string): string => (design.top.signals.has(name) ? fresh(`${name}_`) : name);
-  return clocks[0]?.name ?? fresh('test_clock');
+  return clocks[0]?.name ?? freshName('test_clock', design.top.signals);
 }
 
 /** The outputs that go into the signature, by their index. */

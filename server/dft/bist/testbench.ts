@@ -1,3 +1,4 @@
+import { freshName } from '../../base/fresh-name';
 import type { Circuit } from '../../circuit/circuit';
 import { supplyLevel } from '../../netlist/power';
 import { verilogName } from '../../netlist/verilog/lexer';
@@ -38,10 +39,9 @@ export function selfTestBench(
       #1 signature = {signature, out};
       pulse;
     end`;
-  const fresh = (name: string): string =>
-    modules.some((module) => module.name === name) ? fresh(`${name}_`) : name;
+  const moduleNames = new Set(modules.map(({ name }) => name));
   return `// Written by Stuckat.
-module ${fresh('self_test_bench')};
+module ${freshName('self_test_bench', moduleNames)};
   reg clock = 0, ${style === 'chains' ? 'start = 0;\n  wire done, pass' : 'b0 = 0, b1 = 0;\n  wire out'};
   wire supply_0 = 0, supply_1 = 1;
   reg [${width - 1}:0] signature;
