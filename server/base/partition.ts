@@ -1,9 +1,10 @@
-/** Disjoint sets of the numbers below `size`, each named by its lowest member. */
+/** Union-find over the numbers below `size`. The lowest member of a set is its root. */
 export class Partition {
   private readonly parent: Int32Array;
 
   constructor(size: number) {
-    this.parent = new Int32Array(size).map((_, index) => index);
+    this.parent = new Int32Array(size);
+    for (let member = 0; member < size; member++) this.parent[member] = member;
   }
 
   find(member: number): number {

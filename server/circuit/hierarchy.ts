@@ -1,3 +1,4 @@
+import { Partition } from '../base/partition';
 import { type Cell, inputsFirst, type Instance, type Module } from '../netlist/design';
 import { limits } from '../netlist/limits';
 import { lastAtOrBefore } from '../netlist/source';
@@ -65,11 +66,13 @@ export class Hierarchy {
     this.netBases = this.scopes.map(({ netBase }) => netBase);
     this.pinBases = this.scopes.map(({ pinBase }) => pinBase);
 
-    const sets = new DisjointSets(nets);
-    for (const scope of this.scopes)
-      sets.joinPairs(scope.module.joins, scope.netBase, scope.netBase);
-    for (const [inner, outer, { bindings }] of links)
-      sets.joinPairs(bindings, inner.netBase, outer.netBase);
+    const sets = new Partition(nets);
+    const join = (pairs: readonly number[], first: Scope, second: Scope): void => {
+      for (let at = 0; at < pairs.length; at += 2)
+        sets.merge(first.netBase + pairs[at], second.netBase + pairs[at + 1]);
+    };
+    for (const scope of this.scopes) join(scope.module.joins, scope, scope);
+    for (const [inner, outer, { bindings }] of links) join(bindings, inner, outer);
 
     // The first name to claim a net keeps it: ports before wires, and outer before inner.
     const flatNet = (this.flatNet = new Int32Array(nets).fill(-1));
@@ -109,27 +112,5 @@ export class Hierarchy {
       else high = middle - 1;
     }
     return { scope, cell: cells[low], pin: local - cells[low].firstPin };
-  }
-}
-
-class DisjointSets {
-  private readonly parent: Int32Array;
-
-  constructor(size: number) {
-    this.parent = new Int32Array(size);
-    for (let member = 0; member < size; member++) this.parent[member] = member;
-  }
-
-  find(member: number): number {
-    const { parent } = this;
-    let at = member;
-    while (parent[at] !== at) at = parent[at] = parent[parent[at]];
-    return at;
-  }
-
-  joinPairs(pairs: readonly number[], firstBase: number, secondBase: number): void {
-    for (let index = 0; index < pairs.length; index += 2) {
-      this.parent[this.find(firstBase + pairs[index])] = this.find(secondBase + pairs[index + 1]);
-    }
   }
 }
