@@ -23,6 +23,10 @@ export const enum Op {
  * A circuit as the algorithms see it: primitive nodes in level order, with every flop cut open.
  * It holds nothing but typed arrays and numbers, so that it can be sent to a worker.
  *
+ * `controls` are the primary inputs (PIs), then the pseudo-primary inputs (PPIs), which are the flops'
+ * outputs. `observed` are the primary outputs (POs), then the pseudo-primary outputs (PPOs), which are
+ * the values that the flops capture. PPIs and PPOs are both in flop order.
+ *
  * An edge is one input of one node. A line is a place where a fault can sit: line n is the output
  * of node n, and line `nodeCount + e` is edge e.
  */
@@ -40,9 +44,9 @@ export interface Network {
   readonly fanoutEdge: Int32Array;
   /** 1 at the output of a cell, and 0 inside one: SCOAP counts cells. */
   readonly weight: Uint8Array;
-  /** What a test sets: the input ports, then the flops. */
+  /** The nodes that a pattern sets: the PIs, then the PPIs. */
   readonly controls: Int32Array;
-  /** What a test reads: the output ports, then what each flop captures. Nothing reads these nodes. */
+  /** The nodes of a response: the POs, then the PPOs. They have no fanout. */
   readonly observed: Int32Array;
   readonly isObserved: Uint8Array;
   readonly flopCount: number;
@@ -65,6 +69,25 @@ export const isParity = (op: Op): boolean => op === Op.Xor || op === Op.Xnor;
 export const inversionOf = (op: Op): number => op & 1;
 /** The input value that alone decides an And, a Nand, an Or or a Nor. */
 export const controllingValue = (op: Op): number => op >> 1;
+
+export const piCount = ({ controls, flopCount }: Network): number => controls.length - flopCount;
+export const poCount = ({ observed, flopCount }: Network): number => observed.length - flopCount;
+
+export const piNodes = (network: Network): Int32Array =>
+  network.controls.subarray(0, piCount(network));
+export const ppiNodes = (network: Network): Int32Array =>
+  network.controls.subarray(piCount(network));
+export const poNodes = (network: Network): Int32Array =>
+  network.observed.subarray(0, poCount(network));
+export const ppoNodes = (network: Network): Int32Array =>
+  network.observed.subarray(poCount(network));
+
+/** The node that holds a flop's state. */
+export const ppiOf = (network: Network, flop: number): number =>
+  network.controls[piCount(network) + flop];
+/** The node that a flop captures. */
+export const ppoOf = (network: Network, flop: number): number =>
+  network.observed[poCount(network) + flop];
 
 export function faninOf({ fanin, faninStart }: Network, node: number): Int32Array {
   return fanin.subarray(faninStart[node], faninStart[node + 1]);

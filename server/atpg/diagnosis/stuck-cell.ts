@@ -1,4 +1,4 @@
-import type { Network, Pattern } from '../../circuit/network';
+import { type Network, type Pattern, piCount, poCount } from '../../circuit/network';
 import { X } from '../../netlist/logic';
 import { blockSize, FaultSimulator } from '../../engines/simulate/fault-simulator';
 import { alike } from './dictionary';
@@ -27,9 +27,9 @@ export function rankStuckCells(
   observation: Observation,
   kernel: WebAssembly.Module,
 ): (Match & { cells: StuckCell[] })[] {
-  const { controls, observed, flopCount } = network;
+  const { observed } = network;
   const { failures, doubtful, signalOf, testCount } = observation;
-  const [firstLoad, firstUnload] = [controls.length - flopCount, observed.length - flopCount];
+  const [firstLoad, firstUnload] = [piCount(network), poCount(network)];
   const simulator = new FaultSimulator(kernel, network, 0);
   const tried = chains.flatMap((cells) =>
     [0, 1].flatMap((shifted) => {

@@ -1,6 +1,6 @@
 import { InputError } from '../../base/errors';
 import { heldNodes } from '../../circuit/faults/structural';
-import { Op, type Pattern } from '../../circuit/network';
+import { Op, type Pattern, ppoOf } from '../../circuit/network';
 import type { Frame } from '../../circuit/network-copy';
 import type { Launch } from '../../circuit/patterns/model-options';
 import type { Sequence } from '../../circuit/patterns/sequence';
@@ -87,7 +87,7 @@ export class TwoCycles implements Application {
   /** The nodes for the design's controls in a cycle. The second needs the first's frame. */
   controlsOf(first?: Frame): number[] {
     const { derivation, controls, inputCount, width } = this;
-    const { inputs, network, outputs } = this.view.circuit;
+    const { inputs, network } = this.view.circuit;
     const ports = inputs.map(
       (port, input) =>
         this.fixed(this.levels[first ? 1 : 0].get(port)) ?? controls[(first ? width : 0) + input],
@@ -99,7 +99,7 @@ export class TwoCycles implements Application {
         ? derivation.draft.add(this.shifted[flop].inverts ? Op.Nand : Op.And, [
             controls[this.shifted[flop].control],
           ])
-        : derivation.draft.add(Op.And, [first.node[network.observed[outputs.length + flop]]]),
+        : derivation.draft.add(Op.And, [first.node[ppoOf(network, flop)]]),
     );
     const { isSingle } = this;
     if (isSingle === undefined) return [...ports, ...states];

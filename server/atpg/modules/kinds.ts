@@ -2,7 +2,7 @@ import { type Circuit, flatten } from '../../circuit/circuit';
 import type { StorageCell } from '../../circuit/expansion';
 import { membersOf, sizeOf } from '../../base/groups';
 import type { Scope } from '../../circuit/hierarchy';
-import { faninOf, fanoutOf, type Network, Op } from '../../circuit/network';
+import { faninOf, fanoutOf, type Network, Op, ppiNodes, ppoNodes } from '../../circuit/network';
 import { placeOf, stuckAt, stuckValueOf } from '../../circuit/faults/fault';
 import { FaultList } from '../../circuit/faults/fault-list';
 import { linesThatShow } from '../../circuit/faults/structural';
@@ -75,7 +75,7 @@ export class Unit {
       inputs: Int32Array.from(
         [
           ...this.inputs.flatMap(bitsOf).map((bit) => controls.get(bit) ?? -1),
-          ...network.controls.subarray(circuit.inputs.length),
+          ...ppiNodes(network),
         ],
         (node) => (matters[node] ? node : -1),
       ),
@@ -83,7 +83,7 @@ export class Unit {
         ...this.outputs
           .flatMap(bitsOf)
           .map((bit) => (isOwn(wiring.net[bit.terminal]) ? (observed.get(bit) ?? -1) : -1)),
-        ...network.observed.subarray(circuit.outputs.length),
+        ...ppoNodes(network),
       ]),
     };
     const described = ({ signal: { name, width } }: Port): PackagePort => ({ name, width });
@@ -143,7 +143,7 @@ export class InstanceTree {
   }
 
   placementOf(unit: Unit, scope: Scope): Placement {
-    const { network, netNode, wiring, inputs, outputs } = this.circuit;
+    const { network, netNode, wiring } = this.circuit;
     const terminalOf = this.terminalsOf(unit, scope);
     const flops = unit.circuit.flops.map((flop) =>
       this.flopAt.get(terminalOf(flop.scope, flop.scope.pinBase + flop.cell.firstPin)),
@@ -164,10 +164,8 @@ export class InstanceTree {
       span: { start, end },
       scope,
       site: {
-        inputs: nodesOf(unit.inputs, unit.pins.inputs, network.controls.subarray(inputs.length)),
-        outputs: distinct(
-          nodesOf(unit.outputs, unit.pins.outputs, network.observed.subarray(outputs.length)),
-        ),
+        inputs: nodesOf(unit.inputs, unit.pins.inputs, ppiNodes(network)),
+        outputs: distinct(nodesOf(unit.outputs, unit.pins.outputs, ppoNodes(network))),
         hasGates: true,
         enables: [
           ...new Set(

@@ -1,6 +1,6 @@
 import { InputError } from '../../base/errors';
 import { counted, grouped, listed } from '../../base/wording';
-import type { Network } from '../../circuit/network';
+import { type Network, piCount, poCount } from '../../circuit/network';
 import { countingBits, WordSimulator } from '../../engines/simulate/word-simulator';
 import { indices, type Fsm } from './fsm';
 
@@ -27,16 +27,11 @@ export const bitsText = (value: number, width: number): string =>
   (value + 2 ** width).toString(2).slice(1);
 
 /** Throws an `InputError` that gives the limit, if there is no state table or it is too large to make. */
-export function checkEnumerable({
-  flopCount,
-  controls,
-  observed,
-  nodeCount,
-  fanin,
-}: Network): void {
+export function checkEnumerable(network: Network): void {
+  const { flopCount, controls, observed, nodeCount, fanin } = network;
   if (flopCount === 0)
     throw new InputError('This design has no flops, so it has no state to reset.');
-  const size = `${counted(flopCount, 'flop')} and ${counted(controls.length - flopCount, 'free input')}`;
+  const size = `${counted(flopCount, 'flop')} and ${counted(piCount(network), 'free input')}`;
   const advice = 'Hold some inputs, or choose a smaller module as the top.';
   if (flopCount > mostFlops || controls.length > mostBits) {
     throw new InputError(
@@ -60,7 +55,7 @@ export function enumerate(
 ): Enumeration {
   checkEnumerable(network);
   const { controls, observed, flopCount, constraint } = network;
-  const [inputCount, outputCount] = [controls.length - flopCount, observed.length - flopCount];
+  const [inputCount, outputCount] = [piCount(network), poCount(network)];
   const [stateCount, vectorCount] = [2 ** flopCount, 2 ** inputCount];
   const wordCount = Math.ceil((stateCount * vectorCount) / 32);
   // By observed node, a bit for each case `vector * stateCount + state`.

@@ -1,4 +1,4 @@
-import { evaluateNetwork, type Network } from '../../circuit/network';
+import { evaluateNetwork, type Network, piCount, ppiOf, ppoNodes } from '../../circuit/network';
 import { X } from '../../netlist/logic';
 import type { Fsm } from './fsm';
 import { budget, type Search, shortest } from './sequences';
@@ -6,7 +6,7 @@ import { WordSimulator } from '../../engines/simulate/word-simulator';
 
 /** The flops after each vector, in a simulator of 0, 1 and X that starts them at X. */
 export function simulatedStates(network: Network, vectors: readonly string[]): string[] {
-  const captures = network.observed.subarray(network.observed.length - network.flopCount);
+  const captures = ppoNodes(network);
   let state = 'X'.repeat(network.flopCount);
   return vectors.map((vector) => {
     const values = evaluateNetwork(
@@ -25,9 +25,9 @@ export function findSimulatedReset(
   machine: Fsm,
   shouldStop: () => boolean,
 ): Search {
-  const { controls, observed, flopCount, nodeCount, fanin } = network;
-  const inputCount = controls.length - flopCount;
-  const captures = observed.subarray(observed.length - flopCount);
+  const { controls, flopCount, nodeCount, fanin } = network;
+  const inputCount = piCount(network);
+  const captures = ppoNodes(network);
   const simulator = new WordSimulator(network);
   // A state has a bit for each flop that is 1, and from bit 16 on for each that is 0.
   const step = (state: number, symbol: number): number => {
@@ -43,11 +43,7 @@ export function findSimulatedReset(
           texts.reduce((word, text, at) => word | (Number(text[input]) << at), 0),
         );
       for (let flop = 0; flop < flopCount; flop++)
-        simulator.set(
-          controls[inputCount + flop],
-          -((state >> flop) & 1),
-          -((state >> (16 + flop)) & 1),
-        );
+        simulator.set(ppiOf(network, flop), -((state >> flop) & 1), -((state >> (16 + flop)) & 1));
       simulator.run();
     }
     return captures.reduce((next, node, flop) => {

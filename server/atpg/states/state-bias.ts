@@ -1,5 +1,5 @@
 import { randomWords } from '../../base/random';
-import type { Network } from '../../circuit/network';
+import { type Network, piCount, ppiOf, ppoNodes } from '../../circuit/network';
 import { X } from '../../netlist/logic';
 import { laneCount, WordSimulator } from '../../engines/simulate/word-simulator';
 
@@ -20,9 +20,9 @@ export interface StateBias {
  * another state, so small machines are met whole. States with an X count only if there are no others.
  */
 export function stateBias(network: Network, seed: number): StateBias {
-  const { controls, observed, flopCount } = network;
-  const inputCount = controls.length - flopCount;
-  const captures = observed.subarray(observed.length - flopCount);
+  const { controls, flopCount } = network;
+  const inputCount = piCount(network);
+  const captures = ppoNodes(network);
   const simulator = new WordSimulator(network);
   const randomWord = randomWords(seed);
   const decoder = new TextDecoder();
@@ -37,7 +37,7 @@ export function stateBias(network: Network, seed: number): StateBias {
         ones |= (walks[lane][flop] & 1) << lane;
         zeros |= Number(walks[lane][flop] === 0) << lane;
       }
-      simulator.set(controls[inputCount + flop], ones, zeros);
+      simulator.set(ppiOf(network, flop), ones, zeros);
     }
     simulator.run();
     for (let lane = 0; lane < laneCount; lane++) {

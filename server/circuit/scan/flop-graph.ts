@@ -2,7 +2,7 @@ import { packed, strongComponents } from '../../base/components';
 import { InputError } from '../../base/errors';
 import { groupBy, type Groups, lookUp, membersOf } from '../../base/groups';
 import { grouped } from '../../base/wording';
-import type { Network } from '../network';
+import { type Network, piCount, poCount, ppiOf } from '../network';
 
 const mostEdges = 20_000_000;
 const mostSteps = 500_000_000;
@@ -28,14 +28,15 @@ export function tooManyPaths(flopCount: number): InputError {
 }
 
 /** The node of a source of the flop graph. */
-export function nodeOfSource({ controls, flopCount }: Network, source: number): number {
-  return controls[source < flopCount ? controls.length - flopCount + source : source - flopCount];
+export function nodeOfSource(network: Network, source: number): number {
+  const { controls, flopCount } = network;
+  return source < flopCount ? ppiOf(network, source) : controls[source - flopCount];
 }
 
 /** A function from a node to the targets that it reaches through logic, in ascending order. */
 export function targetFinder(network: Network): (node: number) => Int32Array {
   const { nodeCount, fanout, fanoutStart, observed, isObserved, flopCount } = network;
-  const outputCount = observed.length - flopCount;
+  const outputCount = poCount(network);
   const targetsAt = groupBy(
     observed.map((_, target) => observed[(target + outputCount) % observed.length]),
     nodeCount,
@@ -86,8 +87,8 @@ export function flopGraphOf(network: Network): FlopGraph {
   const { start, members } = groupBy(successors.members, observed.length);
   const graph = {
     flopCount,
-    inputCount: controls.length - flopCount,
-    outputCount: observed.length - flopCount,
+    inputCount: piCount(network),
+    outputCount: poCount(network),
     successors,
     predecessors: { start, members: lookUp(members, sourceOfEdge) },
   };

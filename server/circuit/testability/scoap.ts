@@ -1,4 +1,14 @@
-import { controllingValue, inversionOf, isParity, type Network, Op } from '../network';
+import {
+  controllingValue,
+  inversionOf,
+  isParity,
+  type Network,
+  Op,
+  piNodes,
+  poNodes,
+  ppiOf,
+  ppoOf,
+} from '../network';
 import { NodeQueue } from '../node-queue';
 
 /** Goldstein's measures by node. What cannot be done costs Infinity. */
@@ -106,14 +116,13 @@ export function combinationalScoap(network: Network): Scoap {
 
 /** SC0, SC1 and SO without scan: only flops count, each 1. Costs fall until nothing changes. */
 export function sequentialScoap(network: Network): Scoap {
-  const { nodeCount, controls, observed, flopCount, fanout, fanoutStart } = network;
+  const { nodeCount, flopCount, fanout, fanoutStart } = network;
   const measures = new Measures(network, 0);
   const { control, observe } = measures;
-  const [inputCount, outputCount] = [controls.length - flopCount, observed.length - flopCount];
   const otherSide = new Int32Array(nodeCount).fill(-1);
   for (let flop = 0; flop < flopCount; flop++) {
-    otherSide[controls[inputCount + flop]] = observed[outputCount + flop];
-    otherSide[observed[outputCount + flop]] = controls[inputCount + flop];
+    otherSide[ppiOf(network, flop)] = ppoOf(network, flop);
+    otherSide[ppoOf(network, flop)] = ppiOf(network, flop);
   }
 
   // Each round settles the logic in level order, and only then crosses the flops.
@@ -122,7 +131,7 @@ export function sequentialScoap(network: Network): Scoap {
     for (let index = fanoutStart[node]; index < fanoutStart[node + 1]; index++)
       queue.add(fanout[index]);
   };
-  for (const node of controls.subarray(0, inputCount)) measures.lowerControl(node, 0, 0);
+  for (const node of piNodes(network)) measures.lowerControl(node, 0, 0);
   for (let node = 0; node < nodeCount; node++) queue.add(node);
   while (!queue.isEmpty) {
     const captured: number[] = [];
@@ -139,7 +148,7 @@ export function sequentialScoap(network: Network): Scoap {
   }
 
   // Queued in reverse, so that a node comes after its readers.
-  for (const node of observed.subarray(0, outputCount)) {
+  for (const node of poNodes(network)) {
     observe[node] = 0;
     queue.add(nodeCount - 1 - node);
   }

@@ -3,6 +3,7 @@ import { lfsrStates, misrStep, parityOf, powerOfX, product } from '../../base/lf
 import type { Monitor } from '../../base/monitor';
 import type { StorageCell } from '../../circuit/expansion';
 import { Verdict } from '../../circuit/faults/fault';
+import { ppoOf } from '../../circuit/network';
 import { Mode } from '../../circuit/scan/mode';
 import type { PortBit } from '../../circuit/wiring';
 import { FaultPropagator } from '../../engines/simulate/fault-propagator';
@@ -39,7 +40,7 @@ export class ChainSession implements Session {
     monitor: Monitor,
   ) {
     const { view, patterns, generator, seed, cycles, chains } = scheme;
-    const { network, flops, outputs } = view.circuit;
+    const { network, flops } = view.circuit;
     this.simulator = new WordSimulator(network);
     this.propagator = new FaultPropagator(network);
     this.states = lfsrStates(generator, seed, cycles + 1);
@@ -50,7 +51,7 @@ export class ChainSession implements Session {
     );
     this.firstPattern = Int32Array.from(this.fates, (fate) => (fate === Fate.Missed ? -1 : 0));
     const nodes = new Map<StorageCell, number>(
-      flops.map((flop, index) => [flop, network.observed[outputs.length + index]]),
+      flops.map((flop, index) => [flop, ppoOf(network, index)]),
     );
     this.captures = chains.map(({ cells }) => cells.map((cell) => nodes.get(cell) as number));
     this.weighErrors();

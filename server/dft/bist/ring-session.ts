@@ -3,6 +3,7 @@ import { inConeOrder } from '../../atpg/sequential/search/reach';
 import type { Monitor } from '../../base/monitor';
 import { counted } from '../../base/wording';
 import type { Circuit } from '../../circuit/circuit';
+import { ppoOf } from '../../circuit/network';
 import { Aig } from '../../engines/simulate/aig';
 import { SequenceSimulator } from '../../engines/simulate/sequence-simulator';
 import { X } from '../../netlist/logic';
@@ -30,7 +31,7 @@ function runRing(
   patterns: number,
   monitor: Monitor,
 ): Pick<Session, 'signature' | 'notes'> {
-  const { network, inputs, outputs, flops, wiring } = built;
+  const { network, inputs, flops, wiring } = built;
   const register = flopsOn(built, signatureNets);
   const names = new Set(cells);
   const watched = [
@@ -47,8 +48,7 @@ function runRing(
   for (let cycle = 1; cycle <= patterns; cycle++) {
     const values = clockOnce(built, pattern);
     const unknown = watched.find((flop) => pattern[inputs.length + flop] === X);
-    if (unknown !== undefined)
-      throw unknownRefusal(built, values, network.observed[outputs.length + unknown]);
+    if (unknown !== undefined) throw unknownRefusal(built, values, ppoOf(network, unknown));
     if (network.constraint >= 0 && values[network.constraint] !== 1) throw contentionRefusal(built);
     if (notes.length === 0 && pattern.every((value, at) => value === kept[at]))
       notes.push(

@@ -2,7 +2,7 @@ import { randomWords } from '../../base/random';
 import type { Circuit } from '../../circuit/circuit';
 import { faninCone } from '../../circuit/cones';
 import type { StorageCell } from '../../circuit/expansion';
-import { Op } from '../../circuit/network';
+import { Op, ppoOf } from '../../circuit/network';
 import type { Wire } from '../edit/editor';
 import { firstTerminalOf } from '../improve/open-logic';
 import { flopPinsAreEditable } from '../improve/point-sites';
@@ -35,9 +35,9 @@ export interface Ring {
 }
 
 /** The inputs and flops that each flop's data depends on. */
-export function coneInputs({ network, outputs, flops }: Circuit): Set<number>[] {
+export function coneInputs({ network, flops }: Circuit): Set<number>[] {
   return flops.map((_, flop) => {
-    const cone = faninCone(network, [network.observed[outputs.length + flop]]);
+    const cone = faninCone(network, [ppoOf(network, flop)]);
     return new Set([...cone].filter((node) => network.op[node] === Op.Control));
   });
 }

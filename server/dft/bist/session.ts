@@ -4,7 +4,7 @@ import type { Monitor } from '../../base/monitor';
 import { listed } from '../../base/wording';
 import type { Circuit } from '../../circuit/circuit';
 import type { StorageCell } from '../../circuit/expansion';
-import { evaluateNetwork } from '../../circuit/network';
+import { evaluateNetwork, piCount, ppoOf } from '../../circuit/network';
 import type { Clocking } from '../../circuit/scan/clocking';
 import type { ChainLimits } from '../../circuit/scan/planning';
 import type { Signal } from '../../netlist/design';
@@ -118,9 +118,8 @@ export function flopsOn({ flops, wiring, design }: Circuit, wires: readonly stri
 
 /** One fault-free clock. `pattern` is left holding the next state. Returns every node's value before the edge. */
 export function clockOnce({ network }: Circuit, pattern: Uint8Array): Uint8Array {
-  const { observed, flopCount } = network;
   const values = evaluateNetwork(network, pattern);
-  for (let flop = 1; flop <= flopCount; flop++)
-    pattern[pattern.length - flop] = values[observed[observed.length - flop]];
+  for (let flop = 0; flop < network.flopCount; flop++)
+    pattern[piCount(network) + flop] = values[ppoOf(network, flop)];
   return values;
 }

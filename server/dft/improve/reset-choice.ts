@@ -3,7 +3,15 @@ import { type StateBias, stateBias } from '../../atpg/states/state-bias';
 import type { Monitor } from '../../base/monitor';
 import { randomWords } from '../../base/random';
 import { placeOf, stuckValueOf, Verdict } from '../../circuit/faults/fault';
-import { firstAffected, isGateOp, type Network, Op, sourceOf } from '../../circuit/network';
+import {
+  firstAffected,
+  isGateOp,
+  type Network,
+  Op,
+  piCount,
+  ppiOf,
+  sourceOf,
+} from '../../circuit/network';
 import { type Scoap, sequentialScoap } from '../../circuit/testability/scoap';
 import { Aig } from '../../engines/simulate/aig';
 import { SequenceSimulator } from '../../engines/simulate/sequence-simulator';
@@ -98,9 +106,7 @@ class Search {
     );
     const before = sequentialScoap(trial.network);
     const costOfReset = ({ control }: Scoap, { nodeOf }: Trial, { flop, level }: Reset): number =>
-      control[
-        2 * nodeOf[network.controls[network.controls.length - network.flopCount + flop]] + level
-      ];
+      control[2 * nodeOf[ppiOf(network, flop)] + level];
     const gates = network.op.reduce((sum, op) => sum + Number(isGateOp(op)), 0);
     const weight = (40 * gates) / network.flopCount;
     const gainOf = (reset: Reset): number => {
@@ -170,9 +176,8 @@ class Search {
   /** Drops the faults that fresh vectors detect under the plan so far. */
   private startRound(): { trial: Trial; vectors: Uint8Array[] } {
     const trial = built(this.network, this.plan);
-    const { controls, flopCount } = trial.network;
     const vectors = Array.from({ length: cycles }, () =>
-      new Uint8Array(controls.length - flopCount).map(() => this.randomWord() & 1),
+      new Uint8Array(piCount(trial.network)).map(() => this.randomWord() & 1),
     );
     const found = this.detected(trial, vectors);
     this.open = this.open.filter((_, index) => !found.has(index));

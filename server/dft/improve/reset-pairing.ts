@@ -4,6 +4,8 @@ import {
   isGateOp,
   isParity,
   type Network,
+  ppiOf,
+  ppoOf,
 } from '../../circuit/network';
 import { sequentialScoap } from '../../circuit/testability/scoap';
 
@@ -80,7 +82,7 @@ export class ResetPairing {
     input: number,
     own: Influence,
   ): Pairing & { clashes: number } {
-    const { nodeCount, op, fanin, faninStart, observed, flopCount } = this.network;
+    const { nodeCount, op, fanin, faninStart } = this.network;
     const other = this.influences.get(input) as Influence;
     let [rule, clashes] = [0, 0];
     const meet = (areLevel: boolean, needs: number, otherNeeds: number): void => {
@@ -89,7 +91,7 @@ export class ResetPairing {
       if (opposite & otherNeeds) clashes++;
     };
     // The new gate itself, which passes the flop's data while the input is 0.
-    const data = observed[observed.length - flopCount + flop];
+    const data = ppoOf(this.network, flop);
     if (other.depth[data] !== unreached)
       meet(other.depth[data] === 0, 1, other.needs[2 * data + (level ^ 1)]);
     for (let node = 0; node < nodeCount; node++) {
@@ -112,21 +114,20 @@ export class ResetPairing {
   }
 
   private influenceOfReset({ flop, level }: Reset): Influence {
-    const { controls, flopCount } = this.network;
-    return this.influenceOf(controls[controls.length - flopCount + flop], level, 1);
+    return this.influenceOf(ppiOf(this.network, flop), level, 1);
   }
 
   /** For a signal whose 1 gives `source` the value `level` after some clocks. */
   private influenceOf(source: number, level: number, clocks: number): Influence {
-    const { nodeCount, op, controls, observed, flopCount } = this.network;
+    const { nodeCount, op, flopCount } = this.network;
     const influence = {
       depth: new Uint8Array(nodeCount).fill(unreached),
       needs: new Int32Array(2 * nodeCount),
     };
     const { depth, needs } = influence;
     for (let frame = clocks; frame <= deepest; frame++) {
-      for (let flop = 1; flop <= flopCount; flop++) {
-        const [state, data] = [controls[controls.length - flop], observed[observed.length - flop]];
+      for (let flop = flopCount - 1; flop >= 0; flop--) {
+        const [state, data] = [ppiOf(this.network, flop), ppoOf(this.network, flop)];
         depth[state] = Math.min(unreached, depth[data] + 1);
         for (const value of [0, 1]) needs[2 * state + value] = needs[2 * data + value] << 2;
       }

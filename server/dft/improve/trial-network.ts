@@ -1,6 +1,7 @@
 import { Draft } from '../../circuit/draft';
-import { faninOf, type Network, Op } from '../../circuit/network';
+import { type Network, Op, piNodes, poNodes, ppiNodes, ppoNodes } from '../../circuit/network';
 import { placeOf, stuckAt, stuckValueOf } from '../../circuit/faults/fault';
+import { copyNetwork } from '../../circuit/network-copy';
 
 export interface Trial {
   readonly network: Network;
@@ -18,15 +19,10 @@ export class TrialNetwork {
   private readonly captures: number[];
 
   constructor(private readonly original: Network) {
-    const { nodeCount, op, weight, controls, observed, flopCount } = original;
-    for (let node = 0; node < nodeCount; node++) {
-      for (const input of faninOf(original, node)) this.draft.fanin.push(input);
-      this.draft.finishNode(op[node]);
-      if (weight[node]) this.draft.weighted.push(node);
-    }
-    this.inputs = [...controls.subarray(0, controls.length - flopCount)];
-    this.outputs = [...observed.subarray(0, observed.length - flopCount)];
-    this.captures = [...observed.subarray(observed.length - flopCount)];
+    copyNetwork(this.draft, original);
+    this.inputs = [...piNodes(original)];
+    this.outputs = [...poNodes(original)];
+    this.captures = [...ppoNodes(original)];
   }
 
   gate(op: Op, ...inputs: number[]): number {
@@ -54,9 +50,9 @@ export class TrialNetwork {
   }
 
   finish(): Trial {
-    const { nodeCount, controls, flopCount, blindSpots, constraint } = this.original;
+    const { nodeCount, flopCount, blindSpots, constraint } = this.original;
     const { network, nodeOf, lineOfEdge } = this.draft.finish(this.draft.levelOrder(), {
-      controls: [...this.inputs, ...controls.subarray(controls.length - flopCount)],
+      controls: [...this.inputs, ...ppiNodes(this.original)],
       observed: [...this.outputs, ...this.captures],
       blindSpots: [...blindSpots],
       flopCount,

@@ -1,10 +1,9 @@
 import { InputError } from '../../base/errors';
 import { grouped } from '../../base/wording';
-import { evaluateNode, type Network, Op } from '../../circuit/network';
+import { evaluateNode, type Network, Op, ppiOf, ppoOf } from '../../circuit/network';
 import { NodeQueue } from '../../circuit/node-queue';
 import { X } from '../../netlist/logic';
 import { compile } from './compiled';
-import { captureOf } from './methods/method';
 
 export const logicMethods = ['event', 'compiled'] as const;
 export type LogicMethod = (typeof logicMethods)[number];
@@ -60,7 +59,6 @@ class Recorder {
 type Settle = (sources: Assignment, start: number) => number;
 
 export function simulateLogic(network: Network, options: LogicOptions): History {
-  const { controls, flopCount } = network;
   const recorder = new Recorder(network.nodeCount);
   const settle =
     options.method === 'event'
@@ -69,8 +67,8 @@ export function simulateLogic(network: Network, options: LogicOptions): History 
   const starts = [0];
   for (const vector of options.vectors) {
     const sources = new Map<number, number>();
-    for (let control = controls.length - flopCount; control < controls.length; control++)
-      sources.set(controls[control], recorder.values[captureOf(network, control)]);
+    for (let flop = 0; flop < network.flopCount; flop++)
+      sources.set(ppiOf(network, flop), recorder.values[ppoOf(network, flop)]);
     vector.forEach((value, node) => sources.set(node, value));
     starts.push(settle(sources, starts[starts.length - 1]));
   }
