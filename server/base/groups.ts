@@ -25,7 +25,9 @@ export function sizeOf({ start }: Groups, group: number): number {
   return start[group + 1] - start[group];
 }
 
-/** `table[index]` for each of the indices. On a million of them, several times as fast as `map`. */
+/**
+ * Returns `table[index]` for each index. On a million indices it is several times as fast as `map`.
+ */
 export function lookUp(indices: Int32Array, table: Int32Array): Int32Array {
   const found = new Int32Array(indices.length);
   for (let at = 0; at < indices.length; at++) found[at] = table[indices[at]];

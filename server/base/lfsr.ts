@@ -1,4 +1,6 @@
-/** Linear feedback registers of up to 32 stages. Bit k of a number is stage k, or the term x^k. */
+/**
+ * Arithmetic for LFSRs and MISRs of up to 32 stages. Bit k of a number is stage k, or the term x^k.
+ */
 
 /** A polynomial over GF(2): x^width, and the lower terms. */
 export interface Polynomial {
@@ -13,7 +15,7 @@ export function parityOf(word: number): number {
 
 const trimmed = (word: number, width: number): number => (word << (32 - width)) >>> (32 - width);
 
-/** One clock of a signature register. Fed at stage 0 alone, it ends on the remainder of the stream. */
+/** Clocks a MISR once. If only stage 0 is fed, the final state is the remainder of the stream. */
 export function misrStep({ width, low }: Polynomial, register: number, inputs = 0): number {
   return trimmed((register << 1) ^ (-((register >>> (width - 1)) & 1) & low) ^ inputs, width);
 }
@@ -34,7 +36,7 @@ export function powerOfX(polynomial: Polynomial, exponent: number): number {
   return result;
 }
 
-/** Whether x has the full order, so that a generator passes every state but 0. */
+/** Whether x has the full order, so that the LFSR passes through every state but 0. */
 export function isPrimitive(polynomial: Polynomial): boolean {
   const period = 2 ** polynomial.width - 1;
   const primes = new Set<number>();
@@ -63,11 +65,11 @@ export function polynomialText({ width, low }: Polynomial): string {
     .join(' + ');
 }
 
-/** The stages whose sum a generator feeds into its stage 0. */
+/** The feedback taps: the stages whose XOR an LFSR feeds into stage 0. */
 export const feedbackOf = ({ width, low }: Polynomial): number =>
   stagesOf(low).reduce((taps, power) => taps | (1 << (width - 1 - power)), 0);
 
-/** A generator's first states, from its seed on. */
+/** The first states of an LFSR, starting with its seed. */
 export function lfsrStates(polynomial: Polynomial, seed: number, count: number): Uint32Array {
   if (seed === 0) throw new Error('A generator that starts at 0 stays there.');
   const taps = feedbackOf(polynomial);

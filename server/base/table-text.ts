@@ -1,4 +1,4 @@
-/** Columns two blanks apart. Those from `firstNumeric` on are set to the right. */
+/** Lays out columns two blanks apart. Those from `firstNumeric` on are right-aligned. */
 export function tableText(rows: readonly (readonly string[])[], firstNumeric = Infinity): string {
   const widths: number[] = [];
   for (const row of rows)

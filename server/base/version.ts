@@ -1,4 +1,4 @@
-/** Put in by the build, from package.json. */
+/** The build defines this from package.json. */
 declare const VERSION: string;
 
 export const version = VERSION;

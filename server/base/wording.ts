@@ -25,7 +25,7 @@ export function quoted(text: string): string {
 
 export const costText = (cost: number): string => (cost === Infinity ? '∞' : String(cost));
 
-/** "1 in 4,100": two digits are all that an estimate deserves. */
+/** Formats a probability as "1 in 4,100". It is an estimate, so two digits are enough. */
 export function oneIn(chance: number): string {
   const odds = 1 / chance;
   if (odds < 1e9) return `1 in ${grouped(Number(odds.toPrecision(2)))}`;

@@ -66,7 +66,8 @@ export function modelCaptures(
 
   const clocked = (flop: StorageCell): number => {
     if (flop.clock === undefined || isIdeal) return flop.next;
-    // Still reading D makes its logic "behind an unknown value", not "unused".
+    // The X still reads the D pin, so faults in its cone are reported as "behind an unknown value"
+    // and not as "unused".
     const lost = (limit: CaptureLimit): number => {
       note(limit, flop);
       return draft.add(Op.Xor, [flop.next, flop.clock as number, unknown]);
@@ -76,7 +77,7 @@ export function modelCaptures(
     const { rest, pulsed } = levels;
     if (rest.node === zero && pulsed.node === one) return flop.next;
     const mayBeLate = rest.node !== zero && pulsed.node !== one;
-    // A test-mode multiplexer is no gate, once its select is held.
+    // A test-mode multiplexer does not gate the clock once its select is held.
     if (mayBeLate && phases.valueOf(rest) === 0 && phases.valueOf(pulsed) === 1) return flop.next;
     if (mayBeLate && followsEarly[flop.next]) return lost(rest.steady ? 'late-edge' : 'no-clock');
     if (rest.node === one && pulsed.node === zero) return flop.next;
@@ -95,7 +96,8 @@ export function modelCaptures(
     if (preset !== undefined) value = or(value, preset);
     if (clear !== undefined) value = and(value, not(clear));
     if (clear !== undefined && preset !== undefined) value = or(value, and(clear, preset, unknown));
-    // A reset that follows flops may fire once they have captured, so only its own value is sure.
+    // A reset driven by flops may fire after they capture, so the result is known only if it equals
+    // the reset value.
     const [mayClear, maySet] = [clear, preset].map(
       (node) =>
         !isIdeal && node !== undefined && followsState[node] && phases.constants[node] === X,

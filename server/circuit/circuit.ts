@@ -20,7 +20,10 @@ import { type PortBit, Wiring } from './wiring';
 export interface TestSetup {
   /** Input ports, or single bits of them, that keep one value in every test. */
   readonly hold?: Readonly<Record<string, 0 | 1>>;
-  /** Take it that test logic will clock every flop at once, and keep resets from firing after. */
+  /**
+   * Assumes that test logic will clock every flop at once, and keep resets from firing after the
+   * capture.
+   */
   readonly idealClock?: boolean;
   /** Flops, by name, that a shift neither loads nor leaves alone. They are X in every test. */
   readonly strayFlops?: ReadonlySet<string>;
@@ -33,11 +36,14 @@ export interface Circuit {
   readonly design: Design;
   readonly wiring: Wiring;
   readonly network: Network;
-  /** In the order of the network's controls and observed nodes. A clock among the inputs is pulsed where its bit is 1. */
+  /**
+   * The PIs, POs and flops, in the order of the network's `controls` and `observed`. A clock among
+   * the inputs is pulsed where its bit is 1.
+   */
   readonly inputs: readonly PortBit[];
   readonly outputs: readonly PortBit[];
   readonly flops: readonly StorageCell[];
-  /** Without those inside clock gates. */
+  /** The latches inside clock gates are not included. */
   readonly latches: readonly StorageCell[];
   /** Every flop and latch: also clock gates and stray flops. */
   readonly storage: readonly StorageCell[];
@@ -48,22 +54,33 @@ export interface Circuit {
   readonly resets: readonly PortBit[];
   readonly captureLimits: ReadonlyMap<CaptureLimit, readonly PlacedCell[]>;
   readonly setup: TestSetup;
-  /** A netlist of library cells has faults on every pin; any other on stems and fanout branches. */
+  /**
+   * A netlist of library cells has faults on every pin. Any other netlist has them on stems and
+   * fanout branches.
+   */
   readonly hasLibraryCells: boolean;
   readonly netNode: Int32Array;
   /** The net that a node drives, or `noNet` inside a cell. */
   readonly nodeNet: Int32Array;
   readonly terminalLine: Int32Array;
-  /** Lines on which either stuck value stops the clock of a flop: of any, and of the given ones. */
+  /**
+   * The lines on which a stuck-at fault stops the clock of any flop. `clockLinesOf` gives them for
+   * chosen flops.
+   */
   readonly clockLines: readonly number[];
   readonly clockLinesOf: (flops: Iterable<number>) => Set<number>;
-  /** Nets with drivers that fight, and the nets around each combinational loop. All carry X. */
+  /**
+   * The nets with conflicting drivers, and the nets around each combinational loop. All carry X.
+   */
   readonly conflicts: readonly number[];
   readonly loops: readonly (readonly number[])[];
   readonly problems: readonly Problem[];
 }
 
-/** Never fails on a broken design: what cannot be modelled is X, so the rest can still be measured. */
+/**
+ * Flattens a design, even a broken one. What cannot be modelled becomes X, so the rest can still be
+ * measured.
+ */
 export function flatten(design: Design, setup: TestSetup = {}): Circuit {
   const problems: Problem[] = [];
   let { top } = design;
@@ -129,7 +146,7 @@ export function flatten(design: Design, setup: TestSetup = {}): Circuit {
   );
   const captured = kept.map((flop) => captures.nodes[flop]);
   for (const { state } of allFlops.filter(isStray)) draft.op[state] = Op.Unknown;
-  // As data, a clock races the very edge it makes.
+  // A clock that is read as data races its own edge, so it is X.
   for (const node of clocks) draft.op[node] = Op.Unknown;
   const constraint = contentionConstraint(
     draft,
@@ -137,7 +154,8 @@ export function flatten(design: Design, setup: TestSetup = {}): Circuit {
     new Map(flops.map(({ state }, flop) => [state, captured[flop]])),
   );
 
-  // The constraint reads what flops capture, and an observed node may have no reader.
+  // The constraint reads the captured values, and a PPO may have no fanout, so each PPO gets a
+  // buffer.
   const captureEnds = constraint < 0 ? captured : captured.map((node) => draft.add(Op.And, [node]));
 
   const { network, nodeOf, lineOfEdge } = draft.finish(

@@ -23,8 +23,9 @@ function bufferTracer(draft: Draft): (node: number) => number {
 }
 
 /**
- * The input ports that clock flops: those that reach one through buffers alone, and for a clock
- * gate that none of those reaches, the port that is named like a clock, or else the nearest.
+ * Finds the clock ports. A port is a clock if it reaches a flop's clock pin through buffers alone.
+ * For a clock gate that no such port reaches, the port named like a clock is taken, or else the
+ * nearest one.
  */
 export function inferClocks(
   draft: Draft,
@@ -112,7 +113,7 @@ export class ClockPhases {
     for (const node of this.order) {
       if (this.constants[node] !== X) continue;
       for (let edge = faninStart[node]; edge < faninStart[node + 1]; edge++) {
-        // A buffer put on an edge since is looked through.
+        // A buffer that was added to the edge after construction is skipped.
         const input = fanin[edge] < reached.length ? fanin[edge] : fanin[faninStart[fanin[edge]]];
         reached[node] |= reached[input];
       }
@@ -120,13 +121,13 @@ export class ClockPhases {
     return reached;
   }
 
-  /** Undefined where no clock port reaches the node. */
+  /** Returns undefined if no clock port reaches the node. */
   levelsOf(node: number): { rest: Level; pulsed: Level } | undefined {
     const [rest, pulsed] = this.levels.map((levels) => levels.get(node));
     return rest && pulsed && { rest, pulsed };
   }
 
-  /** What ties and held ports make of a level. */
+  /** The value that ties and held ports give to a level. */
   valueOf({ node }: Level): number {
     return this.values[node];
   }

@@ -1,4 +1,5 @@
-// A cone includes its roots and iterates in breadth-first order, on which some results depend.
+/** A cone includes its roots and iterates in breadth-first order, on which some results depend. */
+
 import type { Network } from './network';
 
 /** Whether a walk goes on to `next` from `node`, which is in the cone. */

@@ -3,9 +3,9 @@ import type { Draft } from './draft';
 import { Op } from './network';
 
 /**
- * The node that is 1 while no bus has drivers that fight, or -1 if there are no buses. It covers
- * the moment before the capture, and also the one after for each bus whose drivers are known then.
- * `captured` gives what each flop's state becomes.
+ * Builds a node that is 1 while there is no bus contention, or returns -1 if there are no buses. It
+ * covers the moment before the capture, and also the one after for each bus whose drivers are known
+ * then. `captured` maps each PPI to its PPO.
  */
 export function contentionConstraint(
   draft: Draft,

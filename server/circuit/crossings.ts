@@ -4,9 +4,9 @@ import type { StorageCell } from './expansion';
 import { Op } from './network';
 
 /**
- * Keeps captures free of races between clock ports. A clock whose flops feed those of another gets
- * a control that says whether a test pulses it, and while it does, what the others capture from it is X.
- * Changes `captures`, and returns the control of each such clock.
+ * Prevents races between clock domains. A clock whose flops feed another domain gets a control that
+ * says whether a test pulses it. While it is pulsed, the other domain captures X from it. This
+ * updates `captures`, and returns the control of each such clock.
  */
 export function separateClocks(
   draft: Draft,

@@ -8,7 +8,7 @@ export class Draft {
   readonly fanin: number[] = [];
   /** The nodes that SCOAP counts. */
   readonly weighted: number[] = [];
-  /** Edges that now enter through a buffer, and the edge that holds their faults since. */
+  /** Maps each edge that was given a buffer to the buffer's input edge, which holds its faults. */
   readonly movedEdges = new Map<number, number>();
   private readonly fixed = new Map<Op, number>();
 
@@ -27,7 +27,7 @@ export class Draft {
     return this.op.push(op) - 1;
   }
 
-  /** The one node for a constant or for X that the modelling shares. It has no faults. */
+  /** The shared node for a constant or for X. It has no faults. */
   shared(op: Op.Zero | Op.One | Op.Unknown): number {
     if (!this.fixed.has(op)) this.fixed.set(op, this.add(op));
     return this.fixed.get(op) as number;
@@ -46,7 +46,7 @@ export class Draft {
     return this.fanin[edge];
   }
 
-  /** Nodes by level, those of one level in the order they were made. Nodes on or behind a loop are left out. */
+  /** Sorts the nodes by level, and within a level by age. Nodes on or after a loop are left out. */
   levelOrder(): Int32Array {
     const { nodeCount, faninStart } = this;
     const edgesFrom = groupBy(new Int32Array(this.fanin), nodeCount);

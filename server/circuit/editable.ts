@@ -1,7 +1,10 @@
 import type { Circuit } from './circuit';
 import type { Module } from '../netlist/design';
 
-/** Tells the pins that have a piece of text to themselves. A bus, or an operand of several bits, stands for many. */
+/**
+ * Returns a test for whether a pin has its own piece of text. A bus or a multi-bit operand shares
+ * its text among several pins.
+ */
 export function pinsAreEditable({ wiring }: Circuit): (terminal: number) => boolean {
   const shared = new Map<Module, Set<number>>();
   return (terminal) => {

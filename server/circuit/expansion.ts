@@ -35,7 +35,10 @@ export class Expansion {
 
   /** The outputs of pull-ups and pull-downs. */
   private readonly weak = new Set<number>();
-  /** Edges that say whether the net at a switch's data is driven, each with that net; and the node for each bus. */
+  /**
+   * `passedOn` lists the edges that read whether the net at a switch's data pin is driven. `driven`
+   * has that node for each bus.
+   */
   private readonly passedOn: [edge: number, net: number][] = [];
   private readonly driven = new Map<number, number>();
 
@@ -124,7 +127,10 @@ export class Expansion {
     return this.draft.add(Op.Unknown);
   }
 
-  /** A bus is known while its enabled drivers agree, and X while they fight. With none on, it is X or has its pull. */
+  /**
+   * A bus is known while its enabled drivers agree, and X under contention. With no driver on, it
+   * takes its pull or is X.
+   */
   private bus(net: number, all: readonly number[]): number {
     const { draft } = this;
     const pulls = all

@@ -17,7 +17,7 @@ export interface PlacedCell {
   readonly cell: Cell;
 }
 
-/** Whether flattening stays within the limit, found without doing it. */
+/** Checks the size limit without flattening the design. */
 export function fitsWhenFlat(top: Module): boolean {
   const sizes = new Map<Module, number>();
   const sizeOf = (module: Module): number => {
@@ -33,7 +33,7 @@ export function fitsWhenFlat(top: Module): boolean {
   return sizeOf(top) <= limits.flattenedSize;
 }
 
-/** Every instance of every module, with the nets that ports and assignments join made one. */
+/** Every instance of every module. Nets joined by ports and assignments become one flat net. */
 export class Hierarchy {
   /** The top first, then level by level. */
   readonly scopes: Scope[] = [];
@@ -41,7 +41,7 @@ export class Hierarchy {
   readonly netCount: number;
   /** The flat net of each scope's nets, from the scope's `netBase`. */
   private readonly flatNet: Int32Array;
-  /** By flat net: the one of its names that it goes by. */
+  /** By flat net: the scoped net that gives it its name. */
   private readonly home: Int32Array;
   private readonly netBases: number[];
   private readonly pinBases: number[];

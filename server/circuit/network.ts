@@ -13,7 +13,7 @@ export const enum Op {
   Xnor,
   Zero,
   One,
-  /** Set by a test: an input port or a scan cell. */
+  /** A PI or a PPI, which a pattern sets. */
   Control,
   /** Always X. */
   Unknown,
@@ -38,7 +38,10 @@ export interface Network {
   /** By edge: the node it comes from, and the node it enters. */
   readonly fanin: Int32Array;
   readonly reader: Int32Array;
-  /** The readers of node n are in `fanout`, and the edges to them in `fanoutEdge`, from here. */
+  /**
+   * The readers of node n start at `fanoutStart[n]` in `fanout`, and the edges to them in
+   * `fanoutEdge`.
+   */
   readonly fanoutStart: Int32Array;
   readonly fanout: Int32Array;
   readonly fanoutEdge: Int32Array;
@@ -50,18 +53,19 @@ export interface Network {
   readonly observed: Int32Array;
   readonly isObserved: Uint8Array;
   readonly flopCount: number;
-  /** Where a value goes out of sight: into a black box, a latch or a clock pin. */
+  /** The nodes that feed a black box, a latch or a clock pin, where a value cannot be followed. */
   readonly blindSpots: Int32Array;
-  /** A node that every test must make 1, so that no bus has drivers that fight; or -1. */
+  /** A node that every pattern must set to 1 to avoid bus contention; or -1. */
   readonly constraint: number;
   /**
-   * Faults that show only while some node has a value without them. They are numbered after the faults
-   * on lines, and each has two entries here: its fault on a line, and that value as `2 * node + value`.
+   * Conditional faults show only while some node has a given fault-free value. They are numbered
+   * after the line faults. Each has two entries here: its line fault, and the condition as
+   * `2 * node + value`.
    */
   readonly conditional?: Int32Array;
 }
 
-/** A value for each control, in their order: 0, 1 or X. */
+/** A value of 0, 1 or X for each PI and then each PPI. */
 export type Pattern = Uint8Array;
 
 export const isGateOp = (op: Op): boolean => op <= Op.Xnor;
@@ -101,7 +105,7 @@ export function lineCountOf(network: Network): number {
   return network.nodeCount + network.fanin.length;
 }
 
-/** For any fault: its fault on a line, and its condition or -1. */
+/** Splits any fault into its line fault and its condition, which is -1 if it has none. */
 export function partsOf(network: Network, fault: number): [onLine: number, condition: number] {
   const at = 2 * (fault - 2 * lineCountOf(network));
   return network.conditional && at >= 0

@@ -1,4 +1,7 @@
-/** A set of nodes that gives up its lowest first: a bitmap, under a bitmap of its non-empty words. */
+/**
+ * A priority queue of nodes that yields the lowest first. It is a bitmap, indexed by a bitmap of
+ * its non-empty words.
+ */
 export class NodeQueue {
   private readonly words: Int32Array;
   private readonly index: Int32Array;

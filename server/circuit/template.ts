@@ -82,7 +82,7 @@ function compile(type: CellType): Template {
   let withState = (logic: Logic): Logic => logic;
   if (type.storage) {
     const { kind } = type.storage;
-    // Each gets a node of its own, which the circuit can read or cut.
+    // Each of these pins gets a node of its own, which the circuit can read or cut.
     const next = buffer(type.storage.next);
     const [clock, clear, preset] = [
       type.storage.clock,
@@ -106,7 +106,7 @@ function compile(type: CellType): Template {
   }
   const outputs = type.outputs.map(({ pin: index, logic, enable }) => {
     const value = withState(logic);
-    // A copy of the last gate is this pin's alone, even where two outputs share their logic.
+    // Each output pin gets its own copy of the last gate, even where two outputs share their logic.
     const node = nodeOf(isGate(value) && logic !== state ? { ...value } : buffer(value));
     return { pin: index, node, enable: enable && nodeOf(buffer(withState(enable))) };
   });

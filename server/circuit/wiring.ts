@@ -19,7 +19,7 @@ export interface PortBit {
 }
 
 /**
- * Who drives and who reads each flat net, under the user's names. A terminal is a flat pin, or a
+ * The drivers and readers of each flat net, under the user's names. A terminal is a flat pin, or a
  * port bit numbered after the pins.
  */
 export class Wiring {
@@ -121,7 +121,9 @@ export class Wiring {
     return output ? this.net[first + output.pin] : noNet;
   }
 
-  /** A cell's instance path. One that has no name goes by its output, as its own module calls it. */
+  /**
+   * A cell's instance path. An unnamed cell takes the name that its output has in its own module.
+   */
   cellName({ scope, cell }: PlacedCell): string {
     if (cell.name) return scope.path + cell.name;
     const output = scope.module.pinNet[cell.firstPin + (cell.type.outputs[0]?.pin ?? 0)] ?? noNet;

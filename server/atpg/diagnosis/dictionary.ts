@@ -3,7 +3,10 @@ import type { Network, Pattern } from '../../circuit/network';
 import { blockSize, FaultSimulator, wordsPerMask } from '../../engines/simulate/fault-simulator';
 import { ResponseSimulator, type WrongBit } from './responses';
 
-/** Tests of a network, and its faults class by class. */
+/**
+ * The input to diagnosis: a network, its targets with the class of each, and the patterns with
+ * their expected responses.
+ */
 export interface Evidence {
   readonly network: Network;
   readonly targets: Int32Array;
@@ -16,9 +19,12 @@ export interface Evidence {
 export const dictionaryKinds = ['full', 'pass-fail'] as const;
 export type DictionaryKind = (typeof dictionaryKinds)[number];
 
-/** Which tests each class fails, and on request at which bits. */
+/**
+ * A fault dictionary. It stores the patterns that each class fails, and simulates the failing bits
+ * on request.
+ */
 export class Dictionary {
-  /** Words for each class, with a bit for each test. */
+  /** The number of words for each class. Each pattern has one bit. */
   readonly width: number;
   private readonly failing: Int32Array;
   private readonly responses: ResponseSimulator;

@@ -4,8 +4,9 @@ import { type LineFault, placeOf, stuckAt, stuckValueOf } from '../../circuit/fa
 import { copyNetwork, type CopyOptions } from '../../circuit/network-copy';
 
 /**
- * A network whose one fault has just the tests that tell two classes apart: without that fault it holds the
- * first class, and with it the second. Conditions read a further, fault-free copy.
+ * Builds a network with one fault, whose tests are exactly the patterns that distinguish two
+ * classes. The fault-free network behaves as the first class, and the faulty one as the second.
+ * Conditions read a further copy that has neither class.
  */
 export function distinctionOf(
   base: Network,

@@ -1,6 +1,9 @@
-import { misrStep } from '../../base/lfsr';
+/**
+ * Luo's matrix scan. The chains are the columns of a grid and the shift cycles are its rows. Each
+ * row and each column has a signature.
+ */
 
-/** Luo's matrix scan: the chains are the columns of a grid, and the shift cycles its rows. Each has a signature. */
+import { misrStep } from '../../base/lfsr';
 
 /** A row, then a chain. */
 export type GridCell = readonly [row: number, chain: number];
@@ -8,7 +11,10 @@ export type GridCell = readonly [row: number, chain: number];
 /** x^16 + x^12 + x^5 + 1. */
 const polynomial = { width: 16, low: 0x1021 };
 
-/** The remainder of the bits, the first highest. Errors that are a multiple of the polynomial leave it as it is. */
+/**
+ * Divides the bit stream by the polynomial, first bit highest. An error that is a multiple of the
+ * polynomial aliases.
+ */
 export function signatureOf(bits: Iterable<number>): number {
   return [...bits].reduce((remainder, bit) => misrStep(polynomial, remainder, bit), 0);
 }
@@ -20,7 +26,10 @@ export interface Flags {
   readonly replays: ReadonlyMap<number, ReadonlySet<number>>;
 }
 
-/** With one failing chain or one failing row, the crossings are the cells. Otherwise some are ghosts, until their chain is replayed. */
+/**
+ * If only one chain or one row fails, the crossings are the failing cells. Otherwise some crossings
+ * may be false, and their chains need a replay.
+ */
 export function locateCells({ rows, chains, replays }: Flags): {
   failing: GridCell[];
   doubtful: GridCell[];

@@ -1,26 +1,32 @@
 import { alike, type Dictionary } from './dictionary';
 import type { WrongBit } from './responses';
 
-/** What a chip did. A failure is a test times `signalCount`, plus a signal. */
+/** A chip's failure log. A failure is numbered `pattern * signalOf.length + signal`. */
 export interface Observation {
   readonly failures: ReadonlySet<number>;
   /** Bits that may have failed. They count neither for nor against a fault. */
   readonly doubtful: ReadonlySet<number>;
-  /** The tests before this one are in the log. */
+  /** The log covers the patterns before this one. */
   readonly testCount: number;
   /** By observed node. An output and a scan cell of one name are one signal, since a log cannot tell them apart. */
   readonly signalOf: Int32Array;
 }
 
 export interface Match {
-  /** The share of all wrong bits, logged or predicted, that are both: 1 for an exact match. */
+  /**
+   * The failing bits that are both logged and predicted, as a share of those that are either. An
+   * exact match scores 1.
+   */
   readonly score: number;
   readonly explained: number;
   readonly unexplained: number;
   readonly mispredicted: number;
 }
 
-/** Only so many of the classes that fail much the same tests are compared bit by bit. */
+/**
+ * Classes are ranked by their failing patterns first, and only this many are then compared bit by
+ * bit.
+ */
 const mostCompared = 400;
 
 export function failuresOf(

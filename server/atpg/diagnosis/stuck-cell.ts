@@ -12,12 +12,16 @@ export interface StuckCell {
   readonly value: number;
 }
 
-/** A failing chain leaves all of itself in doubt until enough tests are logged, so only its last suspects are simulated. */
+/**
+ * A short log leaves a whole chain suspect, so only this many of its last suspect cells are
+ * simulated.
+ */
 const mostPlacesTried = 24;
 
 /**
- * A stuck cell turns every bit that passes it into one value: the loads of the cells from it on, and the
- * unloads of those up to it. So it lies at or just before the last cell up to which all unloads read that value.
+ * Ranks stuck scan cells. A stuck cell corrupts the loads of itself and the later cells, and the
+ * unloads of itself and the earlier cells. So it lies at or just before the last cell up to which
+ * every unload reads the stuck value.
  */
 export function rankStuckCells(
   network: Network,

@@ -53,7 +53,7 @@ function sampleOf(
   return [...chosen.values()];
 }
 
-/** The nodes on the ways from one node to a later one, without the first, in order. */
+/** The nodes on the paths from one node to a later one, in level order and without the first. */
 function between(network: Network, from: number, to: number): number[] {
   const reached = fanoutCone(network, from < to ? [from] : [], (reader) => reader <= to);
   const onWay = faninCone(
@@ -64,7 +64,7 @@ function between(network: Network, from: number, to: number): number[] {
   return [...onWay].sort((a, b) => a - b);
 }
 
-/** What the last of these nodes would be with `victim` at a value. */
+/** Copies `nodes` with `victim` tied to a value, and returns the copy of the last one. */
 function echoOf(
   { base, draft }: Derivation,
   frame: Frame,

@@ -9,7 +9,10 @@ import { Derivation, having, type Reduction, type Target } from './reduction';
 /** By `Op`. */
 const typeNames = ['AND', 'NAND', 'OR', 'NOR', 'XOR', 'XNOR'];
 
-/** Each plain gate may act as any other type: its output is then stuck, while the other type would give that value. */
+/**
+ * Models a plain gate that acts as another gate type. Its output looks stuck at a value whenever
+ * the other type would give that value.
+ */
 export function functionChangeModel(circuit: Circuit): Reduction {
   const { network, wiring, terminalLine } = circuit;
   const derivation = new Derivation(network);

@@ -1,3 +1,9 @@
+/**
+ * IDDQ test generation, after Luo. A bridge draws current while its two nets differ, so nothing has
+ * to propagate to an output. Nets with equal values in all patterns so far form a group, and each
+ * new pattern is chosen to split the most pairs.
+ */
+
 import type { Monitor } from '../../base/monitor';
 import { randomWords } from '../../base/random';
 import { faninOf, type Network, Op, type Pattern } from '../../circuit/network';
@@ -6,11 +12,6 @@ import { blockSize, FaultSimulator } from '../../engines/simulate/fault-simulato
 import { GoodCircuit } from '../../engines/solve/fault-miter';
 import { X } from '../../netlist/logic';
 import type { AtpgTask, Tools } from '../combinational/task';
-
-/**
- * Current tests, after Luo: a bridge draws current while its two nets differ, and nothing has to reach an
- * output. Nets with the same values in all tests so far form a group, and each new test splits the most pairs.
- */
 
 /** The nets that always have a known value. */
 export function measurableNets(analysis: Analysis): number[] {
@@ -81,7 +82,7 @@ export function separateNets(
 
 class Separator {
   private readonly simulator: FaultSimulator;
-  /** By position: the first one that it is proved equal to. */
+  /** By position: the first position whose node is proved equal to it. */
   private readonly twin: Int32Array;
   private readonly blank: Pattern;
 
@@ -123,7 +124,7 @@ class Separator {
       !(patterns.length > 0 && monitor.shouldStop())
     ) {
       let best = this.bestFill([this.blank], groups);
-      // Once random vectors split little, a solver finds the rare values.
+      // Once random patterns split few groups, SAT finds the rare values.
       if (best.gain < groups.length / 2) {
         const aimed = this.bestFill(this.aimedCubes(groups), groups);
         if (aimed.gain > best.gain) best = aimed;
@@ -184,7 +185,10 @@ class Separator {
     return best;
   }
 
-  /** One cube that splits as many groups as will fit together. Pairs that nothing splits become twins. */
+  /**
+   * Finds one cube that splits as many groups as it can. A pair that is proved inseparable is
+   * recorded in `twin`.
+   */
   private aimedCubes(groups: Groups): Pattern[] {
     const { nodes, tools, monitor, network } = this;
     const tried = groups.toSorted((a, b) => b.length - a.length).slice(0, 100);

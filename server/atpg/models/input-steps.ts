@@ -4,7 +4,9 @@ import type { Sequence } from '../../circuit/patterns/sequence';
 import { X } from '../../netlist/logic';
 import type { Application, Derivation } from './reduction';
 
-/** A test of a design without flops: some vectors in a row, of which only the last is compared. */
+/**
+ * Applies several patterns in a row to a design without flops. Only the last response is compared.
+ */
 export class InputSteps implements Application {
   readonly controls: number[];
   private readonly width: number;
@@ -33,7 +35,7 @@ export class InputSteps implements Application {
     );
   }
 
-  /** A shorter test is one that rests on its first vector. */
+  /** A shorter test is padded by repeating its first pattern. */
   patternOf(sequence: Sequence): Pattern {
     const missing = this.count - sequence.length;
     if (missing < 0)

@@ -13,7 +13,10 @@ export interface Repetition extends AtpgOptions {
   readonly patterns: readonly Pattern[];
 }
 
-/** Counts the different tests of each class, and takes only tests that some class still needs. */
+/**
+ * Counts the distinct patterns that detect each class, for N-detect. It keeps only patterns that
+ * some class still needs.
+ */
 export class Tally {
   readonly counts: Int32Array;
   readonly patterns: Pattern[] = [];
@@ -30,7 +33,7 @@ export class Tally {
     this.counts = new Int32Array((owners.at(-1) ?? -1) + 1);
   }
 
-  /** The positions of the targets whose classes need more. */
+  /** The positions of the targets whose classes need more detections. */
   get short(): Int32Array {
     return Int32Array.from(this.owners.keys()).filter(
       (target) => this.counts[this.owners[target]] < this.wanted,
@@ -59,7 +62,10 @@ export class Tally {
   }
 }
 
-/** Adds tests until each class has as many different ones as are wanted, or all that it has. The first target of each class has a test. */
+/**
+ * Adds patterns until each class has N distinct ones, or all that exist. The first target of each
+ * class must be testable.
+ */
 export function repeatTests(
   task: AtpgTask,
   options: Repetition,
@@ -91,7 +97,10 @@ export function repeatTests(
   return { patterns: tally.patterns, wasStopped: tally.short.length > 0 && monitor.shouldStop() };
 }
 
-/** As many different tests as are wanted, or else all of them: the search keeps finding the same few. */
+/**
+ * Enumerates up to `wanted` distinct patterns with SAT, because the structural search keeps finding
+ * the same few.
+ */
 function someTestsOf(
   { network }: AtpgTask,
   target: number,

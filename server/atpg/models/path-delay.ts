@@ -11,7 +11,7 @@ import { Derivation, having, type Reduction, type Target } from './reduction';
 import { TwoCycles } from './two-cycles';
 import { steadyValues } from './steady-values';
 
-/** From a control to an observed node. */
+/** The edges of a path from a PI or PPI to a PO or PPO. */
 type Path = readonly number[];
 
 /** The edges of the longest paths, the longest first. Each is found by leaving a longer one at one edge. */
@@ -23,7 +23,7 @@ export function longestPaths(network: Network, count: number): Path[] {
     readonly kept: number;
     readonly edge: number;
   }
-  // By length, which is a small whole number.
+  // The waiting branches are bucketed by path length, which is a small integer.
   const waiting: Branch[][] = [];
   const offer = (stem: Path, kept: number, length: number, node: number, taken: number): void => {
     for (const edge of fanoutEdge.subarray(fanoutStart[node], fanoutStart[node + 1])) {
@@ -68,7 +68,7 @@ function nameOf(
   };
 }
 
-/** Each of the longest paths may be slow for a rising and for a falling input. */
+/** Gives each of the longest paths two path-delay faults, for a rising and a falling input. */
 export function pathDelayModel(
   view: ScanView,
   { launch = 'capture', paths: count = defaultPaths }: ModelOptions,
@@ -85,7 +85,8 @@ export function pathDelayModel(
     [first, second],
     paths.flat().flatMap((edge) => sideInputs(network, edge)),
   );
-  // Where the path's input ends at the controlling value, a late side input could stand in for it.
+  // If the on-path input ends at the controlling value, a robust test needs steady side inputs,
+  // since a late one could hide the delay.
   const robustness = new Map<number, number[]>();
   const robustAt = (edge: number): number[] => {
     const op = network.op[network.reader[edge]];
@@ -150,7 +151,10 @@ export function pathDelayModel(
   };
 }
 
-/** For the same faults, in one cycle: a path is false if no vector at all opens every gate on it, with its input at the final value. */
+/**
+ * Builds one-cycle targets that find false paths. A path is false if no pattern sensitises all its
+ * gates with its input at the final value.
+ */
 export function sensitisationOf(
   { network }: Circuit,
   count: number,

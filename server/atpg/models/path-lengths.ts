@@ -13,10 +13,10 @@ import { having } from './reduction';
 
 /** A path's length is the number of cells on it. Constant nodes are on no path. */
 export interface PathLengths {
-  /** By node: the longest way on to an observed node, and the edge that starts it; or -1. */
+  /** By node: the length of the longest path to a PO or PPO, and its first edge; or -1. */
   readonly onward: Int32Array;
   readonly onwardEdge: Int32Array;
-  /** By node: the edge by which the longest way from a control arrives; or -1. */
+  /** By node: the last edge of the longest path from a PI or PPI; or -1. */
   readonly arrivalEdge: Int32Array;
 }
 
@@ -49,7 +49,7 @@ export function sideInputs(network: Network, edge: number): number[] {
   );
 }
 
-/** The operands that hold while the other inputs of an edge's gate let it through. */
+/** The operands that hold while the side inputs of an edge's gate are non-controlling. */
 export function openingOf(network: Network, frame: Frame, edge: number): number[] {
   const op = network.op[network.reader[edge]];
   if (!isGateOp(op) || isParity(op)) return [];

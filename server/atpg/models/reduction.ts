@@ -15,37 +15,38 @@ import type { ModelOptions } from '../../circuit/patterns/model-options';
 
 export const noTarget = -1;
 
-/** One way to detect each class, or `noTarget`. */
+/** A round has one target for each class, or `noTarget`. */
 export interface Round {
   readonly targets: Int32Array;
-  /** What a class is called that this round detects. */
+  /** The verdict of a class that this round detects. */
   readonly verdict: Verdict;
 }
 
 /** How the patterns of a derived network are applied to the design. */
 export interface Application {
-  /** `responses` are the derived network's. */
+  /** `responses` are those of the derived network. */
   sequencesOf(patterns: readonly Pattern[], responses: readonly Uint8Array[]): Sequence[];
-  /** Throws a message if the cycles are no test of this kind. */
+  /** Throws if the cycles are not a test of this kind. */
   patternOf(sequence: Sequence): Pattern;
 }
 
 /**
- * A fault model as stuck-at faults of a derived network, whose observed nodes are the design's in the
- * last cycle. A class is detected once any of its targets is, and has no test if none of them has.
+ * A fault model reduced to stuck-at faults of a derived network, which observes the design's POs
+ * and PPOs in the last cycle. A class is detected once any of its targets is, and is untestable if
+ * all of them are.
  */
 export interface Reduction extends Pick<AtpgTask, 'network' | 'heldNodes'> {
   readonly options: ModelOptions;
   readonly faults: Faults;
-  /** The better ways come first. */
+  /** The rounds with the better targets come first. */
   readonly rounds: readonly Round[];
   /** By class: what is known without a search. */
   readonly verdicts: Uint8Array;
-  /** Classes whose targets leave out some tests, so that no proof holds for them. */
+  /** These classes cannot be proved untestable, because their targets leave out some tests. */
   readonly unprovable?: ReadonlySet<number>;
-  /** Left out where a pattern is one cycle. */
+  /** It is absent if a pattern takes one cycle. */
   readonly application?: Application;
-  /** Faults to flag, under a heading. */
+  /** The faults that a report flags, by heading. */
   readonly flagged?: Readonly<Record<string, readonly string[]>>;
 }
 
@@ -56,7 +57,7 @@ export interface Target {
   readonly condition?: number;
 }
 
-/** Builds a derived network from copies of a design's, and logic over them. */
+/** Builds a derived network from copies of the design's network and from added logic. */
 export class Derivation {
   readonly draft = new Draft();
   private readonly inverses = new Map<number, number>();
@@ -92,7 +93,9 @@ export class Derivation {
     return this.gate(Op.Or, operands);
   }
 
-  /** The network that shows `last`, and each round's targets in it. */
+  /**
+   * Finishes the network, which observes the last frame, and numbers each round's targets in it.
+   */
   finish(
     controls: readonly number[],
     frames: readonly Frame[],

@@ -19,7 +19,7 @@ const transistorsOf = ({ transistors }: SwitchNet): Transistor[] => [
   ),
 ];
 
-/** A function of signals, given for the nodes of the design and worked out once for each stage. */
+/** Memoises a function of signals, so that it is computed once for each stage. */
 function byStage<Value>(
   ofNode: (node: number) => Value,
   ofStage: (stage: SwitchNet, of: (signal: Signal) => Value) => Value,
@@ -34,8 +34,8 @@ function byStage<Value>(
 }
 
 /**
- * The transistor model where every stage is complementary. A good stage then never floats, so each
- * fault is its stage's output stuck, under a condition on the good circuit, and no search needs an X.
+ * The transistor fault model for fully complementary CMOS. A good stage never floats, so each fault
+ * is a stuck output of its stage under a condition on the good circuit, and the search needs no X.
  */
 export function staticCmosModel(
   view: ScanView,
@@ -89,7 +89,8 @@ export function staticCmosModel(
   });
 
   const [zero, one] = [derivation.or(), derivation.and()];
-  // The rest of its network must stay off through any glitch, or it would change the charge.
+  // The rest of the open transistor's network must stay off through any glitch, or it would change
+  // the stored charge.
   const opened = (stage: SwitchNet, open: Transistor): Target => ({
     fault: stuckAt(late(stage), open.onAt),
     condition: derivation.and(
@@ -100,7 +101,7 @@ export function staticCmosModel(
       ...(isSingle === undefined ? [] : [~isSingle]),
     ),
   });
-  // It must not act in a first cycle, whose capture it could change.
+  // The short must not act in the first cycle, where it could change what is captured.
   const shorted = (stage: SwitchNet, short: Transistor): Target => {
     const pullsDown = (valueOf: (signal: Signal) => number): number =>
       conducts(stage, 1, (other) => (other === short ? one : valueOf(other.gate)));

@@ -10,7 +10,10 @@ import {
 import type { Frame } from '../../circuit/network-copy';
 import { type Derivation, having } from './reduction';
 
-/** By node in the cones of some: operands that hold while it stays at 0, and at 1, without a glitch, whatever the delays. */
+/**
+ * For each node in the fanin cones of `wanted`, builds two operands. They hold while the node stays
+ * at 0, and at 1, with no glitch under any delays.
+ */
 export function steadyValues(
   derivation: Derivation,
   [first, second]: readonly Frame[],

@@ -20,20 +20,20 @@ export interface Transistor {
 }
 
 export interface SwitchNet {
-  /** Those that drive it. */
+  /** The transistors that drive the net. */
   readonly transistors: Transistor[];
-  /** A load that pulls it to this level while nothing else does. */
+  /** A load that pulls the net to `level` while no transistor drives it. */
   load?: { readonly level: number; readonly name: string; readonly terminal: number };
-  /** Gates or ports read it, so it has the capacitance to keep a charge. */
+  /** Gates or ports read the net, so it has enough capacitance to keep a charge. */
   isRead: boolean;
 }
 
 export interface SwitchNetwork {
   /** By node of the design's network: the net that gives it its value. */
   readonly nets: ReadonlyMap<number, SwitchNet>;
-  /** Those, and the nets inside them. */
+  /** The values of `nets`, and the internal nets of their stages. */
   readonly all: ReadonlySet<SwitchNet>;
-  /** By transistor or load: a name that no other has. */
+  /** A unique name for each transistor and load. */
   readonly names: ReadonlyMap<object, string>;
   /** The netlist writes no switch itself, so every stage is complementary. */
   readonly isStatic: boolean;
@@ -41,7 +41,7 @@ export interface SwitchNetwork {
 
 const mostTransistors = 200_000;
 
-/** The design as transistors. */
+/** Expands the design into transistors. */
 export function switchNetworkOf(circuit: Circuit): SwitchNetwork {
   const nets = writtenSwitches(circuit);
   const isStatic = nets.size === 0;

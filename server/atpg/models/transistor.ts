@@ -12,13 +12,19 @@ import { InputSteps } from './input-steps';
 import { X } from '../../netlist/logic';
 import { staticCmosModel } from './static-cmos';
 
-/** Constant nodes that every frame reads, so that one stuck-at fault breaks a transistor in all of them. */
+/**
+ * The nodes that model one transistor's defects. Every frame reads them, so one stuck-at fault
+ * breaks the transistor in all frames.
+ */
 interface Defects {
   readonly isWhole: number;
   readonly isShorted?: number;
 }
 
-/** The logic model of Jain and Agrawal, "Test Generation for MOS Circuits Using D-Algorithm", for one moment. */
+/**
+ * One time frame of the logic model of Jain and Agrawal, "Test Generation for MOS Circuits Using
+ * D-Algorithm".
+ */
 class SwitchFrame {
   readonly values = new Map<SwitchNet, number>();
   private readonly paths = new Map<SwitchNet, number[][]>();
@@ -30,7 +36,10 @@ class SwitchFrame {
     private readonly before?: SwitchFrame,
   ) {}
 
-  /** Their block B: 0 if a path leads to ground, else 1 if one leads to the supply, else the charge from before. */
+  /**
+   * The paper's block B. A net is 0 if a path leads to ground, else 1 if one leads to the supply,
+   * and else it keeps its charge.
+   */
   valueOf(signal: Signal, copies = this.copies): number {
     const { derivation } = this;
     const { draft } = derivation;
@@ -82,7 +91,7 @@ class SwitchFrame {
     );
   }
 
-  /** Their S0 and S1, each as the terms of an OR. */
+  /** The paper's S0 and S1, each as the terms of an OR. */
   private pathsTo(net: SwitchNet): number[][] {
     const { derivation } = this;
     let paths = this.paths.get(net);
@@ -116,8 +125,8 @@ class SwitchFrame {
 }
 
 /**
- * Transistors that are stuck open or short. Between two cycles of a test lies a frame in which every
- * control that changes is X, so a charge counts only if no order of changes, and no glitch, could spoil it.
+ * Models stuck-open and stuck-on transistors. Between two cycles lies a frame in which every
+ * changing PI and PPI is X, so a stored charge counts only if no skew or glitch could spoil it.
  */
 export function transistorModel(
   view: ScanView,
@@ -167,7 +176,8 @@ export function transistorModel(
       derivation.and(derivation.or(from, to), draft.shared(Op.Unknown)),
     );
   const constants = evaluateNetwork(circuit.network);
-  // A pass transistor stores a value even without a fault, which takes a step to set and one to shut in.
+  // A pass transistor stores a value even without a fault. It takes one step to set that value and
+  // one to isolate it.
   const passesData = [...all].some(({ transistors }) =>
     transistors.some(({ source }) =>
       typeof source === 'object'
@@ -196,7 +206,7 @@ export function transistorModel(
       );
     frames.push(frameOf((controls = next), held));
   }
-  // Ground wins on a net of switches, so their drivers may meet.
+  // Ground wins on a net of switches, so contention is allowed there.
   const hasSwitches = circuit.buses.some(({ net }) => nets.has(circuit.netNode[net]));
   const { targets, ...derived } = derivation.finish(
     application.controls,

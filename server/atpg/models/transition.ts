@@ -9,7 +9,10 @@ import { openingOf, pathLengthsOf } from './path-lengths';
 import { Derivation, having, type Reduction, type Target } from './reduction';
 import { TwoCycles } from './two-cycles';
 
-/** A line that is slow to rise is 0 in the first cycle, and shows as stuck at 0 in the second. */
+/**
+ * Models transition faults for at-speed tests. A slow-to-rise line must be 0 in the launch cycle,
+ * and shows as stuck at 0 in the capture cycle.
+ */
 export function transitionModel(
   view: ScanView,
   { launch = 'capture', longPaths }: ModelOptions,
@@ -46,7 +49,10 @@ export function transitionModel(
   };
 }
 
-/** The same targets, where the transition must take the longest path through the site; and where it must take that from the site on. */
+/**
+ * Builds two stricter versions of the targets. In the first, the transition takes the longest path
+ * through the site. In the second, it takes the longest path from the site on.
+ */
 function alongLongestPaths(
   derivation: Derivation,
   [first, second]: readonly Frame[],

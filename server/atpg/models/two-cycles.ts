@@ -12,21 +12,28 @@ import { blockSize, FaultSimulator } from '../../engines/simulate/fault-simulato
 import { X } from '../../netlist/logic';
 import type { Application, Derivation } from './reduction';
 
-/** Where a flop's second state comes from in a shift: a control of the first cycle, or a scan-in that the netlist lacks yet. */
+/**
+ * The source of a flop's second state under launch on shift. It is a control of the first cycle, or
+ * a scan-in that is only planned.
+ */
 interface Shifted {
   readonly control: number;
   readonly inverts: boolean;
 }
 
 /**
- * A test of two cycles under full scan. Its controls are the first cycle's inputs and state, the
- * second cycle's inputs, and for launch on shift a bit for each chain that is only planned.
+ * An at-speed test of two cycles under full scan, with launch on capture (LOC) or launch on shift
+ * (LOS). Its controls are the first cycle's PIs and PPIs, the second cycle's PIs, and for LOS one
+ * bit for each chain that is only planned.
  */
 export class TwoCycles implements Application {
   readonly controls: number[];
   /** The nodes of ports that tests may not choose, in either cycle. */
   readonly held: number[] = [];
-  /** A last control, where it is allowed. At 1 the test is one cycle: the second's inputs, on the loaded state. */
+  /**
+   * An optional last control. When it is 1, the test has one cycle, which applies the second
+   * cycle's PIs to the loaded state.
+   */
   readonly isSingle: number | undefined;
   private readonly inputCount: number;
   private readonly width: number;
@@ -45,7 +52,7 @@ export class TwoCycles implements Application {
     const { inputs, network, resets, inputRoles } = circuit;
     this.inputCount = inputs.length;
     this.width = network.controls.length;
-    // A scan enable cannot change at speed, unless the test is launched by a shift.
+    // A scan enable cannot change at speed, except under LOS.
     for (const [port, level] of tracing?.chains.length ? tracing.mode.enables : [])
       for (const levels of this.levels) levels.set(port, (level ^ 1) as Level);
     let scanIns = 0;
@@ -84,7 +91,10 @@ export class TwoCycles implements Application {
     this.isSingle = allowsSingle ? this.controls.at(-1) : undefined;
   }
 
-  /** The nodes for the design's controls in a cycle. The second needs the first's frame. */
+  /**
+   * The nodes for the design's PIs and PPIs in a cycle. The second cycle needs the frame of the
+   * first.
+   */
   controlsOf(first?: Frame): number[] {
     const { derivation, controls, inputCount, width } = this;
     const { inputs, network } = this.view.circuit;
@@ -111,7 +121,10 @@ export class TwoCycles implements Application {
     return [...ports, ...states.map(chosen)];
   }
 
-  /** For `copy`: the held ports, which a launching shift may need at another level. */
+  /**
+   * The `replace` function for `copy`. It fixes the held ports, which LOS may need at another level
+   * in the shift.
+   */
   heldIn(cycle: number): (node: number) => number | undefined {
     const { circuit } = this.view;
     const levels = new Map(heldNodes(circuit).map((node) => [node, circuit.network.op[node] & 1]));

@@ -30,7 +30,7 @@ export interface KindOrder {
     readonly pins: Pins;
     readonly faults: readonly string[];
   };
-  /** If its module has gates, its faults are their classes. */
+  /** If the module has gates, the package's faults are the module's fault classes. */
   readonly given?: GivenPackage;
 }
 
@@ -46,9 +46,12 @@ export interface KindResult {
   readonly package: TestPackage;
   /** The run was stopped before the package was complete. */
   readonly isCutShort: boolean;
-  /** From each input through the module to its outputs. */
+  /** The transparency from each input through the module to its outputs. */
   readonly inputs?: PortMeasures;
-  /** For each instance, with the way from each of its outputs to those of the chip. */
+  /**
+   * One mapping for each instance, with the transparency from each of its outputs to those of the
+   * chip.
+   */
   readonly mappings: readonly (Mapping & { readonly outputs?: PortMeasures })[];
 }
 

@@ -15,14 +15,17 @@ import type { Pins } from './responses';
 /** One use of a module or of a black box. */
 export interface Placement {
   readonly path: string;
-  /** The statement that makes it. */
+  /** The statement that instantiates it. */
   readonly span: Span;
   readonly site: Site;
-  /** Left out for a black box. */
+  /** A black box has no scope. */
   readonly scope?: Scope;
 }
 
-/** All that one package serves: a module with one set of parameters, or a black box. */
+/**
+ * The instances that one package serves: those of a module with one set of parameters, or of a
+ * black box.
+ */
 export interface Kind {
   readonly shape: Shape;
   readonly placements: readonly Placement[];
@@ -63,7 +66,8 @@ export class Unit {
 
     const controls = new Map(circuit.inputs.map((bit, at) => [bit, network.controls[at]]));
     const observed = new Map(circuit.outputs.map((bit, at) => [bit, network.observed[at]]));
-    // In the chip a net is one node. So a bit that only repeats another port's is left out.
+    // A net is a single node in the chip, so a bit that only repeats another port's net is left
+    // out.
     const taken = new Set(
       [...circuit.inputRoles.keys()].map(({ terminal }) => wiring.net[terminal]),
     );
@@ -100,7 +104,10 @@ export class Unit {
   }
 }
 
-/** 64 bits, to notice an edit. Comments and layout do not reach it; submodules and library cells do. */
+/**
+ * A 64-bit hash that shows when a module has changed. It covers submodules and library cells, but
+ * not comments or layout.
+ */
 function digest(arrays: readonly (Uint8Array | Int32Array)[]): string {
   let [low, high] = [0x811c9dc5, 0x1b873593];
   const mix = (word: number): void => {
@@ -116,7 +123,7 @@ function digest(arrays: readonly (Uint8Array | Int32Array)[]): string {
   return [high, low].map((word) => (word >>> 0).toString(16).padStart(8, '0')).join('');
 }
 
-/** The instances of a chip, and the way from a module's own pins and faults to those of each. */
+/** The instances of a chip. It maps a module's own pins and faults to those of each instance. */
 export class InstanceTree {
   readonly parents = new Map<Scope, { scope: Scope; instance: Instance }>();
   private readonly children = new Map<Scope, Scope[]>();
@@ -196,7 +203,7 @@ export class InstanceTree {
       if (wiring.portAt(own)) continue;
       const terminal = terminalOf(wiring.hierarchy.cellAt(own).scope, own);
       const net = this.circuit.wiring.net[terminal];
-      // The only reader of a net has no site apart from the net's.
+      // A net's only reader has no fault site of its own, and uses that of the net.
       const isWholeNet =
         sizeOf(this.circuit.wiring.readers, net) === 1 &&
         chipFaults.firstSite[net + 1] > chipFaults.firstSite[net];
@@ -208,7 +215,10 @@ export class InstanceTree {
     return classes;
   }
 
-  /** A module alone lists its scopes level by level, as this walk does. */
+  /**
+   * This walk goes level by level, which is the order of the scopes when the module is flattened
+   * alone.
+   */
   private terminalsOf(unit: Unit, root: Scope): (scope: Scope, terminal: number) => number {
     const scopes = [root];
     for (const scope of scopes) for (const child of this.childrenOf(scope)) scopes.push(child);
@@ -222,7 +232,10 @@ export class InstanceTree {
   }
 }
 
-/** The nodes that must be 1 for a flop to get its clock: what, beside its reset, stands between its D pin and its capture. */
+/**
+ * The nodes that must be 1 for a flop to be clocked. They are the side inputs between its D pin and
+ * its PPO, other than its reset.
+ */
 function clockEnablesOf(network: Network, { next, clear }: StorageCell): number[] {
   const isOwn = (side: number): boolean =>
     network.op[side] === Op.Unknown || (clear !== undefined && faninOf(network, side)[0] === clear);
@@ -236,7 +249,7 @@ function clockEnablesOf(network: Network, { next, clear }: StorageCell): number[
   return enables;
 }
 
-/** Outputs that share a net cannot be set apart, so only the first is kept. */
+/** Outputs that share a net cannot take different values, so only the first is kept. */
 export function distinct(nodes: Int32Array): Int32Array {
   const seen = new Set<number>();
   return nodes.map((node) => (seen.size < seen.add(node).size ? node : -1));

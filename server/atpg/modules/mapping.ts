@@ -30,7 +30,7 @@ export interface Mapping {
   /** By vector, and by vector and error. */
   readonly vectors: Uint8Array;
   readonly errors: readonly Uint8Array[];
-  /** The constants of the one setting, if that did all that can be done. */
+  /** The constants of a single setting, if that setting delivered all that can be delivered. */
   readonly setting?: Cube;
   /** By output bit: a path leads from it to an observed node. */
   readonly isLive: Uint8Array;
@@ -51,9 +51,9 @@ const cubeOf = (values: Uint8Array, indices: Int32Array): Cube =>
 export class Mapper {
   readonly chip: Chip;
   readonly patterns: Pattern[] = [];
-  /** By control: what the settings so far make of it. */
+  /** By PI and PPI: the value that the settings so far give it. */
   readonly preferred: Uint8Array;
-  /** The outputs of all instances. Leaving out what lies behind them keeps most regions small. */
+  /** Flags the outputs of all instances. Treating them as X keeps most regions small. */
   readonly opaque: Uint8Array;
   private readonly expected: number[][] = [];
   private knownConstants: Uint8Array | undefined;
@@ -75,7 +75,7 @@ export class Mapper {
   }
 
   map(site: Site, vectors: readonly PackageVector[]): Mapping {
-    // To the search, an enable is one more input, which every vector sets to 1.
+    // The search treats an enable as one more input, which every vector sets to 1.
     const { enables = [] } = site;
     const inputs = Int32Array.from([...site.inputs, ...enables]);
     const widened = vectors.map((vector) => {
@@ -99,7 +99,7 @@ export class Mapper {
     for (const literal of expected) this.expected[index].push(literal);
   }
 
-  /** With random values on the free controls, which test the logic between the instances. */
+  /** Fills the free PIs and PPIs with random values, which test the logic between the instances. */
   finish(seed: number): ChipTests {
     const randomWord = randomWords(seed);
     return {
@@ -112,11 +112,14 @@ export class Mapper {
 }
 
 class InstanceMapper {
-  /** First without the other instances, and then, if that leaves something out, with them. */
+  /**
+   * The first region leaves out the other instances. A second, with them, is added if the first is
+   * partial.
+   */
   private readonly regions: Region[];
   private readonly miters = new Map<Region, ResponseMiter>();
   private readonly fateOf = new Map<WrongResponse | PackageVector, Fate>();
-  /** The next pattern of earlier instances to try to join. */
+  /** The index of the next pattern of earlier instances that a vector may try to share. */
   private nextToShare = 0;
   private readonly sharable: number;
 
@@ -180,7 +183,7 @@ class InstanceMapper {
     );
   }
 
-  /** Tries a pattern, and keeps what is needed of it. False if it does nothing new. */
+  /** Tries a pattern and keeps its care bits. Returns false if it achieves nothing new. */
   private apply(region: Region, pattern: Pattern, vector: PackageVector): boolean {
     const trial = new Trial(region, pattern, vector, this.open(vector));
     if (!trial.delivers) return false;
@@ -194,7 +197,10 @@ class InstanceMapper {
     return true;
   }
 
-  /** The symbolic layer. Each vector is still tried under the setting, and none is taken on trust. */
+  /**
+   * Runs the symbolic layer. The setting is not trusted, so each vector is still simulated under
+   * it.
+   */
   private applySetting(): Cube | undefined {
     const { mapper, site } = this;
     const vectors = this.vectors.filter((vector) => !this.fateOf.has(vector));
@@ -239,7 +245,7 @@ class InstanceMapper {
     }
   }
 
-  /** The vector layer, which is complete. */
+  /** Runs the vector layer, a SAT search that is complete. */
   private search(vector: PackageVector): void {
     const { fateOf } = this;
     for (const region of this.views()) {
@@ -258,7 +264,8 @@ class InstanceMapper {
           throw new Error('A pattern does not show the error that it was made for.');
         }
         if (region.isPartial) break;
-        // An error that changes the instance's inputs has an effect that the package cannot tell.
+        // The package cannot predict the effect of an error that feeds back into the instance's
+        // inputs.
         const isBlocked = (some: WrongResponse[]): boolean =>
           miter.ask({ ...question, errors: some, mayFeedBack: true }) === 'unsatisfiable';
         for (const error of errors)

@@ -13,16 +13,22 @@ const having = (rails: Rails, value: number): Literal[] =>
 
 export interface Question {
   readonly vector: PackageVector;
-  /** One of these must change an observed node. With none, the vector need only arrive. */
+  /**
+   * One of these errors must change a PO or PPO. If there are none, the vector only has to reach
+   * the instance.
+   */
   readonly errors: readonly WrongResponse[];
-  /** By control: values that the pattern must keep. */
+  /** By PI and PPI: the values that the pattern must keep. */
   readonly within?: Pattern;
   /** The error may change the instance's own inputs. */
   readonly mayFeedBack?: boolean;
   readonly conflicts: number;
 }
 
-/** The vector layer: a region as clauses, with a second copy of its cone behind a wrong response. */
+/**
+ * The miter of the vector layer. It encodes a region as clauses, with a second copy of the cone
+ * that carries a wrong response.
+ */
 export class ResponseMiter extends GoodCircuit {
   readonly feedsBack: boolean;
   private readonly right: Map<number, Rails>;
@@ -72,7 +78,7 @@ export class ResponseMiter extends GoodCircuit {
     this.feedsBack = region.inputs.some((node) => region.follows[node] === 1);
   }
 
-  /** The pattern, if there is one. */
+  /** Returns a pattern if one is found, and otherwise the solver's answer. */
   ask({ vector, errors, within, mayFeedBack, conflicts }: Question): Pattern | Answer {
     const { inputs, outputs, hasGates, network } = this.region;
     const { solver } = this.formula;

@@ -8,7 +8,7 @@ export interface PackagePort {
 /** The bits of a stimulus are those of the inputs, leftmost first, then the scan cells. A response has the outputs, then the scan cells. */
 export interface Shape {
   readonly module: string;
-  /** Of the module's gates. A black box has none. */
+  /** A hash of the module's gates. A black box has none. */
   readonly fingerprint?: string;
   readonly inputs: readonly PackagePort[];
   readonly outputs: readonly PackagePort[];
@@ -35,7 +35,7 @@ export interface TestPackage extends Shape {
   readonly vectors: readonly PackageVector[];
 }
 
-/** A package as a file may give it: what is left out is worked out. */
+/** A package as read from a file. Any missing responses and errors are computed. */
 export interface GivenPackage extends Omit<TestPackage, 'vectors'> {
   readonly vectors: readonly (Omit<PackageVector, 'errors'> & Partial<PackageVector>)[];
 }
@@ -62,7 +62,7 @@ export function withChanges(good: Uint8Array, changes: readonly number[]): Uint8
 export const isFlip = (good: Uint8Array, change: number): boolean =>
   good[changedBit(change)] !== X && changedValue(change) !== X;
 
-/** For a black box that says nothing of its faults: each known bit may be wrong alone. */
+/** The errors assumed for a black box that lists no faults. Each known bit may flip alone. */
 export const singleFlips = (response: Uint8Array): WrongResponse[] =>
   [...response].flatMap((value, bit) =>
     value === X ? [] : { changes: [changeOf(bit, value ^ 1)], faults: [] },

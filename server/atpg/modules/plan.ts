@@ -31,7 +31,7 @@ export class Planner {
     return [...new Set([...modules.map(({ name }) => name), ...boxes])];
   }
 
-  /** A sentence for a name that has no instance. */
+  /** The message for a name that has no instance. */
   absence(name: string): string {
     const { names } = this;
     const known = names.length > 0 ? `It uses ${listed(names, 8)}.` : 'It uses no modules.';
@@ -62,8 +62,9 @@ export class Planner {
   }
 
   /**
-   * The outermost instances whose module is used more than once or holds no others. Those that
-   * are `taken` are left alone with all that is inside them, and those around them are opened up.
+   * Chooses the outermost instances whose module is used more than once or holds no others.
+   * Instances in `taken` are skipped with their contents, and the instances around them are
+   * searched inside.
    */
   usualKinds(taken: readonly Kind[] = []): Kind[] {
     const { tree } = this;

@@ -6,16 +6,16 @@ import type { Pins } from './responses';
 
 /** An instance, as nodes of the chip's network. */
 export interface Site extends Pins {
-  /** Its gates lie in the network, and drive its outputs. */
+  /** The instance's gates are in the network and drive its outputs. */
   readonly hasGates: boolean;
-  /** Nodes that must be 1 for its flops to capture, as the package takes for granted. */
+  /** The nodes that must be 1 for the instance's flops to capture, which the package assumes. */
   readonly enables?: readonly number[];
 }
 
-/** Values of the chip's controls, each as `2 * index + value`. */
+/** Values of the chip's PIs and PPIs, each as `2 * index + value`. */
 export type Cube = readonly number[];
 
-/** All of a chip that bears on one instance, as a small network of its own. */
+/** The part of a chip that affects one instance, as a small network of its own. */
 export interface Region extends Site {
   readonly network: Network;
   /** By control: its index among the chip's. */
@@ -24,11 +24,11 @@ export interface Region extends Site {
   readonly chipObserved: Int32Array;
   /** The gates that read the instance's outputs and lead to an observed node or back to its inputs, in order. */
   readonly cone: Int32Array;
-  /** By node: it is one of those, or an output. */
+  /** By node: 1 if it is in `cone` or is an output of the instance. */
   readonly follows: Uint8Array;
   /** By output bit: a path leads from it to an observed node. */
   readonly isLive: Uint8Array;
-  /** Some of the logic around it was left out, and is X. Then no failure is a proof. */
+  /** Some surrounding logic was replaced by X, so a failed search proves nothing. */
   readonly isPartial: boolean;
 }
 
@@ -51,8 +51,8 @@ export class Chip {
   }
 
   /**
-   * Gates that are flagged in `opaque` are taken as X, unless they follow the instance. Unless it
-   * `keepsValues`, the region tells only where two responses differ, and not what is observed.
+   * Gates flagged in `opaque` become X, unless they follow the instance. Without `keepsValues`, the
+   * region shows only where two responses differ, and not their values.
    */
   regionOf(site: Site, opaque?: Uint8Array, keepsValues = !site.hasGates): Region {
     const { network } = this;
@@ -75,7 +75,8 @@ export class Chip {
       isLeftOut(node) || (!site.hasGates && outputs.has(node));
     const cone = new Set([...following].filter((node) => !outputs.has(node)));
     const invertible = keepsValues ? new Set<number>() : this.invertibleIn(cone, following, inputs);
-    // An error passes an exclusive or whatever known value the other input has, so that is left free for other instances.
+    // An error passes an XOR under any known side input, so that input is left free for other
+    // instances.
     const inputsOf = (node: number): Int32Array =>
       isParity(network.op[node]) && invertible.has(node)
         ? faninOf(network, node).filter((input) => following.has(input) || this.mayBeUnknown[input])
@@ -118,7 +119,10 @@ export class Chip {
     };
   }
 
-  /** The gates of a cone that could be inverted, under good and wrong responses alike, and no difference be gained or lost. */
+  /**
+   * The gates of a cone whose inversion, in both the good and the faulty circuit, would not change
+   * which POs and PPOs differ.
+   */
   private invertibleIn(
     cone: ReadonlySet<number>,
     following: ReadonlySet<number>,

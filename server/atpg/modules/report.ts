@@ -22,7 +22,7 @@ export interface InstanceReport {
   readonly setting?: Readonly<Record<string, number>>;
   readonly vectors: Counts;
   readonly errors: Omit<Counts, 'delivered'> & { readonly visible: number };
-  /** Left out where the package names no faults; `confirmed` also for a black box. */
+  /** It is absent if the package names no faults. A black box has no `confirmed`. */
   readonly faults?: {
     readonly total: number;
     readonly claimed: number;
@@ -47,7 +47,7 @@ function countsOf(lists: readonly Uint8Array[]): Counts {
   return counts;
 }
 
-/** With `other`, only the ports in which that differs. */
+/** Formats the values by port. With `other`, it lists only the ports that differ. */
 function valuesText(ports: readonly PackagePort[], bits: Uint8Array, other?: Uint8Array): string {
   const others = other && piecesOf(ports, other).map(bitText);
   const parts = piecesOf(ports, bits).flatMap((piece, at) => {
@@ -169,7 +169,7 @@ export function deliveryText(reports: readonly InstanceReport[]): string {
 
 export function transparencyText({ index, steps, alike, isEstimate }: Transparency): string {
   if (steps === 1) return isEstimate ? 'transparent on a sample of values' : 'transparent';
-  // Rounded down, so that only a transparent port reads 1.
+  // The index is rounded down, so that only a transparent port reads 1.
   const figure = `index ${isEstimate ? 'about ' : ''}${(Math.floor(1000 * index) / 1000).toFixed(3)}`;
   if (steps) return `${figure}, transparent in ${steps} steps`;
   return alike ? `${figure}; ${alike[0]} and ${alike[1]} always look alike` : figure;

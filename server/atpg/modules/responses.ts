@@ -26,7 +26,10 @@ export interface Pins {
 export const valuesAt = (nodes: Int32Array, values: Uint8Array): Uint8Array =>
   Uint8Array.from(nodes, (node) => (node < 0 ? X : values[node]));
 
-/** For a module alone, whose input pins are controls. */
+/**
+ * Turns a stimulus into a pattern for a module flattened alone, whose input pins are its PIs and
+ * PPIs.
+ */
 export function patternOf(network: Network, { inputs }: Pins, stimulus: Uint8Array): Pattern {
   const bitOf = new Map(Array.from(inputs, (node, bit) => [node, bit]));
   return Uint8Array.from(network.controls, (node) => stimulus[bitOf.get(node) ?? -1] ?? X);
@@ -73,7 +76,8 @@ function responseSet(
   const simulator = new WordSimulator(network);
   simulator.fill(good);
   const startOf = (fault: number): number => firstAffected(network, placeOf(targets[fault]));
-  // The deepest faults go first, so that all before a group's first node still has its good value.
+  // The deepest faults go first, so that every node before a group's first site still has its good
+  // value.
   faults.sort((a, b) => startOf(b) - startOf(a));
   const errors = new Map<string, { changes: number[]; faults: number[] }>();
   for (let first = 0; first < faults.length; first += laneCount) {
@@ -101,7 +105,7 @@ function responseSet(
   return [...errors.values()];
 }
 
-/** Of the first node that the fault affects. */
+/** The faulty value of the first node that the fault affects. */
 function faultyValue(network: Network, good: Uint8Array, fault: LineFault): number {
   const edge = placeOf(fault) - network.nodeCount;
   if (edge < 0) return stuckValueOf(fault);

@@ -23,10 +23,15 @@ import { justified } from './trial';
 const conflictLimit = 5000;
 const mostRetreats = 4;
 
-/** Beside 0, 1 and X, what a setting does with a control: it carries a bit of the vector. */
+/**
+ * A setting gives each PI and PPI 0, 1, X or this value, which means that it carries a bit of the
+ * vector.
+ */
 export const carriesData = 3;
 
-/** Constants under which inputs of an instance copy controls, and outputs reach observed nodes. */
+/**
+ * Constants under which an instance's inputs copy PIs or PPIs, and its outputs reach POs or PPOs.
+ */
 export interface Setting {
   /** By control of the region; X where no constant is needed. */
   readonly constants: Pattern;
@@ -128,7 +133,7 @@ export class PathFinder {
     }
   }
 
-  /** After a setting was found with `setsOutputs`: what it makes of an output that has no path. */
+  /** The constant on an output that has no path, in the last setting found with `setsOutputs`. */
   constantAt(bit: number): number {
     const rails = this.constant[this.region.outputs[bit]] ?? [];
     const value = rails.findIndex((rail) => this.solver.value(rail));

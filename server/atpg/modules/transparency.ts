@@ -11,7 +11,7 @@ import { PathFinder } from './symbolic';
 const widestEnumerated = 12;
 const randomSamples = 1024;
 const mostSettings = 64;
-/** In evaluations of a gate. A wide cone gets fewer settings. */
+/** The budget in gate evaluations. A wide cone gets fewer settings. */
 const workPerPort = 2e6;
 const mostSteps = 64;
 const conflictLimit = 5000;
@@ -20,7 +20,7 @@ const conflictLimit = 5000;
 export interface Transparency {
   /** The share of all pairs of values that the best setting found tells apart. */
   readonly index: number;
-  /** How many settings in turn tell all values apart. Fewer may do. */
+  /** This many settings, applied in turn, tell all values apart. Fewer may be enough. */
   readonly steps?: number;
   /** Two values that are proved to look the same under every setting. */
   readonly alike?: readonly [string, string];
@@ -50,7 +50,10 @@ export function intersection(first: Partition, second: ArrayLike<number>): Parti
 const bitsOf = (value: number, width: number): Uint8Array =>
   Uint8Array.from({ length: width }, (_, bit) => (value >> (width - 1 - bit)) & 1);
 
-/** The way from some nodes, taken as free data, to the observed ones. Every control is part of a setting. */
+/**
+ * The logic from some nodes, taken as free data, to the POs and PPOs. Every PI and PPI is part of
+ * the setting.
+ */
 export class Channel {
   readonly region: Region;
   /** All values in ascending order, or a sample. */
@@ -65,7 +68,8 @@ export class Channel {
       this.values = Array.from({ length: 2 ** width }, (_, value) => bitsOf(value, width));
       return;
     }
-    // Random values seldom collide, so the neighbours of one are there to show a bit that is lost.
+    // Random values seldom collide, so the sample includes all one-bit neighbours of one value.
+    // They reveal a lost bit.
     const base = this.randomBits(width);
     const sample = [
       base,
@@ -75,7 +79,10 @@ export class Channel {
     this.values = [...new Map(sample.map((bits) => [bits.join(''), bits])).values()];
   }
 
-  /** An observed node that is X for some value tells nothing. */
+  /**
+   * Groups the values by the response that they give. A PO or PPO that is X for any value is
+   * ignored.
+   */
   partitionUnder(setting: Pattern): Partition {
     const { network, outputs, cone } = this.region;
     const { values } = this;
@@ -139,7 +146,10 @@ export class Channel {
   }
 }
 
-/** Murray's index, and his k found greedily. Where no setting at hand parts two values, SAT finds one or proves that none does. */
+/**
+ * Computes Murray's transparency index, and his k by a greedy search. If no setting so far
+ * separates two values, SAT finds one or proves that none exists.
+ */
 export function transparencyOf(
   chip: Chip,
   nodes: Int32Array,

@@ -12,7 +12,10 @@ import { X } from '../../netlist/logic';
 import { changedBit, changedValue, type PackageVector, type WrongResponse } from './package';
 import type { Region } from './region';
 
-/** The controls, with X for all that the flagged nodes do not need to keep their `values`. */
+/**
+ * Backtraces from the flagged nodes, and returns a cube with only the care bits that justify their
+ * `values`.
+ */
 export function justified(network: Network, values: Uint8Array, isNeeded: Uint8Array): Pattern {
   for (let node = network.nodeCount - 1; node >= 0; node--) {
     const op = network.op[node];
@@ -22,7 +25,7 @@ export function justified(network: Network, values: Uint8Array, isNeeded: Uint8A
       ? []
       : inputs.filter((input) => values[input] === controllingValue(op));
     if (deciding.length === 0) for (const input of inputs) isNeeded[input] = 1;
-    // The earliest node has the least logic behind it.
+    // The earliest node is preferred, since it tends to have the smallest fanin cone.
     else if (!deciding.some((input) => isNeeded[input]))
       isNeeded[deciding.toSorted((a, b) => a - b)[0]] = 1;
   }
@@ -40,7 +43,7 @@ export class Trial {
   readonly visible = new Set<WrongResponse>();
   /** By observed node: its value under the good response. */
   readonly expected: Uint8Array;
-  /** With the instance as the network has it, so with a black box at X. */
+  /** The node values of the uncut network, in which a black box drives X. */
   private readonly values: Uint8Array;
   private readonly isNeeded: Uint8Array;
   private readonly simulator: WordSimulator;
@@ -114,7 +117,10 @@ export class Trial {
     this.traceBack(needs);
   }
 
-  /** From the lanes in which nodes of the cone must keep their values, to the nodes outside it that see to that. */
+  /**
+   * Backtraces the lanes in which nodes of the cone must keep their values, and flags the nodes
+   * outside the cone that justify them.
+   */
   private traceBack(needs: Map<number, number>): void {
     const { network, cone, follows } = this.region;
     const { isNeeded } = this;

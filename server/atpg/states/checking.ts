@@ -20,14 +20,20 @@ const mostCycles = 200_000;
 
 export interface Experiment {
   readonly status: 'found';
-  /** The states that it checks: those that the machine can never leave. */
+  /** The number of states checked. They form a set that the machine can never leave. */
   readonly stateCount: number;
-  /** Every machine of no more states that responds the same is the same. It takes a distinguishing sequence. */
+  /**
+   * Any machine with no more states that gives the same response is equivalent. This guarantee
+   * needs a distinguishing sequence.
+   */
   readonly isGuaranteed: boolean;
-  /** A synchronising sequence; or else a homing sequence, and by its response the `transfers` to apply next. */
+  /**
+   * A synchronising or a homing sequence. After a homing sequence, its response selects one of the
+   * `transfers`.
+   */
   readonly prefix: readonly string[];
   readonly transfers?: readonly { outputs: readonly string[]; sequence: readonly string[] }[];
-  /** What follows, cycle by cycle, and the response of a good machine. */
+  /** The inputs after the prefix, cycle by cycle, and the response of a good machine. */
   readonly sequence: readonly string[];
   readonly outputs: readonly string[];
 }
@@ -59,7 +65,7 @@ function verifyingTour(machine: Fsm, start: number, identify: readonly number[])
   while (unchecked.size > 0 && symbols.length <= mostCycles) {
     apply(transfer(moves, state, (next) => unchecked.has(next)));
     unchecked.delete(state);
-    // The second time shows where the first one ends.
+    // The second application identifies the state in which the first one ends.
     apply([...identify, ...identify]);
   }
   const verified = moves.map(() => new Map<number, number>());

@@ -8,7 +8,10 @@ const mostFlops = 16;
 const mostBits = 22;
 const mostSteps = 2 ** 30;
 
-/** In the order of the network. The first name of each is the first bit of a text, and the highest of a number. */
+/**
+ * The names are in network order. The first name in each list is the first character of a text, and
+ * the highest bit of a number.
+ */
 export interface StateNames {
   readonly inputs: readonly string[];
   readonly outputs: readonly string[];
@@ -17,7 +20,10 @@ export interface StateNames {
 
 export interface Enumeration {
   readonly machine: Fsm;
-  /** Input vectors that the machine lacks: in some state they make a flop unknown, or bus drivers fight. */
+  /**
+   * The number of input vectors left out, because in some state they make a flop X or cause bus
+   * contention.
+   */
   readonly vectorsLeftOut: number;
   /** Outputs that are unknown in some state. Under that vector they are X in every state. */
   readonly unknownOutputs: readonly string[];
@@ -107,7 +113,8 @@ export function enumerate(
   const next = new Int32Array(vectors.length * stateCount);
   const output = new Int32Array(next.length);
   for (let symbol = 0, at = 0; symbol < vectors.length; symbol++) {
-    // Past 30 outputs, each further 30 are joined to a number that stands for those before.
+    // Outputs are taken 30 at a time. Each group is combined with a serial number for the groups
+    // before it, so the key stays exact.
     const numbers = outputCount > 30 ? new Map<number, number>() : undefined;
     for (let state = 0; state < stateCount; state++, at++) {
       next[at] = wordOf(outputCount, observed.length, symbol, state);

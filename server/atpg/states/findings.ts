@@ -5,7 +5,7 @@ import type { Finding, StateReport } from './study';
 
 const mostVectorsShown = 24;
 
-/** A report in words, for both fronts. */
+/** The report in words, for the command line and the editor. */
 export interface Findings {
   /** The answer to "can this design be reset?" */
   readonly answer: string;

@@ -60,7 +60,9 @@ export function partOf(
   };
 }
 
-/** Of symbols that do the same in every state, a search needs only the lowest. */
+/**
+ * Keeps only the lowest of symbols that act alike in every state, since a search needs no others.
+ */
 export function distinctSymbols({ stateCount, symbolCount, next, output }: Fsm): number[] {
   const byHash = new Map<number, number>();
   return indices(symbolCount).filter((symbol) => {
@@ -131,7 +133,7 @@ export function grouping<Item, Key>(
   return groups;
 }
 
-/** Each class goes by the name of its first state. */
+/** Merges equivalent states. Each class takes the name of its first state. */
 export function minimised(machine: Fsm, classes: readonly number[][]): Fsm {
   const classOf = new Int32Array(machine.stateCount);
   classes.forEach((states, index) => states.forEach((state) => (classOf[state] = index)));

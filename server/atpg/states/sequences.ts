@@ -8,7 +8,7 @@ export type Search =
 
 export type Purpose = 'synchronising' | 'homing' | 'distinguishing';
 
-/** Pays for some work, and says whether the search may go on. */
+/** Charges steps to a budget, and returns whether the search may go on. */
 export type Spend = (steps: number) => boolean;
 
 /** Counts work, so that a result does not depend on the speed of the machine. */
@@ -24,7 +24,10 @@ export function budget(steps: number, shouldStop: () => boolean = () => false): 
   };
 }
 
-/** Breadth first and lowest symbol first, so the first hit is a shortest sequence. `step` gives nothing at a dead end. */
+/**
+ * Searches breadth first and lowest symbol first, so the first hit is a shortest sequence. `step`
+ * returns undefined at a dead end.
+ */
 export function shortest<Node>(
   start: Node,
   symbolCount: number,
@@ -55,10 +58,13 @@ export function shortest<Node>(
   return { status: 'none' };
 }
 
-/** The groups of states that are still confused with one another. Nothing is left at the goal. */
+/** The uncertainty: the groups of states that are not yet told apart. It is empty at the goal. */
 type Doubt = readonly (readonly number[])[];
 
-/** Undefined if a distinguishing sequence has let two confused states become one. */
+/**
+ * Returns undefined if the symbol merges two states that a distinguishing sequence has yet to tell
+ * apart.
+ */
 function doubtAfter(
   machine: Fsm,
   purpose: Purpose,
@@ -106,7 +112,7 @@ function searchTree(machine: Fsm, purpose: Purpose, spend: Spend): Search {
   );
 }
 
-/** A shortest sequence that ends the confusion of two states. */
+/** A shortest sequence that merges or distinguishes two states, as the purpose requires. */
 export function resolvePair(
   machine: Fsm,
   purpose: Purpose,
@@ -135,7 +141,10 @@ export function resolvePair(
   );
 }
 
-/** Resolves one pair after another. The result may be long, but a pair that resists proves that there is none. */
+/**
+ * Resolves one pair of states after another. The sequence may be long, but an unresolvable pair
+ * proves that none exists.
+ */
 function pairByPair(machine: Fsm, purpose: Purpose, spend: Spend): Search {
   const symbols: number[] = [];
   let doubt: Doubt = [indices(machine.stateCount)];
@@ -146,7 +155,7 @@ function pairByPair(machine: Fsm, purpose: Purpose, spend: Spend): Search {
     const search = resolvePair(machine, purpose, one, other, spend);
     if (search.status === 'none') return { status: 'none', pair: [one, other] };
     if (search.status === 'undecided') return search;
-    // One symbol often does more than the pair's whole sequence.
+    // A single symbol often reduces the uncertainty more than the pair's whole sequence does.
     const choices = [search.symbols, ...indices(machine.symbolCount).map((symbol) => [symbol])];
     let best = { choice: search.symbols, after: doubt, left: Infinity };
     for (const choice of choices) {
@@ -169,7 +178,10 @@ function mergesNothing(machine: Fsm): boolean {
   return !isEntered.includes(0);
 }
 
-/** A shortest sequence if the search can finish, and else any. For homing, the machine must be minimal. */
+/**
+ * Finds a shortest sequence if the search can finish, and otherwise any sequence. For homing, the
+ * machine must be minimal.
+ */
 export function findSequence(
   whole: Fsm,
   purpose: Purpose,

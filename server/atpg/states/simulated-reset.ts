@@ -4,7 +4,7 @@ import type { Fsm } from './fsm';
 import { budget, type Search, shortest } from './sequences';
 import { WordSimulator } from '../../engines/simulate/word-simulator';
 
-/** The flops after each vector, in a simulator of 0, 1 and X that starts them at X. */
+/** The state after each vector in a three-valued simulation that starts with every flop at X. */
 export function simulatedStates(network: Network, vectors: readonly string[]): string[] {
   const captures = ppoNodes(network);
   let state = 'X'.repeat(network.flopCount);
@@ -19,7 +19,7 @@ export function simulatedStates(network: Network, vectors: readonly string[]): s
   });
 }
 
-/** A shortest sequence after which such a simulator knows every flop. */
+/** Finds a shortest sequence after which three-valued simulation leaves no flop at X. */
 export function findSimulatedReset(
   network: Network,
   machine: Fsm,

@@ -11,13 +11,14 @@ export interface StateBias {
   readonly bias: Float64Array;
   /** By flop: no state gives it a value. */
   readonly staysUnknown: readonly boolean[];
-  /** By node: it ends most of the walks with a value. */
+  /** Whether a node is known at the end of most walks. */
   readonly settles: (node: number) => boolean;
 }
 
 /**
- * Collects the states that random inputs reach from X. A walk that finds nothing new goes on from
- * another state, so small machines are met whole. States with an X count only if there are no others.
+ * Collects the states that random inputs reach from X. A walk that finds nothing new restarts from
+ * another state, so small machines are covered fully. States with an X count only if there are no
+ * others.
  */
 export function stateBias(network: Network, seed: number): StateBias {
   const { controls, flopCount } = network;

@@ -46,19 +46,25 @@ export interface StateReport extends StateNames {
   readonly format: 1;
   readonly stateCount: number;
   readonly classCount: number;
-  /** The classes of two or more states. Homing, distinguishing and checking know each by its first state. */
+  /**
+   * The classes of two or more equivalent states. The homing, distinguishing and checking results
+   * name each by its first state.
+   */
   readonly equivalent: readonly (readonly string[])[];
   readonly notes: readonly string[];
   readonly synchronising: Finding & {
     readonly end?: string;
-    /** Patterns of the input vectors that alone synchronise. */
+    /** Cubes of the input vectors that synchronise in one cycle. */
     readonly inOneCycle?: readonly string[];
     /** The flops after each cycle, in a simulator that starts them at X. */
     readonly simulated?: readonly string[];
-    /** The proof that there is none. */
+    /** Two states that no sequence merges, which proves that there is no synchronising sequence. */
     readonly neverMerged?: readonly string[];
   };
-  /** If such a simulator ends with an X: the search for a sequence that it can follow. */
+  /**
+   * A search for a reset that three-valued simulation can follow. It is set if `simulated` ends
+   * with an X.
+   */
   readonly simulatedReset?: Finding;
   readonly homing: Finding;
   readonly distinguishing: Finding;
@@ -120,7 +126,8 @@ export function studyStates(
   const classes = equivalenceClasses(withSymbols(machine, distinctSymbols(machine)));
   const minimal = minimised(machine, classes);
 
-  // That a machine with something left out has no sequence proves nothing about the circuit.
+  // If vectors or outputs were left out of the machine, a failed search proves nothing about the
+  // circuit.
   const hasEveryVector = vectorsLeftOut === 0;
   const isWhole = hasEveryVector && unknownOutputs.length === 0;
   const findingOf = (search: Search, isProof: boolean): Finding =>

@@ -19,7 +19,10 @@ export interface StateRow {
   readonly moves: readonly { inputs: readonly string[]; outputs: string; next: string }[];
 }
 
-/** Patterns with "-" for either bit that cover just these vectors, or as many of them as `most` patterns can. */
+/**
+ * Covers exactly these vectors with cubes, in which "-" stands for either bit. It stops after
+ * `most` cubes.
+ */
 export function patternsOf(vectors: readonly string[], most = Infinity): string[] {
   const width = vectors[0]?.length ?? 0;
   const all = new Set(vectors.map((bits) => parseInt(`0${bits}`, 2)));
@@ -40,7 +43,7 @@ export function patternsOf(vectors: readonly string[], most = Infinity): string[
   return patterns;
 }
 
-/** The symbols that alone take every state to one. */
+/** The symbols that synchronise the machine in one cycle. */
 export function resettingSymbols({ next, stateCount, symbolCount }: Fsm): number[] {
   return indices(symbolCount).filter((symbol) =>
     next
@@ -77,7 +80,10 @@ export function stateTable(machine: Fsm, resetState?: number): StateRow[] | unde
   }));
 }
 
-/** The state diagram before layout, and the words that explain it; nothing if it would be too large to read. */
+/**
+ * The state diagram before layout, with its caption. It is undefined if it would be too large to
+ * read.
+ */
 export function stateDiagram(
   machine: Fsm,
   resetState?: number,

@@ -8,9 +8,9 @@ export interface PartPin {
   /** Pins with the same wire are joined. */
   readonly wire: string;
   readonly name?: string;
-  /** On an input. */
+  /** Only an input pin has this. */
   readonly isSensitised?: boolean;
-  /** On an output: a mark such as `sa0`, and a line of text. */
+  /** Only an output pin has these: a mark such as `sa0`, and a line of text. */
   readonly fault?: string;
   readonly note?: string;
 }
@@ -22,7 +22,7 @@ export interface Part {
   /** The instance and its cell, where the user wrote them. */
   readonly caption?: string;
   readonly type?: string;
-  /** What to ask for to see behind a fold. */
+  /** The number that a request passes to expand this fold. */
   readonly unfolds?: number;
   readonly inputs: readonly PartPin[];
   readonly outputs: readonly PartPin[];
@@ -37,14 +37,17 @@ export interface Figure {
   readonly draw: (valueOf: (wire: string) => string) => SvgNode[];
 }
 
-/** Of a character of a name, and of small print. Both are monospaced, so no font need be measured. */
+/**
+ * The character widths of a name and of small print. Both fonts are monospaced, so no text has to
+ * be measured.
+ */
 const [wide, narrow] = [6.7, 5.5];
 const lineHeight = 12;
 const valueWidth = 26;
 const longestName = 20;
 const longestNote = 40;
 
-/** The end of a hierarchical name says the most. */
+/** Keeps the end of a hierarchical name, which is its most specific part. */
 const shortened = (name: string): string =>
   name.length > longestName ? `…${name.slice(1 - longestName)}` : name;
 const text = (kind: string, x: number, y: number, content: string): SvgNode =>

@@ -48,7 +48,7 @@ const fileStyle = `
 .graph .faint path { stroke-dasharray: 3 2 }
 `;
 
-// Of the 11-pixel monospaced font.
+// The character width of the 11-pixel monospaced font.
 const characterWidth = 6.7;
 const lineHeight = 13;
 const arrowLength = 6;
@@ -143,7 +143,7 @@ export async function drawGraph(graph: Graph, layout: Layout): Promise<SvgNode> 
     },
     children: nodes.map((node, index) => {
       const { width, height } = sizeOf(node.label ?? '', 5);
-      // Room for the arrowheads to stand side by side.
+      // A node is wide enough for its arrowheads to stand side by side.
       const degree = edges.filter(({ from, to }) => (from === index) !== (to === index)).length;
       return { id: `n${index}`, width: Math.max(width, 5 * (degree + 2)), height };
     }),
@@ -185,7 +185,7 @@ export async function drawGraph(graph: Graph, layout: Layout): Promise<SvgNode> 
   );
 }
 
-/** A drawing as a file, with a caption of a sentence a line beneath it. */
+/** Writes a drawing as an SVG file. The caption goes beneath it, one sentence to a line. */
 export function graphFile({ attributes, children }: SvgNode, caption: string): string {
   const lines = caption.split(/(?<=\.) /);
   const size = sizeOf(lines.join('\n'), 5);

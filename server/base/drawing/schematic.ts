@@ -16,7 +16,7 @@ const layoutOptions = {
   'elk.layered.nodePlacement.strategy': 'NETWORK_SIMPLEX',
 };
 
-/** Each input pin with each driver of its wire. */
+/** Pairs each input pin with each driver of its wire. */
 function connectionsOf(
   parts: readonly Part[],
 ): { from: string; to: string; wire: string; isSensitised?: boolean }[] {
@@ -38,7 +38,7 @@ function connectionsOf(
   );
 }
 
-/** What to hand to a `Layout`. */
+/** Builds the graph that a `Layout` takes. */
 export function schematicGraph(parts: readonly Part[]): ElkNode {
   const children = parts
     .map(figureOf)
@@ -78,7 +78,10 @@ export function schematicGraph(parts: readonly Part[]): ElkNode {
 
 const rounded = (value = 0): number => Math.round(10 * value) / 10;
 
-/** All that belongs to a wire has its name in `data-net` and its value in `data-value`, so that a page can change the values. */
+/**
+ * Every element of a wire has its name in `data-net` and its value in `data-value`, so that a page
+ * can change the values.
+ */
 export function drawSchematic(
   parts: readonly Part[],
   placed: ElkNode,
@@ -129,7 +132,7 @@ export function drawSchematic(
   );
 }
 
-/** A drawing with lines of text under it, on a ground of its own, for a file. */
+/** Adds a background and a caption to a drawing, for a file. */
 export function captioned({ attributes, children }: SvgNode, lines: readonly string[]): SvgNode {
   const width = Math.max(
     Number(attributes.width),
@@ -150,7 +153,7 @@ export function captioned({ attributes, children }: SvgNode, lines: readonly str
 
 const error = ':is([data-value="1/0"], [data-value="0/1"], [data-value="≠"])';
 
-/** For the panel, where the theme gives the colours, and for a file, where they fall back to ink on white. */
+/** In the panel the theme gives the colours. In a file they fall back to dark on white. */
 export const schematicStyle = `
 .schematic {
   --ink: var(--vscode-foreground, #222);

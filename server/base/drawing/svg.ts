@@ -27,7 +27,7 @@ function markup(node: SvgNode | string): string {
   return `<${node.tag}${attributes.join('')}>${node.children.map(markup).join('')}</${node.tag}>`;
 }
 
-/** A file that stands alone. `style` does for it what the panel's style sheet does there. */
+/** Writes a standalone SVG file. `style` takes the place of the panel's style sheet. */
 export function svgFile({ attributes, children }: SvgNode, style: string): string {
   const xmlns = 'http://www.w3.org/2000/svg';
   return `${markup({ tag: 'svg', attributes: { xmlns, ...attributes }, children: [svg('style', {}, style), ...children] })}\n`;

@@ -2,8 +2,9 @@ import { controllingValue, inversionOf, isParity, lineCountOf, type Network } fr
 import { stuckAt } from './fault';
 
 /**
- * For each fault on a line, the structurally equivalent fault nearest the outputs. No class crosses
- * a flop, since the network has them cut open. With `onlyBuffers`, it crosses no gate of several inputs either.
+ * Maps each line fault to the structurally equivalent fault nearest the outputs. No class crosses a
+ * flop, since flops are cut open. With `onlyBuffers`, no class crosses a gate of several inputs
+ * either.
  */
 export function representatives(network: Network, onlyBuffers = false): Int32Array {
   const { nodeCount, op, faninStart, fanoutStart, fanoutEdge } = network;

@@ -11,7 +11,10 @@ export interface Counts {
 export interface Coverage {
   readonly faults: Counts;
   readonly classes: Counts;
-  /** The verdicts that say more than their status, where there are any: the chain test, possible detection, and each reason. */
+  /**
+   * Counts for the verdicts that say more than their status: the chain test, possible detection,
+   * and each untestability reason.
+   */
   readonly details: {
     readonly verdict: string;
     readonly faults: number;
@@ -44,7 +47,7 @@ export function coverageOf(faultList: Faults, verdicts: Uint8Array): Coverage {
   };
 }
 
-/** Rounded down to two decimals, so that only complete coverage reads 100. */
+/** Rounds down to two decimals, so that only complete coverage reads 100%. */
 export function percent(part: number, whole: number): string {
   if (part === whole) return '100%';
   return `${(Math.floor((part * 10_000) / whole) / 100).toFixed(2)}%`;

@@ -16,12 +16,18 @@ export class FaultList implements Faults {
   readonly siteLine: Int32Array;
   /** By fault. */
   readonly classOf: Int32Array;
-  /** By class: the member nearest the outputs, that member as a fault on a line, and the members' number. */
+  /**
+   * By class: the member nearest the outputs, that member as a line fault, and the number of
+   * members.
+   */
   readonly leader: Int32Array;
   readonly target: Int32Array;
   readonly classSize: Int32Array;
 
-  /** Slow to rise stands where stuck at 0 does. A clock has no transition faults. */
+  /**
+   * Among transition faults, slow-to-rise takes the number of stuck-at-0. Clocks have no transition
+   * faults.
+   */
   constructor(
     readonly circuit: Circuit,
     private readonly areTransitions = false,

@@ -5,9 +5,9 @@ import { placeOf, stuckValueOf, Verdict } from './fault';
 import type { FaultList } from './fault-list';
 
 /**
- * Flags the lines from which a path leads to one of `ends`. With `constants`, a gate that one of
- * them holds is closed to every input that is not constant itself: a fault on a line that is not
- * constant can never change a constant, so that gate hides it.
+ * Flags the lines from which a path leads to one of `ends`. With `constants`, a constant gate
+ * blocks each input that is not constant itself, because a fault on such an input can never change
+ * a constant.
  */
 export function linesThatShow(
   network: Network,

@@ -20,11 +20,14 @@ export interface TestAccess {
   }[];
   readonly inputs: readonly string[];
   readonly outputs: readonly string[];
-  /** Those that a capture pulses. */
+  /** The clocks that a capture pulses. */
   readonly clocks: readonly string[];
   /** The clocks of each phase of a shift cycle. */
   readonly shiftClocks: readonly (readonly string[])[];
-  /** The inputs that tests do not set, and those that a shift does. Any other is 0. */
+  /**
+   * The levels of the inputs that patterns do not set, and of those that a shift sets. Any other
+   * input is 0.
+   */
   readonly fixedLevels: ReadonlyMap<string, Level>;
   readonly shiftLevels: ReadonlyMap<string, Level>;
   readonly chains: readonly ScanChain[];
@@ -32,7 +35,10 @@ export interface TestAccess {
   readonly isPlanned: boolean;
 }
 
-/** The way to the given scanned flops. Throws if there is none, and none can be planned that leaves the tests true. */
+/**
+ * Describes how a tester reaches the scanned flops. Throws if they have no chains, and none can be
+ * planned that keep the patterns valid.
+ */
 export function accessOf(view: ScanView, scanned: Uint8Array): TestAccess {
   const { circuit, tracing } = view;
   const { design, wiring, inputRoles, flops, network, terminalLine } = circuit;

@@ -3,7 +3,7 @@ import type { Circuit } from '../circuit';
 /** In gate equivalents: a two-input gate is 1. */
 export const gateAreas = { inverter: 0.5, gate: 1, mux: 2.5, latch: 4, flop: 6 };
 
-/** An estimate that needs no library. */
+/** Estimates the area in gate equivalents, without a library. */
 export function designArea({ network, storage }: Circuit): number {
   let area = storage.reduce((sum, { kind }) => sum + gateAreas[kind], 0);
   for (let node = 0; node < network.nodeCount; node++) {

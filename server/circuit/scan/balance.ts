@@ -18,7 +18,10 @@ export class Balance {
   private readonly graph: FlopGraph;
   private readonly targetsOf: (node: number) => Int32Array;
   private readonly branches = new Map<number, Int32Array[]>();
-  /** Of the last walk: the targets in the order reached, and by target its depth and the flop before it. */
+  /**
+   * These describe the last walk: the targets in the order reached, and by target its depth and the
+   * flop before it.
+   */
   private readonly reached: number[] = [];
   private readonly depth: Int32Array;
   private readonly cameFrom: Int32Array;
@@ -45,8 +48,8 @@ export class Balance {
   }
 
   /**
-   * From one balanced choice to one with fewer scanned flops, by annealing: a flop leaves the chain,
-   * and those in its way join it.
+   * Anneals a balanced choice into one with fewer scanned flops. Each move unscans one flop and
+   * scans those that then upset the balance.
    */
   improve(start: Uint8Array, excluded: Uint8Array, lowerBound: number): Uint8Array {
     const random = randomWords(1);
@@ -91,7 +94,10 @@ export class Balance {
     return scanned[source] !== 0 || sizeOf(this.graph.predecessors, source) === 0;
   }
 
-  /** What stands in the way, when all was balanced until this flop left the chain. */
+  /**
+   * Finds the flops on unbalanced paths, given that the circuit was balanced until this flop was
+   * unscanned.
+   */
   private unbalanceThrough(scanned: Uint8Array, flop: number): number[] | undefined {
     const own = this.unbalanceFrom(scanned, flop);
     if (own) return own;
@@ -149,7 +155,10 @@ export class Balance {
     return branches;
   }
 
-  /** Gives depths to all that follows some targets. If one gets two, returns the flops on the two paths. */
+  /**
+   * Assigns a sequential depth to everything after the start targets. If a target gets two depths,
+   * it returns the flops on the two paths.
+   */
   private walk(scanned: Uint8Array, starts: readonly Int32Array[]): number[] | undefined {
     const { reached, depth, cameFrom } = this;
     const { start, members } = this.graph.successors;

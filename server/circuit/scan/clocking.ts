@@ -22,7 +22,7 @@ export interface ShiftClock {
   readonly gates: readonly StorageCell[];
 }
 
-/** What stands between a design's flops and a clean shift. */
+/** Finds the clock problems that would keep a design's flops from shifting. */
 export class Clocking {
   /** The design as it would shift now. */
   readonly mode: Mode;
@@ -80,7 +80,10 @@ export class Clocking {
     };
   }
 
-  /** Between like edges of two clocks, skew could let a bit pass both cells. */
+  /**
+   * A lock-up latch is needed between like edges of two clocks, where skew could let a bit pass
+   * both cells.
+   */
   needsLockUp(from: StorageCell, to: StorageCell): boolean {
     const [first, second] = [this.of(from), this.of(to)];
     return first.isFalling === second.isFalling && first.port !== second.port;

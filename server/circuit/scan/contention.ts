@@ -6,7 +6,10 @@ import type { Mode } from './mode';
 const mostFreeBits = 12;
 const mostNodes = 400;
 
-/** The buses on which two drivers may be on at once in this mode. One with too wide a cone to try is among them. */
+/**
+ * The buses that may have contention in this mode. A bus whose cone is too large to enumerate is
+ * included.
+ */
 export function contendedBuses({ circuit, literals, ports, stores }: Mode): Bus[] {
   const { network } = circuit;
   const values = new Uint8Array(circuit.buses.length > 0 ? network.nodeCount : 0);

@@ -5,7 +5,7 @@ const largestSearched = 600;
 
 export interface FeedbackSet {
   readonly vertices: readonly number[];
-  /** No set is smaller. */
+  /** No feedback vertex set is smaller than this. */
   readonly lowerBound: number;
 }
 
@@ -41,7 +41,10 @@ function cycleThrough(
   return undefined;
 }
 
-/** Takes the busiest vertices until no cycle is left, then gives back those that proved needless. */
+/**
+ * Takes the vertices of highest degree until no cycle is left, then drops those that are not
+ * needed.
+ */
 function greedySet(graph: ShrinkingGraph): number[] {
   const rest = graph.copy();
   while (rest.vertices.size > 0) {
@@ -58,7 +61,10 @@ function greedySet(graph: ShrinkingGraph): number[] {
   return [...set];
 }
 
-/** Counts disjoint parts: a cycle needs one vertex, and a two-way clique all but one. */
+/**
+ * Bounds the set from below by disjoint subgraphs. A cycle needs one vertex, and a two-way clique
+ * all but one.
+ */
 function lowerBoundOf(graph: ShrinkingGraph): number {
   const rest = graph.copy();
   let bound = 0;
@@ -76,7 +82,10 @@ function lowerBoundOf(graph: ShrinkingGraph): number {
   return bound + rest.taken.length;
 }
 
-/** The smallest set with fewer than `limit` vertices, if there is one and the budget lasts. It uses the graph up. */
+/**
+ * Finds the smallest set with fewer than `limit` vertices, if one exists and the budget lasts. It
+ * destroys the graph.
+ */
 function search(graph: ShrinkingGraph, limit: number): number[] | undefined {
   graph.reduce();
   if (graph.budget.steps <= 0) return undefined;
@@ -102,10 +111,14 @@ function search(graph: ShrinkingGraph, limit: number): number[] | undefined {
   return set;
 }
 
-/** Vertices that break every cycle: the fewest, if the graph's budget lasts. It uses the graph up. */
+/**
+ * Finds a feedback vertex set, which is a minimum one if the graph's budget lasts. It destroys the
+ * graph.
+ */
 export function feedbackSetOf(graph: ShrinkingGraph): FeedbackSet {
   graph.reduce();
-  // Every part gets its bounds before the search of one can spend the budget.
+  // Every component is bounded before any search starts, because one search may spend the whole
+  // budget.
   const parts = graph
     .components()
     .sort((one, other) => one.length - other.length)

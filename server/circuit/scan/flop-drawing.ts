@@ -28,7 +28,10 @@ function cycleThrough(graph: FlopGraph, start: number, tangle: ReadonlySet<numbe
   return [];
 }
 
-/** What a graph too large to draw shows: short cycles, the unbroken ones first. */
+/**
+ * Picks short cycles to show of a graph that is too large to draw. Those that scan leaves unbroken
+ * come first.
+ */
 function sampleOf(
   graph: FlopGraph,
   scanned: Uint8Array,

@@ -8,9 +8,9 @@ const mostEdges = 20_000_000;
 const mostSteps = 500_000_000;
 
 /**
- * Which flops and ports are joined through logic alone. Flop f is number f at both ends of an edge.
- * As a source, input i is `flopCount + i`; as a target, output o is `flopCount + o`.
- * A path counts even where a constant blocks it, since a fault can open it.
+ * The S-graph: which flops and ports are joined through logic alone. Flop f is number f at both
+ * ends of an edge. As a source, PI i is `flopCount + i`; as a target, PO o is `flopCount + o`. A
+ * path counts even where a constant blocks it, since a fault can open it.
  */
 export interface FlopGraph {
   readonly flopCount: number;
@@ -41,7 +41,7 @@ export function targetFinder(network: Network): (node: number) => Int32Array {
     observed.map((_, target) => observed[(target + outputCount) % observed.length]),
     nodeCount,
   );
-  // Each walk leaps over the logic that has no fanout.
+  // A walk jumps from stem to stem, and so skips the fanout-free regions.
   const stem = new Int32Array(nodeCount);
   for (let node = nodeCount - 1; node >= 0; node--) {
     const leadsOn = !isObserved[node] && fanoutStart[node + 1] - fanoutStart[node] === 1;
@@ -72,7 +72,7 @@ export function targetFinder(network: Network): (node: number) => Int32Array {
 
 const graphs = new WeakMap<Network, FlopGraph>();
 
-/** Made once for each network. Throws an `InputError` if it is too large to hold. */
+/** The graph is cached for each network. Throws an `InputError` if it is too large to hold. */
 export function flopGraphOf(network: Network): FlopGraph {
   const known = graphs.get(network);
   if (known) return known;

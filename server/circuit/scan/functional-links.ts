@@ -7,14 +7,17 @@ import { noNet } from '../../netlist/design';
 import { isInverted, type Level, type ModeLiteral, type Mode, originOf, reducedNode } from './mode';
 import { gateAreas } from './area';
 
-/** A way from one flop to another through the logic that is there already: Luo's beneficial scan. */
+/** A scan path from one flop to another through existing logic, as in Luo's beneficial scan. */
 export interface FunctionalLink {
   readonly from: StorageCell;
   readonly inverts: boolean;
   /** Pins that scan enable must force, all on one net of one module, so that one gate does it. */
   readonly forced: readonly number[];
   readonly level: Level;
-  /** The first pin of each cell on the way. Forcing a pin of one would spoil this link. */
+  /**
+   * The first pin of each cell on the path. Forcing a pin of one of these cells would break the
+   * link.
+   */
   readonly through: readonly number[];
   readonly area: number;
 }

@@ -16,11 +16,14 @@ export type ModeLiteral = number;
 export type Level = 0 | 1;
 
 export const literalFor = (node: number): ModeLiteral => 2 + 2 * node;
-/** -1 for a constant. */
+/** The node that a literal copies, or -1 for a constant. */
 export const originOf = (literal: ModeLiteral): number => (literal >> 1) - 1;
 export const isInverted = (literal: ModeLiteral): boolean => (literal & 1) === 1;
 
-/** What a node comes to, given its edges: a constant, the one input that it passes on, or itself. */
+/**
+ * Reduces a node, given the literals on its edges, to a constant, the one input that it passes on,
+ * or itself.
+ */
 export function reducedNode(
   network: Network,
   node: number,
@@ -43,14 +46,20 @@ export function reducedNode(
 
 const deepestJustification = 40;
 
-/** A circuit with some input ports at fixed levels: which nodes are then constant, and which only copy another. */
+/**
+ * A circuit with some input ports at fixed levels. It tells which nodes are then constant, and
+ * which only copy another.
+ */
 export class Mode {
   readonly literals: Int32Array;
   /** By node. */
   readonly ports = new Map<number, PortBit>();
   /** By the node of a flop's state, or of what a latch shows. */
   readonly stores = new Map<number, StorageCell>();
-  /** In a shift: those of the levels that enable scan, and do not just turn off a reset or open a gate. */
+  /**
+   * The subset of the shift levels that enable scan, without those that only turn off a reset or
+   * open a clock gate.
+   */
   enables: ReadonlyMap<PortBit, Level> = new Map();
   /** Sets and clears that are taken to be off, though no level makes them so. */
   readonly ignoredResets = new Set<number>();
@@ -70,7 +79,7 @@ export class Mode {
     this.update();
   }
 
-  /** To be called once levels have been added. */
+  /** Call this after adding levels. */
   update(): void {
     const { literals, circuit } = this;
     const { network } = circuit;

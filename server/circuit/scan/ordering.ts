@@ -5,11 +5,17 @@ export type Point = readonly [x: number, y: number];
 export const distance = (a: Point, b: Point): number =>
   Math.abs(a[0] - b[0]) + Math.abs(a[1] - b[1]);
 
-/** How far ahead a reversal may reach. It keeps the work linear, and long reversals rarely pay on a curve. */
+/**
+ * A 2-opt reversal spans at most this many cells. That keeps the work linear, and longer ones
+ * rarely help on a Hilbert curve.
+ */
 const reach = 400;
 const mostPasses = 30;
 
-/** Along a Hilbert curve, then shortened by reversing stretches (2-opt). Lengths are Manhattan. */
+/**
+ * Orders the cells along a Hilbert curve, then shortens the tour with 2-opt. Lengths are Manhattan
+ * distances.
+ */
 export function shortestWiring(points: readonly Point[]): number[] {
   const low = [0, 1].map((axis) =>
     points.reduce((least, point) => Math.min(least, point[axis]), Infinity),
@@ -58,7 +64,10 @@ export interface Saving {
 
 const mostCellsForExact = 14;
 
-/** The path through all cells that saves the most: exact for a few cells, and greedy beyond. */
+/**
+ * Finds the order of the cells that saves the most. The search is exact for a few cells, and greedy
+ * for more.
+ */
 export function cheapestLinking(count: number, savings: readonly Saving[]): number[] {
   if (count <= mostCellsForExact) return exactLinking(count, savings);
   const [next, previous] = [0, 1].map(() => new Int32Array(count).fill(-1));

@@ -45,7 +45,10 @@ export function longestChain({
   return chains.reduce((longest, { cells }) => Math.max(longest, cells.length), 0);
 }
 
-/** Each test is a shift and a capture. A response leaves as the next test enters, so one more shift ends it. */
+/**
+ * Each pattern takes a shift and a capture. An unload overlaps the next load, so only the last
+ * needs an extra shift.
+ */
 export function testCycles(plan: ScanPlan, testCount: number): number {
   const shift = longestChain(plan);
   return testCount === 0 ? 0 : testCount * (shift + 1) + shift;

@@ -23,7 +23,7 @@ export interface ChainLimits {
   readonly order?: (typeof chainOrders)[number];
   readonly style?: ScanStyle;
   readonly sharePorts?: boolean;
-  /** For the first chains. A port that the design has is shared. */
+  /** The port names for the first chains. A port that the design already has is shared. */
   readonly scanIn?: readonly string[];
   readonly scanOut?: readonly string[];
 }
@@ -149,7 +149,7 @@ export function planChains(
   };
 }
 
-/** Each instance's flops side by side, so that a chain enters and leaves it once. */
+/** Keeps each instance's flops together, so that a chain enters and leaves the instance once. */
 function inSourceOrder(flops: StorageCell[]): StorageCell[] {
   const rank = new Map<string, number>();
   const keyOf = (path: string): number[] =>
@@ -170,7 +170,10 @@ function inSourceOrder(flops: StorageCell[]): StorageCell[] {
   });
 }
 
-/** Groups that share no chain, each as its clock runs. Falling edges go first, or a bit would pass two cells in a cycle. */
+/**
+ * Splits the flops into groups that share no chain, each a list of clock runs. Falling-edge cells
+ * go first, or a bit would pass two cells in one cycle.
+ */
 function groupsOf(
   flops: readonly StorageCell[],
   clocking: Clocking,

@@ -21,7 +21,8 @@ export function scanPinsOf(type: CellType): ScanPins | undefined {
 
 function findScanPins({ storage, pins }: CellType): ScanPins | undefined {
   const read = storage ? pinsOf(storage.next) : [];
-  // With fewer, the select chooses between data and the old state or a reset value.
+  // With fewer than three pins, a select can only choose between data and the old state or a reset
+  // value.
   if (!storage || read.length < 3) return undefined;
   for (const enable of read) {
     const level =

@@ -31,7 +31,7 @@ export interface SelectionOptions {
 export interface Selection {
   /** By flop. */
   readonly scanned: Uint8Array;
-  /** No choice of this class scans fewer flops. `full` and `none` have none. */
+  /** No selection of this class scans fewer flops. `full` and `none` have no bound. */
   readonly lowerBound?: number;
   /** The choice is proved to be a smallest one. */
   readonly isExact: boolean;
@@ -92,7 +92,9 @@ function breakCycles(
   return { scanned, lowerBound: selfLoops + lowerBound };
 }
 
-/** Each class starts from the choice for the stricter one, so it never scans more. */
+/**
+ * Each class starts from the selection for the next stricter class, so it never scans more flops.
+ */
 function balance(
   network: Network,
   strategy: ScanStrategy,

@@ -21,7 +21,7 @@ export function newScanEnable({ inputRoles, design }: Circuit): string {
   );
 }
 
-/** In a shift, a self-test around the chains is off, and a circular one is open. */
+/** During a shift, a STUMPS self-test is off, and a circular self-test has its ring open. */
 function selfTestLevel({ design }: Circuit, { name }: PortBit): Level | undefined {
   const [, prefix, pin] = /^(self_test\d*)(_b[01])?$/.exec(name) ?? [];
   if (!prefix || !design.top.signals.has(`${prefix}_signature_0`)) return undefined;
@@ -64,7 +64,8 @@ export function shiftModeOf(
     if (enable !== undefined) mode.justify(nodeAtPin(circuit, flop, enable), level, true);
   }
   mode.enables = new Map(levels);
-  // An open pin has a rule of its own, and should not hide the chains that the netlist has.
+  // An open set or clear pin has its own DRC rule, and should not hide the chains that the netlist
+  // has.
   for (const node of scanCells.flatMap(({ clear, preset }) => [clear ?? -1, preset ?? -1])) {
     const origin = originOf(mode.literals[node] ?? 0);
     if (
@@ -97,7 +98,10 @@ export function releaseResets(mode: Mode): void {
   if (mode.levels.size > before) mode.update();
 }
 
-/** Only a gate that the resting clock closes: the enable of any other makes an edge when it changes. */
+/**
+ * Opens a clock gate only if the resting clock closes it. On any other gate, changing the enable
+ * would make a clock edge.
+ */
 function openGate(mode: Mode, node: number): void {
   const { network } = mode.circuit;
   const op = network.op[node];

@@ -1,6 +1,9 @@
 import { packed, strongComponents } from '../../base/components';
 
-/** Steps left. Counting work and not time keeps the result the same on every machine. */
+/**
+ * The steps that are left. Counting work instead of time keeps the result the same on every
+ * machine.
+ */
 export interface Budget {
   steps: number;
 }
@@ -38,7 +41,7 @@ export class ShrinkingGraph {
     this.budget.steps--;
   }
 
-  /** The edges among some vertices, with nothing taken. */
+  /** Copies the subgraph of some vertices, with `taken` empty. */
   copy(members: Iterable<number> = this.vertices.keys()): ShrinkingGraph {
     const part = new ShrinkingGraph(this.budget);
     const kept = new Set(members);
@@ -66,7 +69,7 @@ export class ShrinkingGraph {
     this.remove(vertex);
   }
 
-  /** The rules that look at one vertex, applied wherever something has changed. */
+  /** Applies the single-vertex reductions wherever the graph has changed. */
   contract(): void {
     for (const vertex of this.changed) {
       const ends = this.vertices.get(vertex);
@@ -77,7 +80,7 @@ export class ShrinkingGraph {
     this.changed = [];
   }
 
-  /** Every rule, until none applies or the budget is spent. */
+  /** Applies every reduction until none fits or the budget is spent. */
   reduce(): void {
     do {
       this.contract();
@@ -119,7 +122,10 @@ export class ShrinkingGraph {
     this.budget.steps--;
   }
 
-  /** A two-way pair loses a vertex anyway, so an edge matters only on a cycle of one-way edges. */
+  /**
+   * Every two-way pair puts one vertex in the set anyway, so a one-way edge matters only on a cycle
+   * of one-way edges.
+   */
   private cutOneWayBridges(): void {
     for (const component of this.components((from, to) => !this.isTwoWay(from, to))) {
       const members = new Set(component);
@@ -146,7 +152,10 @@ export class ShrinkingGraph {
     }
   }
 
-  /** All but one of a clique must go, and the one to spare is one that touches nothing else. */
+  /**
+   * The set needs all but one vertex of a clique. It is safe to spare a vertex that has no edges
+   * outside the clique.
+   */
   private takeCliques(): void {
     for (const [vertex, { before, after }] of this.vertices) {
       if (before.size !== after.size) continue;

@@ -16,7 +16,10 @@ interface Stage {
   depth: number;
 }
 
-/** The stage of the inputs and of constants, and the others with each after those that feed it, cycles aside. */
+/**
+ * Returns the stage of the PIs and constants, and the other stages in topological order as far as
+ * cycles allow.
+ */
 function stagesOf(graph: FlopGraph): { inputs: Stage; stages: Stage[] } {
   const { flopCount, outputCount, predecessors } = graph;
   const together = new Partition(flopCount + 1);
@@ -60,7 +63,10 @@ export function balanceStrongly(
   const { inputs, stages } = stagesOf(graph);
   let steps = 0;
 
-  /** Takes a stage off the chain, and deepens others no more than that demands. If that cannot be done, nothing changes. */
+  /**
+   * Unscans a stage, and deepens other stages only as far as that requires. If it fails, nothing
+   * changes.
+   */
   const release = (first: Stage): boolean => {
     const earlier = new Map<Stage, number>();
     const queue: { stage: Stage; causes: number }[] = [];
@@ -70,7 +76,8 @@ export function balanceStrongly(
       if (!earlier.has(stage)) earlier.set(stage, stage.depth);
       if (stage.depth === 0) {
         for (const from of stage.before) depth = Math.max(depth, from.depth + 1);
-        // A stage that was scanned until now ties the others in new ways, so causes count afresh.
+        // Unscanning a stage adds new constraints between the others, so the count of causes
+        // restarts.
         causes = 0;
       }
       stage.depth = depth;
@@ -78,7 +85,8 @@ export function balanceStrongly(
     };
     deepen(first, 1, 0);
     for (const { stage, causes } of queue) {
-      // More causes than stages means that a stage has deepened itself, and will for ever.
+      // A chain of causes as long as the number of stages has a cycle, so the depths would grow for
+      // ever.
       if (inputs.depth > 0 || causes >= earlier.size) {
         for (const [changed, depth] of earlier) changed.depth = depth;
         return false;

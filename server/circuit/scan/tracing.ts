@@ -105,7 +105,9 @@ class Tracer {
     return this.circuit.wiring.cellName(cell);
   }
 
-  /** A scan clock is a port that tests hold, so it is followed through buffers and not by its level. */
+  /**
+   * Patterns hold a scan clock constant, so it is traced through buffers instead of by its literal.
+   */
   private phasesOf(flop: StorageCell): (PortBit | undefined)[] {
     const pins = flop.cell.type.shiftPins;
     const { fanin, faninStart, op } = this.circuit.network;
@@ -138,7 +140,7 @@ class Tracer {
     return from && { from, inverts, latches };
   }
 
-  /** In half cycles: the clock ports rise at 1 and fall at 2, and again at 3 and 4. */
+  /** Time is in half cycles. The clock ports rise at 1 and fall at 2, and again at 3 and 4. */
   private edgeOf({ clock }: StorageCell): number {
     return this.mode.clockAt(clock)?.isLate ? 2 : 1;
   }
@@ -180,7 +182,9 @@ class Tracer {
     return `comes from ${isDriven ? 'the logic of' : 'the undriven net'} ${wiring.netName(net)}`;
   }
 
-  /** It is there for scan: a scan cell, or a flop whose data the shift levels choose. */
+  /**
+   * A flop counts as a scan cell if its type has scan pins, or if the shift levels select its data.
+   */
   private isScanCell(flop: StorageCell): boolean {
     const { type } = flop.cell;
     if (scanPinsOf(type) ?? type.shiftPins) return true;
@@ -203,7 +207,7 @@ class Tracer {
     return isOffChain && (clock < 2 || Boolean(isClean));
   }
 
-  /** Walks back from the outputs, the longest way first. */
+  /** Traces back from the outputs, starting with the longest chain. */
   private completeChains(): TracedChain[] {
     const depths = new Map<StorageCell, number>();
     const depthOf = (last: StorageCell): number => {

@@ -11,7 +11,10 @@ export interface NetMeasures {
   readonly observe: number;
 }
 
-/** One version of a design with all that follows from it quickly. Each part is worked out on first use. */
+/**
+ * One version of a design, with the analyses that are quick to compute. Each is computed on first
+ * use.
+ */
 export class Analysis {
   readonly scan: ScanView;
   readonly circuit: Circuit;
@@ -42,7 +45,7 @@ export class Analysis {
     return (this.known.sequential ??= sequentialScoap(this.circuit.network));
   }
 
-  /** For measures that another thread has worked out from the same text. */
+  /** Takes measures that another thread has computed from the same text. */
   set sequentialScoap(measures: Scoap) {
     this.known.sequential = measures;
   }
@@ -57,12 +60,12 @@ export class Analysis {
     return this.measuresOf(net, this.sequentialScoap);
   }
 
-  /** The chances that a random vector makes a net 0, makes it 1, and observes it. */
+  /** The COP probabilities that a random pattern sets a net to 0, sets it to 1, and observes it. */
   chancesOf(net: number): NetMeasures {
     return this.measuresOf(net, { control: this.cop.chance, observe: this.cop.observe });
   }
 
-  /** The nets that tests can ask something of: all that have a name and faults, but clocks. */
+  /** The nets that have a name and faults, other than clocks. */
   dataNets(): number[] {
     const { wiring, netNode, clockLines } = this.circuit;
     const { firstSite } = this.faults;

@@ -41,7 +41,8 @@ export function cop(network: Network): Cop {
       passed = passed * passes + (isParity(op) ? decided * decides : 0);
       decided = isParity(op) ? odd : either(decided, decides);
     }
-    // A sum that only rounding keeps from 1 is put right, as every level would multiply the error.
+    // A sum that misses 1 only by rounding is normalised, because every level would multiply the
+    // error.
     const total = Math.abs(decided + passed - 1) < 1e-9 ? decided + passed : 1;
     chance[2 * node + (deciding ^ inversionOf(op))] = decided / total;
     chance[2 * node + (deciding ^ inversionOf(op) ^ 1)] = passed / total;

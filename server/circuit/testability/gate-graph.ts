@@ -48,7 +48,7 @@ export function gateGraph({ wiring, netNode }: Circuit): GateGraph {
   };
 }
 
-/** From a vertex with no inputs to an exit. */
+/** Counts the paths from the vertices with no inputs to the exits. */
 export function pathCount({ from, fanin, exits }: GateGraph): bigint {
   const counts: bigint[] = [];
   let total = 0n;

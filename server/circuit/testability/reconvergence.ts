@@ -30,14 +30,14 @@ const classes = [
 export type CircuitClass = (typeof classes)[number][0];
 
 export interface Reconvergence {
-  /** Left out if the budget ended before it was sure. */
+  /** It is absent if the budget ran out before the class was certain. */
   readonly circuitClass?: CircuitClass;
-  /** Why it is not in the class before. */
+  /** Why the circuit is not in the next stricter class. */
   readonly obstacle?: Obstacle;
-  /** The first ones. */
+  /** Only the first loops are listed. */
   readonly loops: readonly Loop[];
   readonly loopCount: number;
-  /** Otherwise the budget ended, and there may be more loops. */
+  /** It is false if the budget ran out, and there may then be more loops. */
   readonly isCounted: boolean;
 }
 

@@ -11,7 +11,7 @@ import {
 } from '../network';
 import { NodeQueue } from '../node-queue';
 
-/** Goldstein's measures by node. What cannot be done costs Infinity. */
+/** Goldstein's SCOAP measures by node. An impossible value or observation costs Infinity. */
 export interface Scoap {
   /** The cost of setting node n to v is at `2 * n + v`. */
   readonly control: Float64Array;
@@ -52,7 +52,7 @@ class Measures implements Scoap {
     if (op === Op.Zero) return this.lowerControl(node, 0, Infinity);
     if (op === Op.One) return this.lowerControl(node, Infinity, 0);
     if (op >= Op.Control) return false;
-    // For a parity gate, the costs of an even and an odd sum.
+    // For a parity gate, the two costs are those of an odd and an even sum.
     const deciding = isParity(op) ? 1 : controllingValue(op);
     let decided = Infinity;
     let passed = 0;
@@ -147,7 +147,7 @@ export function sequentialScoap(network: Network): Scoap {
     }
   }
 
-  // Queued in reverse, so that a node comes after its readers.
+  // Node numbers are reversed in the queue, so that a node comes after its readers.
   for (const node of poNodes(network)) {
     observe[node] = 0;
     queue.add(nodeCount - 1 - node);

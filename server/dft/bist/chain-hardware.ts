@@ -10,14 +10,17 @@ import type { InputIsolation } from './input-isolation';
 export interface ChainHardware {
   readonly hardware: Hardware;
   readonly isolation: InputIsolation;
-  /** The register's nets, lowest stage first. */
+  /** The MISR's nets, lowest stage first. */
   readonly signatureNets: readonly string[];
 }
 
 /** Checking the built design takes at most this many node evaluations. */
 const mostChecked = 3e7;
 
-/** The generator, the controller, the signature register and its comparator. A clock with the pin at 0 sets them all up. */
+/**
+ * Builds the PRPG, the controller, the MISR and the comparator. One clock with the self-test pin at
+ * 0 initialises them all.
+ */
 export function buildAroundChains(
   scheme: ChainScheme,
   prefix: string,
@@ -59,7 +62,7 @@ export function buildAroundChains(
 
   const ports = portWires(editor);
   const wireOf = ({ name }: { name: string }): Wire => ports.get(name) as Wire;
-  // The first load pushes out whatever the chains held.
+  // The first load shifts out unknown values, so the MISR ignores the chains until it is over.
   const isUnloading = shift > 0 ? logic.and(isShifting, logic.or(...count)) : 0;
   const register = logic.register('signature', compactor.width);
   logic.connect(register, (stage) => {
@@ -91,8 +94,8 @@ export function buildAroundChains(
 }
 
 /**
- * Clocks the finished design, read with self-test on and every other input at X, through as many
- * patterns as is cheap. `signatures` has the register as the model leaves it after each.
+ * Simulates the finished design with self-test on and every other input at X, for as many patterns
+ * as the budget allows. `signatures` has the MISR state that the model predicts after each pattern.
  */
 export function runsAsModelled(
   built: Circuit,

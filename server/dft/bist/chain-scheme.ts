@@ -13,8 +13,9 @@ import { PlacedRefusal } from './refusal';
 import { type SelfTestOptions, signedOutputs, testClockOf } from './session';
 
 /**
- * Self-test around scan chains, after Bardell and McAnney's STUMPS. A pattern is `shift` cycles that
- * load the chains and one that captures; one more shift ends the test.
+ * Logic BIST around scan chains, after Bardell and McAnney's STUMPS. `generator` is the polynomial
+ * of the PRPG, and `compactor` that of the MISR. A pattern takes `shift` load cycles and one
+ * capture cycle, and a last shift ends the test.
  */
 export interface ChainScheme {
   readonly view: ScanView;
@@ -25,11 +26,11 @@ export interface ChainScheme {
   readonly generator: Polynomial;
   readonly seed: number;
   readonly compactor: Polynomial;
-  /** The inputs that the generator drives, each with the stages that it sums. */
+  /** The inputs that the PRPG drives, each with the LFSR stages that its phase shifter sums. */
   readonly taps: ReadonlyMap<PortBit, number>;
-  /** The other inputs but the clock, each with its level in a capture and in a shift. */
+  /** The other inputs, except the clock, with their levels in a capture and in a shift. */
   readonly levels: ReadonlyMap<PortBit, readonly [capture: Level, shift: Level]>;
-  /** Each with the stage of the signature register that takes it in. */
+  /** Each chain and output has the MISR stage that it feeds. */
   readonly chains: readonly (TracedChain & { readonly stage: number })[];
   readonly outputs: readonly { readonly output: number; readonly stage: number }[];
 }
@@ -47,8 +48,8 @@ export function shiftEnables({ tracing, setup }: ScanView): PortBit[] {
 }
 
 /**
- * Three stages for each input. Two sets of one shape give the same stream a few cycles apart, which
- * would tie the cells of two chains together, so the shapes differ for as long as there are any.
+ * Picks three LFSR stages for each input. Two tap sets of the same shape give one stream a few
+ * cycles apart, which would correlate two chains, so shapes are not reused until few are left.
  */
 function phaseShifter(count: number, randomWord: () => number): number[] {
   const spans = generatorWidth - 1;
@@ -57,7 +58,7 @@ function phaseShifter(count: number, randomWord: () => number): number[] {
   const [shapes, used] = [new Set<number>(), new Set<number>()];
   while (used.size < count) {
     const stages = new Set<number>();
-    // Past half of all triples, wider sums keep the inputs apart.
+    // Once half of all triples are used, seven taps keep the inputs distinct.
     while (stages.size < (used.size < tripleCount / 2 ? 3 : 7))
       stages.add((randomWord() >>> 0) % generatorWidth);
     const taps = [...stages].reduce((sum, stage) => sum | (1 << stage), 0);
@@ -147,7 +148,8 @@ export function chainScheme(view: ScanView, options: SelfTestOptions): ChainSche
     compactor: primitivePolynomial(width),
     taps: new Map([...free].map((port, index) => [port, taps[index]])),
     levels,
-    // Far apart, since an error in one stage cancels one that enters the next stage a cycle later.
+    // The chains feed stages far apart, since an error in one stage cancels one that enters the
+    // next stage a cycle later.
     chains: chains.map((chain, index) => ({
       ...chain,
       stage: Math.floor((index * width) / chains.length),

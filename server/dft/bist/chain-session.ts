@@ -13,25 +13,28 @@ import { checkTime, Fate, type Session } from './session';
 import { contentionRefusal, unknownRefusal } from './unknowns';
 
 /**
- * Works out a self-test around chains a pattern at a time, without clocking the shifts. The register
- * is linear, so a fault changes the signature by the sum of what each of its errors would.
+ * Simulates a STUMPS session pattern by pattern, without clocking the shifts. The MISR is linear,
+ * so a fault changes the signature by the XOR of what each of its errors would.
  */
 export class ChainSession implements Session {
   readonly fates: Uint8Array;
   readonly firstPattern: Int32Array;
   readonly notes = [];
-  /** By pattern: the register once its response has left the chains. */
+  /** By pattern: the MISR state once the response has left the chains. */
   readonly signatures: Uint32Array;
   private readonly simulator: WordSimulator;
   private readonly propagator: FaultPropagator;
   private readonly states: Uint32Array;
-  /** By chain and cell: the node that it captures. */
+  /** By chain and cell: the cell's PPO. */
   private readonly captures: number[][];
-  /** By observed node that the register takes in, and lane: what an error adds to it by the end of the block. */
+  /**
+   * By PO or PPO that feeds the MISR, and by lane: what an error adds to the MISR by the end of the
+   * block.
+   */
   private readonly weights = new Map<number, Uint32Array>();
-  /** The observed nodes at which an error in a shift is sure to go on to the register. */
+  /** The POs and PPOs at which an error during a shift is sure to reach the MISR. */
   private readonly links = new Set<number>();
-  /** By class: how its register differs from the good one. */
+  /** By class: the XOR of the faulty and the good MISR state. */
   private readonly differences: Uint32Array;
 
   constructor(
@@ -94,7 +97,10 @@ export class ChainSession implements Session {
     );
   }
 
-  /** What a full chain's first cell takes in the first cycle of a shift ends in its last, where only a capture can show it. */
+  /**
+   * In a chain of full length, the first bit shifted in ends in the last cell. An error in that bit
+   * reaches the MISR only if the capture cycle shows that cell.
+   */
   private findLinks(): void {
     const { view, chains, shift } = this.scheme;
     const { network, outputs } = view.circuit;
@@ -112,7 +118,7 @@ export class ChainSession implements Session {
     return parityOf(this.states[cycle] & (this.scheme.taps.get(port) as number));
   }
 
-  /** An input in one cycle of each pattern of a block. */
+  /** The values of one input in cycle `step` of each pattern of a block. */
   private inputWord(port: PortBit, first: number, count: number, step: number): number {
     let word = 0;
     for (let lane = 0; lane < count; lane++)
@@ -166,7 +172,7 @@ export class ChainSession implements Session {
         inputs = 0;
         chains.forEach(({ cells, inverted, invertsOut, scanIn, stage }, chain) => {
           const cell = cells.length - 1 - step;
-          // A short chain goes on with the start of the next load.
+          // A short chain is empty early, and then shifts out the start of the next load.
           const bit =
             cell >= 0
               ? bitAt(this.captures[chain][cell]) ^ Number(inverted[cell])

@@ -25,11 +25,11 @@ export type Outcome = (typeof outcomes)[number];
 export interface Findings {
   /** `inShift` is a part of `detected`. */
   readonly faults: Readonly<Record<Outcome | 'total' | 'inShift', number>>;
-  /** How many of the detected faults have shown after 1, 2, 4 … patterns, and after all. */
+  /** The number of faults detected after 1, 2, 4 … patterns, and after all of them. */
   readonly curve: readonly { readonly patterns: number; readonly detected: number }[];
   /** A name for each class. */
   readonly classes: Readonly<Record<Outcome, readonly string[]>>;
-  /** In order: each counts on those before it. */
+  /** The points are in order, and each assumes that those before it are inserted. */
   readonly testPoints: readonly { readonly point: string; readonly cures: readonly string[] }[];
 }
 
@@ -37,17 +37,20 @@ export interface Findings {
 export interface Graded {
   readonly analysis: Analysis;
   readonly session: Session;
-  /** The ports that keep one level while it captures. */
+  /** The ports that keep one level in the capture cycles. */
   readonly levels: ReadonlyMap<PortBit, number>;
-  /** The ports that stand outside it, though the graded design does not show that. */
+  /** The ports that self-test bypasses, although the graded design still reads them. */
   readonly bypassed: ReadonlySet<PortBit>;
 }
 
 const mostPointsAdvised = 10;
-/** The other faults count too, since a control point can hide them. */
+/**
+ * A random-resistant fault counts this many times. The other faults count too, since a control
+ * point can hide them.
+ */
 const resistantWeight = 10;
 
-/** By fault. */
+/** Takes a fault, not a class. */
 export function isDetected(
   { analysis: { faults, circuit }, session, bypassed }: Graded,
   fault: number,
@@ -77,7 +80,7 @@ function curveOf(graded: Graded, patterns: number): Findings['curve'] {
   return curve;
 }
 
-/** Points only on the nets that the user's own text has. */
+/** Advises test points, but only on nets that the user's own text has. */
 function advise(
   { analysis }: Graded,
   original: Analysis,
@@ -154,7 +157,7 @@ export function findingsOf(
       Value
     >;
   const counts = { total: faults.count, inShift: 0, ...byOutcome(() => 0) };
-  /** By class: the fault that it goes by. */
+  /** By class: the fault that names it. */
   const members = byOutcome(() => new Map<number, number>());
   faults.classOf.forEach((faultClass, fault) => {
     const outcome = outcomeOf(fault);

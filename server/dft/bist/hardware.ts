@@ -16,7 +16,7 @@ const flopModule = `module stuckat_flop (input CK, D, output reg Q);
   always @(posedge CK) Q <= D;
 endmodule`;
 
-/** A start that none of the design's names has. */
+/** Finds a prefix that none of the design's names starts with. */
 export function freshPrefix({ design: { top } }: Circuit): string {
   const names = [
     ...top.signals.keys(),
@@ -28,7 +28,7 @@ export function freshPrefix({ design: { top } }: Circuit): string {
   }
 }
 
-/** By the name of each bit of the top's ports. */
+/** The wire of each port bit of the top module, by name. */
 export function portWires({ circuit: { design }, top: scope }: Editor): Map<string, Wire> {
   const { top, format } = design;
   return new Map(
@@ -76,7 +76,7 @@ export class Hardware {
   constructor(
     readonly circuit: Circuit,
     readonly prefix: string,
-    /** A port that is added if the design lacks it. `.bench` has none. */
+    /** The clock port, which is added if the design lacks it. A `.bench` design has none. */
     private readonly clock: string | undefined,
   ) {
     this.editor = editorFor(circuit);
@@ -101,7 +101,7 @@ export class Hardware {
     return bits.filter((bit) => bit === 1).length % 2 ? this.not(sum) : sum;
   }
 
-  /** The outputs of a register's flops, which `connect` then gives their data. */
+  /** Makes the output wires of a register. `connect` then adds its flops and their data. */
   register(name: string, width: number, start = 0): Wire[] {
     const { editor } = this;
     return Array.from({ length: width }, (_, stage) => {

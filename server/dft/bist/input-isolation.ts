@@ -45,7 +45,10 @@ export function isolateInputs(circuit: Circuit, { select, sources }: InputIsolat
   return editor;
 }
 
-/** By name and not by pin, since a port may be read as a bus, in an expression or by an instance. */
+/**
+ * Uses are found by name instead of by pin, since a port may be read as a bus, in an expression or
+ * by an instance.
+ */
 function renameUses(
   editor: VerilogEditor,
   ports: ReadonlyMap<string, Wire>,
@@ -75,11 +78,11 @@ function renameUses(
   let within: string | undefined;
   tokensOf(sources, top.span).forEach(({ kind, text, start, end }, at, tokens) => {
     const next = tokens[at + 1];
-    // The copy that makes two inputs one wire stays outside the gate.
+    // An assignment that joins two inputs into one wire stays before the isolation gate.
     if (kind === 'name' && followers.has(text) && next?.text === '=') within = 'copy';
     if (kind === 'keyword' && declaring.has(text)) within ??= text;
     if (kind !== 'name' && (endings[within ?? ''] ?? [';', '=']).includes(text)) within = undefined;
-    // A name after a dot is a pin's, and one before a name or a bracket a module's.
+    // A name after a dot is a pin, and a name before another name or a bracket is a module.
     const isNet =
       tokens[at - 1]?.text !== '.' && next?.kind !== 'name' && !/^[(#]$/.test(next?.text);
     if (kind === 'name' && !within && isNet && renamed.has(text))

@@ -3,7 +3,7 @@ import type { Sources, Span } from '../../netlist/source';
 import { refusalAt } from '../edit/editor';
 import { lineEdits } from '../edit/line-diff';
 
-/** Where the line of a text starts that has the most words of an edited one. */
+/** Finds the start of the line in `text` that shares the most words with an edited line. */
 function likestLine(text: string, edited: string): number {
   const words = new Set(edited.match(/\w+/g));
   let [best, most] = [0, 0];
@@ -24,7 +24,7 @@ export class PlacedRefusal extends InputError {
     super(reason);
   }
 
-  /** The same, at that place in the user's own text. */
+  /** Returns the same refusal, located in the user's own text. */
   placedIn(original: Sources): InputError {
     const edited = this.sources.fileAt(this.span.start);
     const file = original.files[this.sources.files.indexOf(edited)];

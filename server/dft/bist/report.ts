@@ -9,16 +9,16 @@ import type { SelfTestOptions } from './session';
 export interface SelfTestReport extends Findings {
   readonly format: 1;
   readonly style: SelfTestOptions['style'];
-  /** In hexadecimal. */
+  /** The signature is in hexadecimal. */
   readonly signature: string;
   readonly signatureNets: readonly string[];
   readonly polynomial: string;
   readonly patterns: number;
-  /** The clocks that set it up, and those from then until the signature stands. */
+  /** The clock cycles of initialisation, and those from then until the signature is final. */
   readonly setUpCycles: number;
   readonly cycles: number;
   readonly clock?: string;
-  /** The start of the names of its ports. */
+  /** The prefix of the self-test's port names. */
   readonly prefix: string;
   /** The design's flops, chain by chain or round the ring. */
   readonly chains: readonly (readonly string[])[];
@@ -65,7 +65,7 @@ function stepsOf({ style, prefix, setUpCycles, cycles, signatureNets }: SelfTest
       ];
 }
 
-/** Lists show `most` names. */
+/** Each list shows at most `most` names. */
 export function reportText(report: SelfTestReport, table: Table, most: number): string {
   const { faults, classes, chains, topUp, area, pins, testPoints, insertedPoints } = report;
   const testable = testableOf(report);

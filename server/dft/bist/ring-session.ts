@@ -12,7 +12,7 @@ import type { Ring } from './ring';
 import { checkTime, clockOnce, Fate, flopsOn, type Session } from './session';
 import { contentionRefusal, unknownRefusal } from './unknowns';
 
-/** Time is checked between pieces of this many cycles. */
+/** The time limit is checked after each run of this many cycles. */
 const cyclesPerPiece = 62;
 
 /** The inputs of the finished design with B0 and B1 at these levels. No other port may matter. */
@@ -43,7 +43,7 @@ function runRing(
   for (let cycle = 0; cycle < clearing; cycle++) clockOnce(built, pattern);
   pattern.set(modeVector(built, prefix, 1, 1));
   const notes: string[] = [];
-  // Brent's search for a cycle: a state is kept at each power of two.
+  // Brent's cycle detection saves the state at each power of two.
   let [kept, keptAt] = [pattern.slice(), 0];
   for (let cycle = 1; cycle <= patterns; cycle++) {
     const values = clockOnce(built, pattern);
@@ -94,7 +94,10 @@ export function ringSession(
   );
   const nothing = new Uint8Array(network.observed.length).fill(X);
 
-  /** For each class, the first cycle from `from` on in which a compared output is wrong. Those that make one X join `unknown`. */
+  /**
+   * Finds for each class the first cycle, from `from` on, in which a compared output is wrong. A
+   * class that makes such an output X is added to `unknown`.
+   */
   const firstErrors = (
     from: number,
     compared: Uint8Array,

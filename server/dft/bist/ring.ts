@@ -27,14 +27,14 @@ export interface Ring {
   readonly hardware: Hardware;
   readonly isolation: InputIsolation;
   readonly clock: string | undefined;
-  /** The design's flops in it, in order. The signature register follows them. */
+  /** The design's flops in the ring, in order. The MISR follows them. */
   readonly cells: readonly string[];
   readonly signatureNets: readonly string[];
   /** The clocks that clear the ring, and then give the other flops a value. */
   readonly clearing: number;
 }
 
-/** The inputs and flops that each flop's data depends on. */
+/** The PIs and PPIs in the fanin cone of each flop's PPO. */
 export function coneInputs({ network, flops }: Circuit): Set<number>[] {
   return flops.map((_, flop) => {
     const cone = faninCone(network, [ppoOf(network, flop)]);
@@ -42,7 +42,10 @@ export function coneInputs({ network, flops }: Circuit): Set<number>[] {
   });
 }
 
-/** No cell follows one that feeds it, as far as a greedy choice can see to it: the two could cancel. */
+/**
+ * Orders the ring greedily so that no cell follows one that feeds it, because the two errors could
+ * cancel.
+ */
 function ringOrder(
   members: readonly number[],
   feeds: (from: number, to: number) => boolean,
@@ -181,10 +184,10 @@ export function buildRing(view: ScanView, prefix: string, options: SelfTestOptio
     (output) => ports.get(circuit.outputs[output].name) as Wire,
   );
   const { low } = primitivePolynomial(width);
-  // Without these, a ring of zeros could stay so.
+  // The inversions keep the ring from staying at all zeros.
   const inversions = randomWords(options.seed)() | 1;
   logic.connect(register, (stage) => {
-    // Where the register is the whole ring, the ring itself is the feedback into stage 0.
+    // If the MISR is the whole ring, the ring itself is the feedback into stage 0.
     const feedsBack = (low >>> stage) & 1 && (stage > 0 || ring.length > width);
     const data = logic.xor([
       feedsBack ? register[width - 1] : 0,
@@ -197,7 +200,8 @@ export function buildRing(view: ScanView, prefix: string, options: SelfTestOptio
 
   const feeding = [...register, ...spare, ...own];
   free.forEach(({ name }, index) => {
-    // Neighbours in the ring differ by little but a cycle, so the inputs spread over the register.
+    // Neighbouring cells carry nearly the same stream one cycle apart, so the inputs are spread
+    // over the MISR.
     const cell = free.length < width ? Math.floor((index * width) / free.length) : index;
     sources.set(name, editor.reach(feeding[cell], editor.top).text);
   });

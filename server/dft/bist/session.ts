@@ -1,3 +1,5 @@
+/** The options, results and helpers that STUMPS and circular self-test share. */
+
 import { InputError } from '../../base/errors';
 import { freshName } from '../../base/fresh-name';
 import type { Monitor } from '../../base/monitor';
@@ -10,14 +12,12 @@ import type { ChainLimits } from '../../circuit/scan/planning';
 import type { Signal } from '../../netlist/design';
 import { PlacedRefusal } from './refusal';
 
-/** What the two kinds of self-test share. */
-
 export const selfTestStyles = ['chains', 'circular'] as const;
 
 export interface SelfTestOptions extends Pick<ChainLimits, 'chains' | 'maxLength'> {
   readonly style: (typeof selfTestStyles)[number];
   readonly patterns: number;
-  /** Of the signature register. */
+  /** The number of MISR stages. */
   readonly width: number;
   readonly seed: number;
   /** Outputs that the signature leaves out. */
@@ -39,11 +39,11 @@ export const defaultSelfTest = {
 export const enum Fate {
   Missed,
   Detected,
-  /** It spoils the shifting, so its errors are not followed into the signature. */
+  /** The fault breaks the shift, so its errors are not followed into the MISR. */
   DetectedInShift,
-  /** Errors reach the register, and cancel there. */
+  /** The fault's errors reach the MISR and cancel there. */
   Aliased,
-  /** It lets an X into the register. */
+  /** The fault lets an X into the MISR. */
   Unknown,
 }
 
@@ -55,7 +55,10 @@ export interface Session {
   readonly notes: readonly string[];
 }
 
-/** Test points are chosen on other patterns than the generator's, so they must work with fewer. */
+/**
+ * Test points are chosen on patterns other than the PRPG's, so they must work with fewer patterns
+ * to leave a margin.
+ */
 export const patternsToChooseBy = (patterns: number): number => Math.ceil(patterns / 4);
 
 export function checkTime(monitor: Monitor): void {
@@ -116,7 +119,10 @@ export function flopsOn({ flops, wiring, design }: Circuit, wires: readonly stri
   });
 }
 
-/** One fault-free clock. `pattern` is left holding the next state. Returns every node's value before the edge. */
+/**
+ * Simulates one fault-free clock, and leaves the next state in the PPIs of `pattern`. Returns every
+ * node's value before the edge.
+ */
 export function clockOnce({ network }: Circuit, pattern: Uint8Array): Uint8Array {
   const values = evaluateNetwork(network, pattern);
   for (let flop = 0; flop < network.flopCount; flop++)

@@ -7,7 +7,9 @@ import type { Span } from '../../netlist/source';
 import { listed } from '../../base/wording';
 import { PlacedRefusal } from './refusal';
 
-/** The user's part that is nearest the start of a path of Xs, and what can be done about it. */
+/**
+ * Finds the part of the user's design nearest the source of a path of Xs, and says how to mend it.
+ */
 function culpritOn(circuit: Circuit, path: readonly number[]): [Span, string] | undefined {
   const { wiring, nodeNet, storage, inputRoles } = circuit;
   const stores = new Map(storage.map((cell) => [cell.state, cell]));
@@ -46,7 +48,10 @@ function culpritOn(circuit: Circuit, path: readonly number[]): [Span, string] | 
   return undefined;
 }
 
-/** Why there is no signature, given every node's value and a node that the register would take in at X. */
+/**
+ * Explains why there is no signature, given every node's value and a node that would feed X into
+ * the MISR.
+ */
 export function unknownRefusal(
   circuit: Circuit,
   values: Uint8Array,

@@ -20,12 +20,12 @@ export interface AdviceRow {
   readonly fix: string;
   readonly title: string;
   readonly summary: string;
-  /** Set where the figures are of another test than the design's own. */
+  /** It is set if the figures are for a test other than the design's own. */
   readonly test?: string;
   /** Fault coverage and the defect level, from 0 to 1, before and after. */
   readonly coverage: readonly [number, number];
   readonly defectLevel: readonly [number, number];
-  /** As a share of the design. Less than 0 is a saving. */
+  /** The added area as a share of the design. A negative value is a saving. */
   readonly addedArea: number;
   readonly addedPins: number;
   readonly texts: Readonly<Record<'coverage' | 'defects' | 'area' | 'pins', string>>;
@@ -50,7 +50,10 @@ const share = (part: number): string => percent(Math.floor(part * 1e6 + 1e-6), 1
 const signed = (value: number, text: string): string =>
   (value === 0 ? '' : value > 0 ? '+' : '−') + text;
 
-/** Coverage gained for each share of area. What costs none comes first, and what gains none last. */
+/**
+ * Ranks a fix by coverage gained per area added. Fixes that cost no area come first, and those that
+ * gain nothing last.
+ */
 function rankOf({ coverage: [before, after], addedArea, test }: AdviceRow): number[] {
   const gain = after - before;
   const isFree = gain > 0 && addedArea <= 0;

@@ -13,7 +13,7 @@ import { pinWires } from './module-gates';
 import { gateNetNamed, gateOf } from './net-names';
 import { redundantFaultsOf } from './redundant-faults';
 
-/** From the most thrift to the least: Karimi's levels 2, 1 and 0. */
+/** The styles go from the fewest gates to the most. They are Karimi's levels 2, 1 and 0. */
 const styles = ['fewest', 'shared', 'every-pin'];
 /** Under a budget, the search ends after this many gates in all have not helped. */
 const mostFailures = 24;
@@ -50,7 +50,7 @@ function loopEdges({ netOf, from, fanin }: GateGraph): Uint8Array {
   return isLoopEdge;
 }
 
-/** The levels at which a pin lets the others through. A cell that is no simple gate may need either. */
+/** The non-controlling levels of a pin. A cell that is not a simple gate may need either level. */
 function passingLevels({ outputs }: CellType, index: number): number[] {
   const { base } = literalOf(outputs[0].logic);
   const literals = isGate(base) && outputs.length === 1 ? base.operands.map(literalOf) : [];
@@ -59,7 +59,7 @@ function passingLevels({ outputs }: CellType, index: number): number[] {
   return [Number(base.kind !== 'or') ^ Number(own[0].inverted)];
 }
 
-/** By the net of a gate that closes loops: what its pins need. */
+/** Lists the blockers that each reconvergence gate needs, by the gate's output net. */
 function blockersOf(editor: Editor, graph: GateGraph, style: string): Map<number, Blocker[]> {
   const { circuit } = editor;
   const { wiring, network, netNode } = circuit;
@@ -69,7 +69,7 @@ function blockersOf(editor: Editor, graph: GateGraph, style: string): Map<number
   const isUsed = linesThatShow(network, network.observed);
   const clocks = new Set(circuit.clockLines);
   const hasOneReader = (vertex: number): boolean => sizeOf(fanout, vertex) + exits[vertex] === 1;
-  /** It and all behind it have one reader each, so it lies on no loop. */
+  /** By vertex: it and its whole fanin cone have one reader each, so it lies on no loop. */
   const isFree = new Uint8Array(netOf.length);
   const blockers = new Map<number, Blocker[]>();
   const seen = new Set<number>();
@@ -151,7 +151,7 @@ async function inserted(
   };
 }
 
-/** Nets by the redundant faults just before them, the most first. */
+/** Ranks the nets by the number of redundant faults just before them, the most first. */
 function ranked(
   { netNode }: Circuit,
   { netOf, to, fanout }: GateGraph,
@@ -171,7 +171,10 @@ function ranked(
   return [...scores].sort((a, b) => b[1] - a[1]).map(([net]) => net);
 }
 
-/** Some blockers without the rest can make things worse, so a gate keeps its own only if a recount shows a gain. */
+/**
+ * A partial set of blockers can add redundancy, so a gate keeps its blockers only if a recount
+ * shows a gain.
+ */
 async function withinBudget(
   context: FixContext,
   graph: GateGraph,

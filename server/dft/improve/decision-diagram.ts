@@ -13,7 +13,9 @@ import {
 export const expansions = ['shannon', 'positive', 'negative'] as const;
 export type Expansion = (typeof expansions)[number];
 
-/** The functions are those of a `Bdd`, whatever the diagram's own order. */
+/**
+ * The nodes name their functions in a `Bdd`, whose variable order may differ from the diagram's.
+ */
 export interface DiagramNode {
   readonly value: BddNode;
   readonly variable: number;
@@ -28,8 +30,8 @@ const mostTerms = 500;
 const mostVariablesForAllLists = 4;
 
 /**
- * Its nodes, parents first; `types` is by variable, and Shannon by default. It gives up once the
- * nodes so far and the variables still to place reach `bound`.
+ * Builds a diagram and returns its nodes, parents first. `types` is by variable, and Shannon by
+ * default. It gives up once the nodes so far and the variables still to place reach `bound`.
  */
 export function diagramOf(
   bdd: Bdd,

@@ -58,7 +58,7 @@ function addTerms(
   const joined = (kind: 'and' | 'or', wires: readonly Wire[]): Wire =>
     editor.build(
       scope,
-      // A gate of its own carries the mark, even for one literal.
+      // Each term gets a gate to carry the deliberate mark, even if it has only one literal.
       { kind, inverted: false, operands: wires.map((_, index) => pin(index)) },
       wires,
       `${name}_steady`,
@@ -145,7 +145,7 @@ export const hazards: Fix = {
           (driver.cell.type.origin !== 'expression' && isEditable(driver.terminal)))
           ? driver
           : undefined;
-      // A net that never changes has a term without literals, and is a case for removal.
+      // A constant net has a term without literals. Redundancy removal is the fix for it.
       const canBuild = terms?.every(
         ({ condition }) =>
           condition.length > 0 &&

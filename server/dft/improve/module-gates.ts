@@ -20,7 +20,7 @@ const holdsUnknown = (logic: Logic): boolean =>
     (_, operands) => operands.includes(true),
   )(logic);
 
-/** The logic with some pins at fixed values, and without all that this makes idle. */
+/** Ties some pins to fixed values, and simplifies the logic. */
 export function withTies(logic: Logic, ties: ReadonlyMap<number, number>): Logic {
   return folder<Logic>(
     (leaf) =>
@@ -73,7 +73,10 @@ export class ModuleGates {
       for (let at = 1; at < bindings.length; at += 2) this.exposed.add(bindings[at]);
   }
 
-  /** A plain gate with one output and a statement of its own, which is not marked as deliberate. */
+  /**
+   * A gate can change if it is plain, has one output and its own statement, and is not marked as
+   * deliberate.
+   */
   canChange(cell: Cell): boolean {
     if (!this.changeable.has(cell)) {
       const { outputs, pins } = cell.type;
@@ -103,7 +106,10 @@ export class ModuleGates {
     return pinsOf(this.logicOf(cell)).map((pin) => this.netAt(cell, pin));
   }
 
-  /** Fixes an input pin or the output at a value, and passes constants on to the gates behind. False if it is fixed already. */
+  /**
+   * Ties an input pin or the output to a value, and propagates constants. Returns false if it is
+   * tied already.
+   */
   tie(cell: Cell, pin: number, value: number): boolean {
     if (this.constants.has(cell) || this.ties.get(cell)?.has(pin)) return false;
     const pending = [{ cell, pin, value }];
@@ -126,7 +132,10 @@ export class ModuleGates {
     this.rebuilt.set(cell, inputs);
   }
 
-  /** Writes the changes, and removes the gates that they leave unread; also those that `wasIdle` before. */
+  /**
+   * Writes the changes and removes the gates that they leave unread. A gate that was unread before
+   * goes too if `wasIdle` says so.
+   */
   finish(wasIdle: (cell: Cell) => boolean = () => false): number {
     const uses = new Map([...this.readers].map(([net, { length }]) => [net, length]));
     const loose = new Set<number>();

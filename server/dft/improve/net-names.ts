@@ -18,7 +18,10 @@ export function gateOf(
   return isPlainGate(placed.cell) ? { ...placed, terminal } : undefined;
 }
 
-/** The gates before clocks, resets and latch enables. A glitch matters there, and the proof cannot see one. */
+/**
+ * The gates in the fanin cones of clocks, resets and latch enables. A glitch matters there, and the
+ * equivalence proof cannot see one.
+ */
 export function timingGates(circuit: Circuit): Set<Cell> {
   const { network, storage, nodeNet } = circuit;
   const stored = new Set(storage.map(({ shown }) => shown));

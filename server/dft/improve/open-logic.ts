@@ -9,16 +9,19 @@ import type { CellType } from '../../netlist/cell-type';
 import { type Cell, noNet } from '../../netlist/design';
 
 /**
- * A design's plain gates, cut open at all else: ports, flops, latches, black boxes, three-state
- * drivers and sources of X. What leaves one of those is a free source, and what enters one is a
- * sink. No port is held and no clock is special, so whatever is true here is true in every mode.
+ * A design's plain gates, cut open at ports, flops, latches, black boxes, three-state drivers and X
+ * sources. An output of one of those is a free source, and an input is a sink. No port is held and
+ * no clock is special, so a proof on this logic holds in every mode.
  */
 export interface OpenLogic {
   /** Its controls are the sources, and its observed nodes the sinks. */
   readonly network: Network;
   readonly sourceNames: readonly string[];
   readonly sinkNames: readonly string[];
-  /** What two values cannot say: the kind of each cell at a cut, and which pins meet a net that may float. */
+  /**
+   * The facts that two-valued logic cannot express: the kind of each cell at a cut, and which pins
+   * are on a net that may float.
+   */
   readonly joints: ReadonlyMap<string, string>;
   readonly netNode: Int32Array;
   readonly terminalLine: Int32Array;
@@ -43,7 +46,7 @@ export function* placedCells({ wiring }: Circuit): Generator<PlacedCell> {
     for (const cell of scope.module.cells) yield { scope, cell };
 }
 
-/** A name of its own for each cell at a cut. */
+/** Gives each cell at a cut a unique name. */
 export function cutNames(
   circuit: Circuit,
   isCut = (cell: Cell): boolean => !isPlainGate(cell),
@@ -64,7 +67,7 @@ export function cutNames(
 export function openLogic(circuit: Circuit, names: CellNames = cutNames(circuit)): OpenLogic {
   const { wiring } = circuit;
   const draft = new Draft();
-  // They come first, so that any edge can later be moved to them.
+  // The constants are the first nodes, so that any edge can later be tied to one.
   for (const op of [Op.Zero, Op.One] as const) draft.shared(op);
   const sources = new Map<number, string>();
   const sinks = new Map<number, string>();
@@ -114,7 +117,7 @@ export function openLogic(circuit: Circuit, names: CellNames = cutNames(circuit)
     const pinNodes = new Map<number, number>();
     for (const [node, from] of inputs.entries()) {
       if (op[node] === Op.Unknown && node !== storage?.state) {
-        // A gate's name may change with an edit, so its X is counted through its module.
+        // An edit may rename a gate, so its X sources are numbered within its module instance.
         const owner = names.get(first) ?? placed.scope.path;
         unknowns.set(owner, (unknowns.get(owner) ?? 0) + 1);
         nodes.push(source(`X ${unknowns.get(owner)} in ${owner}`));

@@ -18,14 +18,16 @@ export interface TestPoint {
 }
 
 export interface ChosenPoint extends TestPoint {
-  /** The faults that random patterns miss without any points, and detect from this one on. */
+  /**
+   * The faults that random patterns miss without test points, and detect once this point is added.
+   */
   readonly cures: readonly number[];
 }
 
 export interface PointSearch {
-  /** With every proof made. */
+  /** The task must have all its untestable faults proved. */
   readonly task: AtpgTask;
-  /** They are followed one by one, since a point parts the members of a class. */
+  /** Faults are tracked one by one, since a test point can split an equivalence class. */
   readonly faults: FaultList;
   readonly weightOf?: (fault: number) => number;
   readonly sites: PointSites;
@@ -34,10 +36,16 @@ export interface PointSearch {
   readonly seed: number;
 }
 
-/** Of each kind, in a round. A large design gets fewer, so that the work of a round stays near `nodePatterns`. */
+/**
+ * A round tries this many points of each kind. A large design gets fewer, so that a round's work
+ * stays near `nodePatterns`.
+ */
 const mostTried = 8;
 const nodePatterns = 4e8;
-/** A missed fault costs more for each doubling of the patterns that it would need, so a point gets credit for bringing it nearer. */
+/**
+ * A missed fault costs this much more for each doubling of the patterns that it would need, so a
+ * point gets credit for making it easier.
+ */
 const costPerDoubling = 0.1;
 const farthest = 60;
 
@@ -64,7 +72,7 @@ export function gradeRandom(
   return firstTest;
 }
 
-/** A late find was luck, which other patterns may not have. */
+/** A late detection costs something, because it was luck that other patterns may not repeat. */
 const latenessAt = (share: number): number => 0.75 * share ** 2;
 const safeLateness = latenessAt(1 / 3);
 
@@ -76,7 +84,10 @@ interface Outcome {
   readonly cost: number;
 }
 
-/** Takes one point at a time. COP names the likely places, and fault simulation picks among them. */
+/**
+ * Chooses one test point at a time. COP proposes the candidates, and fault simulation picks among
+ * them.
+ */
 export function chooseTestPoints(
   { task, faults, weightOf = () => 1, sites, budget, patterns, seed }: PointSearch,
   tools: Tools,
@@ -91,7 +102,7 @@ export function chooseTestPoints(
 
   function tried(points: readonly TestPoint[]): Outcome {
     const draft = new TrialNetwork(task.network);
-    // The same number of inputs each time gives each the same patterns each time.
+    // Every trial adds the same number of inputs, so that all trials get the same random patterns.
     const pins = Array.from({ length: Math.min(budget, sites.forceable.size) }, () =>
       draft.addInput(),
     );
@@ -130,7 +141,7 @@ export function chooseTestPoints(
         .map((node) => ({ node, kind, gain: estimate(trial.nodeOf[node], kind) }))
         .filter(({ node, gain }) => gain > 0 && !taken.has(node))
         .sort((a, b) => b.gain - a.gain);
-      // The nets along a row of buffers are one choice.
+      // The nets along a buffer chain have the same gain, so only one of them is kept.
       return ranked
         .filter(({ gain }, at) => at === 0 || gain < 0.9999 * ranked[at - 1].gain)
         .slice(0, count);
@@ -176,7 +187,8 @@ export function chooseTestPoints(
     monitor.report({ decided: now.points.length, total: budget, tests: 0 });
   }
 
-  // A point that gains nothing is taken in hope of the next, and given up if that was vain.
+  // The search accepts a point with no gain in case the next one needs it. Such points at the end
+  // are dropped here.
   const last = steps.reduce((best, step) => (riskOf(step) < riskOf(best) ? step : best));
   const chosen = last.points.map(({ node, kind }) => ({ node, kind, cures: [] as number[] }));
   steps[0].lateness.forEach((late, fault) => {

@@ -15,8 +15,8 @@ export type PointKind = 0 | 1 | 'observe';
 const tiny = 1e-300;
 
 /**
- * What a point at each node would add to the logarithms of some faults' chances of detection, by COP.
- * Two sweeps find how much those chances hang on each node's, so all nodes cost no more than one.
+ * Estimates with COP how much a point at each node would add to the log detection probabilities of
+ * some faults. Two sweeps give the sensitivity to every node, so all nodes cost no more than one.
  */
 export function pointEstimates(
   network: Network,
@@ -27,7 +27,7 @@ export function pointEstimates(
   const { chance, observe } = cop(network);
   /** By line: the weight of the faults that are seen through it. */
   const passing = new Float64Array(observe.length);
-  /** At `2 * node + value`: the weight of those that need it. */
+  /** At `2 * node + value`: the weight of the faults that need this value. */
   const needing = new Float64Array(chance.length);
   let whole = 0;
   faults.forEach((fault, index) => {
@@ -54,7 +54,7 @@ export function pointEstimates(
   }
 
   for (let node = nodeCount - 1; node >= 0; node--) {
-    // Reconvergence counts a fault's need once for each path.
+    // Reconvergence counts a fault once for each path, so the sum is capped.
     for (const value of [0, 1])
       needing[2 * node + value] = Math.min(whole, needing[2 * node + value]);
     if (!isGateOp(op[node]) || isParity(op[node])) continue;
@@ -73,7 +73,8 @@ export function pointEstimates(
   return (node, kind) => {
     if (kind === 'observe') return -passing[node] * Math.log(observe[node] + tiny);
     const own = chance[2 * node + kind] + tiny;
-    // Half of the patterns no longer give the other value, or let anything through.
+    // A control point is active in half of the patterns, which then neither give the other value
+    // nor propagate through the node.
     const lost = (needing[2 * node + (kind ^ 1)] + passing[node]) * Math.LN2;
     return needing[2 * node + kind] * Math.log((1 + own) / (2 * own)) - lost;
   };

@@ -18,7 +18,10 @@ export interface PointSites {
   readonly forceable: ReadonlySet<number>;
 }
 
-/** Tells the flops' pins that can be rewired. A bit of an `always` block may share its text with others. */
+/**
+ * Returns a test for whether a flop's pins can be rewired. A bit of an `always` block may share its
+ * text with other bits.
+ */
 export function flopPinsAreEditable(
   circuit: Circuit,
 ): (flop: StorageCell, pins: Iterable<number>) => boolean {
@@ -28,7 +31,7 @@ export function flopPinsAreEditable(
     [...pins].every((pin) => isEditable(firstTerminalOf(flop) + pin));
 }
 
-/** Clocks, asynchronous resets and the enables of buses, with the logic that makes them. By node. */
+/** The fanin cones of clocks, asynchronous resets and bus enables. */
 export function delicateNodes({ circuit: { network, storage, buses } }: Analysis): Set<number> {
   return faninCone(network, [
     ...storage.flatMap(({ clock, clear, preset }) =>
@@ -53,7 +56,7 @@ export function pointSites(analysis: Analysis): PointSites {
     if (driver === undefined || other !== undefined || wiring.portAt(driver)) return;
     if (network.op[node] === Op.Unknown) return;
     drivers.set(node, driver);
-    // What a shift holds or passes on may be part of a chain.
+    // A node that is constant or only passes a bit on during a shift may be part of a scan chain.
     const mayShift = shifting && network.op[originOf(shifting[node])] >= Op.Control;
     const isHeld = shifting && shifting[node] < 2;
     if (delicate.has(node) || mayShift || isHeld) return;

@@ -10,7 +10,7 @@ import {
 import type { MissionValues } from './fix';
 import { type CellNames, cutNames, kindOf, type OpenLogic, openLogic } from './open-logic';
 
-/** For a net that may or may not have kept its function. It only saves work later, so it gets little. */
+/** Matching an inner net is optional and only saves work later, so its conflict limit is low. */
 const conflictsPerInnerNet = 300;
 
 export type Proof =
@@ -18,9 +18,9 @@ export type Proof =
   | { readonly outcome: 'differs' | 'undecided'; readonly at: string };
 
 /**
- * The cells at the cuts of the new design, under the names of their counterparts. One that has no
- * name goes by its output, which an edit may rename, so those left over are paired in their order.
- * A wrong pairing can only make the proof fail.
+ * Names the cut cells of the new design after their counterparts in the old one. An unnamed cell
+ * goes by its output, which an edit may rename, so the leftover cells are paired in order. A wrong
+ * pairing can only make the proof fail.
  */
 function pairedNames(before: Circuit, old: CellNames, after: Circuit): CellNames {
   const names = cutNames(after);

@@ -29,7 +29,10 @@ interface Tally {
   removed: number;
 }
 
-/** The readers of each copy move to the original. One that cannot keeps the copy, as a buffer. */
+/**
+ * Moves the readers of each duplicate gate to the original. If a reader cannot move, the duplicate
+ * stays as a buffer.
+ */
 function mergeDuplicates(
   editor: Editor,
   gates: ModuleGates,

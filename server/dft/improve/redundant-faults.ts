@@ -4,7 +4,7 @@ import { type Fault, Verdict } from '../../circuit/faults/fault';
 import type { Analysis } from '../../circuit/testability/analysis';
 import type { FixContext } from './fix';
 
-/** Under full scan. */
+/** The faults that are proved redundant under full scan. */
 export function redundantFaultsOf({ tools, monitor }: FixContext, { faults }: Analysis): Fault[] {
   const { verdicts } = decideAll(taskOf(faults), [], tools, monitor);
   return [...faults.classOf.keys()].filter(

@@ -1,3 +1,8 @@
+/**
+ * Chooses partial resets after Xiang, Gu and Xu. Sequential SCOAP stands in for their conflict
+ * measure, and fault simulation picks among the best candidates.
+ */
+
 import type { AtpgTask } from '../../atpg/combinational/task';
 import { type StateBias, stateBias } from '../../atpg/states/state-bias';
 import type { Monitor } from '../../base/monitor';
@@ -18,10 +23,8 @@ import { SequenceSimulator } from '../../engines/simulate/sequence-simulator';
 import { type Pairing, type Reset, ResetPairing } from './reset-pairing';
 import { type Trial, TrialNetwork } from './trial-network';
 
-/** The selection of Xiang, Gu and Xu, with sequential SCOAP for their conflict measure, and fault simulation to pick among the best. */
-
 export interface ResetPlan {
-  /** Without a pairing, the enable alone fires it. */
+  /** A reset without a pairing is fired by the enable alone. */
   readonly resets: readonly (Reset & { readonly pairing?: Pairing })[];
   /** The nodes on each exclusive-OR tree. */
   readonly trees: readonly (readonly number[])[];
@@ -31,7 +34,7 @@ export interface ResetSearch {
   readonly task: AtpgTask;
   /** The resets that can be built. */
   readonly possible: readonly Reset[];
-  /** The controls that may drive them. With none, the enable fires them all at once. */
+  /** The PIs that may drive the resets. If there are none, the enable fires all resets at once. */
   readonly inputs: readonly number[];
   readonly observable: readonly number[];
   readonly resetCount: number;
@@ -43,7 +46,7 @@ const costCap = 50;
 const mostMeasured = 16;
 const mostSimulated = 4;
 const cycles = 248;
-/** A larger budget is spent several picks to a round. */
+/** A budget larger than this is spent on several picks in each round. */
 const mostRounds = 50;
 const pointsPerTree = 100;
 /** The share of the faults before a gate that are taken to get through it. */
@@ -52,7 +55,10 @@ const fading = 0.8;
 /** Above this bias, a flop is hard to give its other value. */
 export const biasThreshold = (flopCount: number): number => (flopCount > 20 ? 0.9 : 0.4);
 
-/** The resets to values that flops seldom or never take, hardest first. With none of those, all. */
+/**
+ * Ranks the resets to values that flops seldom or never take, hardest first. If there are none,
+ * every reset is a candidate.
+ */
 export function resetCandidates(
   possible: readonly Reset[],
   { bias, staysUnknown }: StateBias,
@@ -137,7 +143,7 @@ class Search {
     }
   }
 
-  /** False if no line is left to observe. */
+  /** Returns false if no line is left to observe. */
   addPoints(count: number, treeCount: number): boolean {
     const { network, plan, given } = this;
     const { trial, vectors } = this.startRound();
@@ -150,7 +156,7 @@ class Search {
       const branches = network.fanoutStart[from + 1] - network.fanoutStart[from];
       behind[network.reader[edge]] += (fading * behind[from]) / branches;
     }
-    // One X would blind its whole tree.
+    // Only nodes that settle are observed, since one X would mask a whole XOR tree.
     const lines = given.observable.filter(
       (node) => !taken.has(node) && settles(trial.nodeOf[node]),
     );
@@ -200,7 +206,7 @@ class Search {
   }
 }
 
-/** Of equals, the earlier. */
+/** Returns the `count` best items. The earlier item wins a tie. */
 function best<Item>(items: readonly Item[], score: (item: Item) => number, count: number): Item[] {
   return items
     .map((item) => ({ item, value: score(item) }))

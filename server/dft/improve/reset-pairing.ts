@@ -24,7 +24,7 @@ export const pairingRules = [
 ] as const;
 
 export interface Pairing {
-  /** Among the network's controls. */
+  /** An index into the network's `controls`. */
   readonly input: number;
   /** An index of `pairingRules`. */
   readonly rule: number;
@@ -33,7 +33,7 @@ export interface Pairing {
 const deepest = 8;
 const unreached = 255;
 
-/** What one signal has to do with each node. */
+/** How one signal affects each node. */
 interface Influence {
   /** By node: the fewest clocks from the signal. */
   readonly depth: Uint8Array;
@@ -41,10 +41,10 @@ interface Influence {
   readonly needs: Int32Array;
 }
 
-/** Gives each reset the input whose own work gets least in its way. */
+/** Pairs each reset with the PI whose functional use conflicts least with it. */
 export class ResetPairing {
   private readonly costs: Float64Array;
-  /** By input: with the resets that it drives so far. */
+  /** By PI: its influence, including that of the resets that it drives so far. */
   private readonly influences = new Map<number, Influence>();
   private readonly loads = new Map<number, number>();
 
@@ -90,7 +90,7 @@ export class ResetPairing {
       const opposite = ((needs & 0x55555555) << 1) | ((needs >> 1) & 0x55555555);
       if (opposite & otherNeeds) clashes++;
     };
-    // The new gate itself, which passes the flop's data while the input is 0.
+    // The two signals also meet at the new gate, which passes the flop's data while the input is 0.
     const data = ppoOf(this.network, flop);
     if (other.depth[data] !== unreached)
       meet(other.depth[data] === 0, 1, other.needs[2 * data + (level ^ 1)]);
@@ -117,7 +117,7 @@ export class ResetPairing {
     return this.influenceOf(ppiOf(this.network, flop), level, 1);
   }
 
-  /** For a signal whose 1 gives `source` the value `level` after some clocks. */
+  /** The influence of a signal that, at 1, sets `source` to `level` after `clocks` cycles. */
   private influenceOf(source: number, level: number, clocks: number): Influence {
     const { nodeCount, op, flopCount } = this.network;
     const influence = {
@@ -140,7 +140,10 @@ export class ResetPairing {
     return influence;
   }
 
-  /** Where one input decides a gate, only the cheapest counts, and of equals one that needs nothing. */
+  /**
+   * For a controlling value only the cheapest input counts. A tie goes to an input that does not
+   * need the signal.
+   */
   private pass(node: number, { depth, needs }: Influence): void {
     const { op, fanin, faninStart } = this.network;
     const { costs } = this;

@@ -28,7 +28,7 @@ const mostInputs = 32;
 const mostGates = 2000;
 const mostBddNodes = 200_000;
 
-/** The gates behind a net within its module, each after those that it reads. */
+/** A net's fanin cone within its module, with the gates in topological order. */
 interface Cone {
   readonly root: Cell;
   readonly cells: readonly Cell[];
@@ -57,7 +57,8 @@ function coneOf(gates: ModuleGates, root: Cell): Cone | undefined {
 
 function functionOf(bdd: Bdd, gates: ModuleGates, { root, cells, inputs }: Cone): BddNode {
   const values = new Map<number, BddNode>();
-  // The two outputs of a flop are one variable. As two, they would make nodes that nothing can reach.
+  // The two outputs of a flop share one variable. Two variables would give nodes that no state can
+  // reach.
   const states = new Map<Cell, BddNode>();
   inputs.forEach((net, variable) => {
     const cell = gates.driver.get(net);

@@ -52,7 +52,7 @@ export function insertTestPoints(
   return pins;
 }
 
-/** Of the faults that are not proved untestable. */
+/** Measures random-pattern coverage of the faults that are not proved untestable. */
 function randomCoverage(
   { faults: { classSize } }: Analysis,
   { network, targets, verdicts }: AtpgTask,
@@ -79,7 +79,7 @@ export const testPoints: Fix = {
     const sites = pointSites(analysis);
     const search = { task, faults: analysis.faults, sites, budget, patterns: randomPatterns, seed };
     const points = chooseTestPoints(search, tools, monitor);
-    // Other patterns than those that the points were chosen on.
+    // The seed differs, so that the points are not graded on the patterns that chose them.
     const before = randomCoverage(analysis, task, tools.kernel, seed + 1);
     if (points.length === 0)
       return `${grouped(randomPatterns)} random vectors detect ${percent(...before)} of the testable faults, and no test point ${monitor.shouldStop() ? 'was found in time' : 'adds to that'}.`;

@@ -7,7 +7,7 @@ const keyOf = ({ module, name }: Signal): string => `${module.name} ${name}`;
 const usedIn = ({ mentions }: Design): Set<string> =>
   new Set(mentions.flatMap(({ role, signal }) => (role === 'declares' ? [] : keyOf(signal))));
 
-/** The result without the declarations of the wires that a fix has put out of use. */
+/** Removes the declarations of the wires that a fix has left unused. */
 export async function withoutIdleWires(
   { analysis, editorOf, reopen }: FixContext,
   result: Analysis,

@@ -29,9 +29,9 @@ export interface Tie {
 }
 
 /**
- * Turns redundant faults into constants. Removing one can make another testable, so each is proved
- * on the logic as the earlier ones have left it. A deliberate or `spared` gate counts as a black box: nothing
- * goes for what it computes, and its inputs stay as they are.
+ * Removes redundant faults by tying their lines to constants. One tie can make another fault
+ * testable, so each is proved on the logic as the earlier ties left it. A deliberate or `spared`
+ * gate counts as a black box, so no proof uses its function and its inputs stay as they are.
  */
 export class Ties {
   private readonly logic: OpenLogic;
@@ -57,7 +57,10 @@ export class Ties {
     this.network = this.logic.network;
   }
 
-  /** Every tie that could be made now, those nearest the outputs first: they take the most with them. */
+  /**
+   * Lists every tie that is possible now. Those nearest the outputs come first, since they remove
+   * the most logic.
+   */
   candidates(): Tie[] {
     const { network, tools, monitor } = this;
     const { terminalLine } = this.logic;
@@ -83,7 +86,10 @@ export class Ties {
       .sort((a, b) => depthOf(b) - depthOf(a));
   }
 
-  /** Makes the tie in every instance of its module, if the text can change and each is proved. False also if it follows from earlier ones. */
+  /**
+   * Makes the tie in every instance of its module, if the text can change and each instance is
+   * proved. Returns false otherwise, or if earlier ties imply it.
+   */
   attempt(tie: Tie): boolean {
     const { hierarchy } = this.editor.circuit.wiring;
     const terminals = this.terminalsFor(tie.terminal);
@@ -107,7 +113,10 @@ export class Ties {
       .includes(true);
   }
 
-  /** The pins that change for it: itself, or all the readers of a port or a flop. None if one of them cannot. */
+  /**
+   * The pins that a tie must change: the terminal itself, or all the readers of a port or a flop.
+   * The list is empty if any of them cannot change.
+   */
   private terminalsFor(terminal: number): number[] {
     const { wiring } = this.editor.circuit;
     const canChange = (at: number): boolean => {
@@ -144,7 +153,7 @@ export class Ties {
 
   private isRedundant(fault: LineFault): boolean {
     const { network, monitor } = this;
-    // A constant is never turned round, since the gates behind it may have been simplified for it.
+    // A constant is never tied to its opposite, since its readers may already be simplified for it.
     const constant = this.shown().constants[sourceOf(network, placeOf(fault))];
     if (constant !== X) return constant === stuckValueOf(fault);
     const solver = this.tools.createSolver();
@@ -157,7 +166,7 @@ export class Ties {
     }
   }
 
-  /** Returns the way back. */
+  /** Ties the line, and returns a function that undoes the tie. */
   private inject(fault: LineFault): () => void {
     const { op, fanin, nodeCount } = this.network;
     const line = placeOf(fault);

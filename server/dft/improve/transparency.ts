@@ -17,7 +17,7 @@ import { X } from '../../netlist/logic';
 import { counted, grouped, listed } from '../../base/wording';
 import type { Fix, FixContext } from './fix';
 
-/** An instance whose errors do not all get out. */
+/** An instance with errors that cannot be propagated to the chip's outputs. */
 interface Loser extends Placement {
   readonly blocked: number;
   readonly ports: readonly Port[];
@@ -27,7 +27,7 @@ interface Loser extends Placement {
   readonly instance: Instance;
 }
 
-/** The output bits that have a way out, and the levels that the others must have for that. */
+/** The output bits that can be observed, and the levels that the other bits need for that. */
 interface Passage {
   readonly carriers: readonly number[];
   readonly levels: ReadonlyMap<number, number>;
@@ -58,7 +58,7 @@ function losersOf(circuit: Circuit, { options, tools, monitor }: FixContext): Lo
   );
 }
 
-/** A gate cannot stand behind a pin that may float, or that is also an input. */
+/** No gate can be inserted after a pin that may float, or that is also an input. */
 function hasPlainOutputs({ wiring, netNode, terminalLine }: Circuit, loser: Loser): boolean {
   const isPlain = (local: number): boolean => {
     const net = wiring.hierarchy.netIn(loser.scope as Scope, local);
@@ -88,7 +88,10 @@ function passageOf(chip: Chip, { site, width }: Loser, { tools, monitor }: FixCo
   }
 }
 
-/** Instances that read one another get different enables: one in test mode would stand in the other's way. */
+/**
+ * Instances that read one another get different enables, because one in test mode would block the
+ * other.
+ */
 function groupsOf({ network }: Circuit, losers: readonly Loser[]): number[] {
   const meets = losers.map(({ site }) => {
     const reached = fanoutCone(
@@ -160,7 +163,7 @@ function insertPassThrough(
     );
   for (const [bit, text] of loose) {
     const place = carriers.indexOf(bit);
-    // Unless other bits must be forced, the working mode itself shows the first slice.
+    // Unless other bits must be forced, the first slice is observed in functional mode.
     const shown = [
       ...(levels.size > 0 ? [bit] : []),
       ...hidden.filter((_, at) => at % carriers.length === place),

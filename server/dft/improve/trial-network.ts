@@ -5,13 +5,16 @@ import { copyNetwork } from '../../circuit/network-copy';
 
 export interface Trial {
   readonly network: Network;
-  /** By node of the original. */
+  /** Maps each node of the original to its number in the trial network. */
   readonly nodeOf: Int32Array;
-  /** The original's line faults, where they now lie. */
+  /** Maps line faults of the original to those of the trial network. */
   readonly moved: (faults: Int32Array) => Int32Array;
 }
 
-/** A copy of a network with test logic in it, to judge that logic by before any text is edited. Nodes go by their old numbers. */
+/**
+ * A copy of a network with test logic added, so that the logic can be judged before any text is
+ * edited. Nodes keep their original numbers until `finish`.
+ */
 export class TrialNetwork {
   private readonly draft = new Draft();
   private readonly inputs: number[];

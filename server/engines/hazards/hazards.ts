@@ -19,14 +19,14 @@ import {
 
 export const enum Role {
   Gate,
-  /** The output of a flop or latch. It steps on its own, whatever is behind it. */
+  /** The output of a flop or latch. It is a source that changes independently of its inputs. */
   Stored,
-  /** Part of a library cell, whose insides are taken to make no glitch of their own. */
+  /** A node inside a library cell. A cell is assumed to make no glitch of its own. */
   InsideCell,
 }
 
 export interface HazardBudget {
-  /** Nodes of the diagrams of one cone, and of all cones and their diagrams together. */
+  /** The BDD node limits: for one cone, and for all cones and their BDDs together. */
   readonly perCone: number;
   readonly total: number;
   readonly mostCubes: number;
@@ -34,24 +34,30 @@ export interface HazardBudget {
 
 export type Condition = readonly (readonly [node: number, value: number])[];
 
-/** While `source` alone changes, either way, a node that is at `level` before and after can leave it. */
+/**
+ * A static hazard. While only `source` changes, in either direction, a node that starts and ends at
+ * `level` can glitch.
+ */
 export interface Hazard {
   readonly source: number;
   readonly level: number;
-  /** Prime cubes over the other sources, under which it can. */
+  /** The prime cubes over the other sources under which the glitch can occur. */
   readonly conditions: readonly Condition[];
   readonly hasAllConditions: boolean;
-  /** The nodes between the two that may move under the first condition, in level order. */
+  /**
+   * The nodes between the source and the target that may switch under the first condition, in level
+   * order.
+   */
   readonly racing: readonly number[];
 }
 
 export interface ConeHazards {
   readonly hazards: readonly Hazard[];
-  /** Otherwise a budget ended, and there may be hazards beyond those listed. */
+  /** It is false if a budget ran out, and there may then be more hazards. */
   readonly isComplete: boolean;
 }
 
-/** For each of 0 and 1: where a node keeps that value all through the step. */
+/** For each of 0 and 1: the condition under which a node keeps that value throughout the step. */
 type Steady = readonly [BddNode, BddNode];
 
 const mostChangingPins = 6;
@@ -85,13 +91,19 @@ export function hazardsOf(
   });
 }
 
-/** A cube of sources all over which the target is at `level`. As a gate, it holds the target there. */
+/**
+ * A cube of the sources on which the target is always at `level`. Added as a gate, it holds the
+ * target there.
+ */
 export interface HazardTerm {
   readonly level: number;
   readonly condition: Condition;
 }
 
-/** Prime terms that span every hazardous step of a node. Nothing if that takes more than `mostTerms`, or than the limits allow. */
+/**
+ * Finds prime terms that cover every hazardous step of a node. Returns undefined if that exceeds
+ * `mostTerms` or the limits.
+ */
 export function hazardTerms(
   network: Network,
   roles: Uint8Array,
@@ -113,7 +125,10 @@ export function hazardTerms(
 class Cone {
   /** In level order. */
   private readonly nodes: number[];
-  /** In the order of the variables: depth first, which keeps related ones together. */
+  /**
+   * The sources are in BDD variable order. That order is depth first, which keeps related sources
+   * together.
+   */
   private readonly sources: number[] = [];
   private readonly functions = new Map<number, Steady>();
   private readonly suspects: number[];
@@ -242,7 +257,7 @@ class Cone {
       .sort((a, b) => a - b);
   }
 
-  /** The nodes that a source reaches, when it has this value. */
+  /** Propagates a value of one source, and returns the nodes that it changes. */
   private propagate(source: number, value: Steady): Map<number, Steady> {
     const changed = new Map([[source, value]]);
     const valueOf = (node: number): Steady =>
@@ -262,7 +277,9 @@ class Cone {
     return changed;
   }
 
-  /** A cell is steady where every combination of values that its moving pins may take gives the same. */
+  /**
+   * A cell is steady where all combinations of values on its changing pins give the same output.
+   */
   private wholeCell(
     output: number,
     changed: Map<number, Steady>,

@@ -16,15 +16,15 @@ import { X } from '../../netlist/logic';
 export interface BlockedFaults {
   /** By line fault: 1 if it has no test. */
   readonly isUntestable: Uint8Array;
-  /** Nodes that have one value whichever a stem has. */
+  /** The nodes that take the same value under both values of a stem. */
   readonly constants: readonly { node: number; value: number; stem: number }[];
-  /** Otherwise the budget ended before every stem was tried. */
+  /** It is false if the budget ran out before every stem was tried. */
   readonly isFinished: boolean;
 }
 
 /**
- * Karimi's redundancy check without search: a fault that is idle or blocked both while a stem is 0 and
- * while it is 1 has no test. It is sound, but does not find every such fault.
+ * Karimi's redundancy check, which needs no search. A fault is untestable if it is unexcited or
+ * blocked both while a stem is 0 and while it is 1. The check is sound but incomplete.
  */
 export function blockedFaults(network: Network, mostSteps = 5e7): BlockedFaults {
   const { nodeCount } = network;
@@ -75,7 +75,10 @@ class Blocking {
   /** By node: the last stem's walk that reached it. */
   private readonly reachedIn: Int32Array;
   private walk = 0;
-  /** By node: a change there may show. What reaches a clock pin, a latch or a black box is not known to be harmless. */
+  /**
+   * By node: a fault effect there may be observed. This includes clock pins, latches and black
+   * boxes, where it is not known to be harmless.
+   */
   private readonly isEnd: Uint8Array;
 
   constructor(private readonly network: Network) {
@@ -95,7 +98,8 @@ class Blocking {
       let isBlocked = !this.isEnd[node];
       for (let at = fanoutStart[node]; isBlocked && at < fanoutStart[node + 1]; at++)
         isBlocked = blocked[nodeCount + fanoutEdge[at]] === 1;
-      // Branches that block each other all change together when their stem does.
+      // Branches may block each other, but they all change when their stem does, so a stem needs
+      // its own check.
       if (isBlocked && fanoutStart[node + 1] - fanoutStart[node] > 1)
         isBlocked = this.steps <= mostSteps && !this.escapes(node, values);
       blocked[node] = Number(isBlocked);
@@ -111,7 +115,10 @@ class Blocking {
     return blocked;
   }
 
-  /** Whether a change at the stem can reach an observed node, when only what it cannot reach may block it. */
+  /**
+   * Whether a change at the stem can reach a PO or PPO. Only values outside its fanout cone may
+   * block it.
+   */
   private escapes(stem: number, values: Uint8Array): boolean {
     const { queue, reachedIn, network } = this;
     const { op, fanin, faninStart, fanout, fanoutStart } = network;

@@ -13,7 +13,7 @@ export interface Assignment {
   readonly value: number;
 }
 
-/** In place of a gate: the value was assumed, or is a constant. */
+/** This reason stands in for a gate when the value was assumed or is a constant. */
 export const assumed = -1;
 
 /** `node` already had the other value when `gate` (or an assumption) demanded this one. */
@@ -54,7 +54,9 @@ export class Implications {
     }
   }
 
-  /** Implies what follows, nearest first, looking at about `budget` edges. False on a conflict. */
+  /**
+   * Propagates implications, nearest first, over about `budget` edges. Returns false on a conflict.
+   */
   propagate(budget: number, isForwardOnly = false): boolean {
     const { fanout, fanoutStart } = this.network;
     let left = budget;

@@ -28,14 +28,14 @@ export type Argument =
       readonly split: number;
       readonly cases: readonly Assignment[][];
     } & Assignment)
-  /** What a test needs forces `node` both ways. */
+  /** The necessary assignments force `node` to both values. */
   | {
       readonly kind: 'conflict';
       readonly needs: Requirement[];
       readonly steps: Step[];
       readonly node: number;
     }
-  /** What a test needs closes these gates, and with them every path. */
+  /** The necessary assignments block these gates, and with them every path. */
   | {
       readonly kind: 'blocked';
       readonly needs: Requirement[];
@@ -112,7 +112,7 @@ export class RedundancyExplainer {
     const { implications } = this;
     const all = this.requirements.of(fault, budget);
     implications.undoTo(0);
-    // Nearest first, so that the argument names no more gates than it must.
+    // The nearest requirements go first, so that the argument names as few gates as it can.
     for (let taken = 0; taken < all.length && !implications.conflict;) {
       const batch = all.slice(taken, (taken = 2 * taken + 1));
       for (const { node, value } of batch) implications.assign(node, value);
@@ -207,7 +207,10 @@ export class RedundancyExplainer {
     return { ...this.assignmentAt(node), because: because.map(this.assignmentAt) };
   }
 
-  /** A first proof uses gates it could do without, so it is repeated on those alone. */
+  /**
+   * The first unsatisfiable core has gates that it does not need, so the proof is repeated on the
+   * core alone.
+   */
   proofGates(fault: LineFault): number[] {
     const solver = this.createSolver();
     try {

@@ -9,13 +9,16 @@ import { NodeQueue } from '../../circuit/node-queue';
 import { type LineFault, placeOf, stuckValueOf } from '../../circuit/faults/fault';
 import type { Assignment } from './implications';
 
-/** A value that every test of a fault gives a node. */
+/** A necessary assignment: a value that every test of a fault gives a node. */
 export interface Requirement extends Assignment {
   /** The gate that the fault must pass, or undefined for the value that excites it. */
   readonly gate?: number;
 }
 
-/** Finds the values that excite a fault and open the gates that all its paths cross. */
+/**
+ * Finds the values that excite a fault and sensitise its dominators, the gates that all its paths
+ * cross.
+ */
 export class Requirements {
   private readonly queue: NodeQueue;
   private readonly coneMark: Int32Array;
@@ -26,7 +29,7 @@ export class Requirements {
     this.coneMark = new Int32Array(network.nodeCount);
   }
 
-  /** Looks at about `budget` edges of the fault's cone, so far gates may be missed. */
+  /** Looks at about `budget` edges of the fault's cone, so it may miss distant dominators. */
   of(fault: LineFault, budget: number): Requirement[] {
     const { network, queue, coneMark } = this;
     const { op, fanin, faninStart, fanout, fanoutStart, nodeCount } = network;

@@ -9,16 +9,16 @@ export interface LevelHazard extends Cover {
   readonly level: number;
   readonly low: number;
   readonly high: number;
-  /** How many steps these are, in decimal, and the two vectors of the first. */
+  /** The number of such steps in decimal, and the two vectors of the first one. */
   readonly steps: string;
   readonly example: readonly [string, string];
-  /** The gates between the two that may move in that step. */
+  /** The gates between the input and the output that may switch in the example step. */
   readonly racing: readonly number[];
 }
 
 export interface LevelHazards {
   readonly hazards: readonly LevelHazard[];
-  /** The outputs past the budget. */
+  /** The outputs that the budget did not reach. */
   readonly unanalysed: readonly number[];
 }
 

@@ -7,7 +7,7 @@ import { gateGraph } from '../../circuit/testability/gate-graph';
 export interface Gate {
   readonly name: string;
   readonly net: number;
-  /** Left out of an input. */
+  /** An input has no function. */
   readonly levels?: LevelFunction;
   /** Earlier gates. */
   readonly inputs: readonly number[];
@@ -28,7 +28,7 @@ export interface Line {
   readonly pin?: number;
 }
 
-/** For a design with a `radix`, and without errors. */
+/** The design must have a `radix` and no errors. */
 export function modelOf(circuit: Circuit): Model {
   const { wiring, design } = circuit;
   const { netOf, from, fanin } = gateGraph(circuit);

@@ -43,7 +43,7 @@ export class Space {
     this.inputs.forEach((input, at) => (values[input] = this.digitOf(vector, at)));
   }
 
-  /** How many vectors of all the model's inputs these many stand for. */
+  /** Scales a count of this space's vectors to a count of vectors over all the model's inputs. */
   widened(count: number): bigint {
     const { radix, inputs } = this.model;
     return BigInt(count) * BigInt(radix) ** BigInt(inputs.length - this.inputs.length);
@@ -55,7 +55,10 @@ export class Space {
     return this.model.inputs.map((input) => digits.get(input) ?? 0).join('');
   }
 
-  /** A function, given by vector, as the greatest of some terms. Each is a maximal box. `hidden` is an input to leave out. */
+  /**
+   * Covers a function, given as a table by vector, with the maximum of some terms. Each term is a
+   * maximal box. `hidden` is an input to leave out.
+   */
   cover(table: Uint8Array, hidden = -1): Cover {
     const { radix, gates } = this.model;
     const terms: string[] = [];

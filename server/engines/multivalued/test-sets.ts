@@ -3,7 +3,7 @@ import { evaluate, type Line, type Model, reachOf } from './model';
 import { type Cover, Space } from './space';
 
 export interface VectorSet extends Cover {
-  /** In decimal, since it can pass what a JSON number holds. */
+  /** The count is a decimal string, since it can exceed what a JSON number holds. */
   readonly count: string;
 }
 
@@ -11,7 +11,7 @@ export type LineTests =
   | { readonly isKnown: false; readonly text: string }
   | {
       readonly isKnown: true;
-      /** Of all the inputs. */
+      /** The number of vectors over all the inputs. */
       readonly vectors: string;
       /** By output that the line can reach. The count is of the vectors where it is not 0. */
       readonly derivatives: readonly (VectorSet & { readonly output: string })[];

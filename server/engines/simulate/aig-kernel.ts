@@ -7,7 +7,10 @@ export interface AigKernel {
   inject(from: number, to: number, literal: number, lane: number): void;
 }
 
-/** How every layout for an AIG starts, in the order that the kernel's `attachAig` reads. */
+/**
+ * The first parts of every kernel memory layout for an AIG, in the order that `attachAig` reads
+ * them.
+ */
 export function aigLayout(aig: Aig): Record<string, number | Int32Array> {
   const { fanin, readerStart, readers, nodeCount } = aig;
   return {

@@ -29,11 +29,10 @@ export interface Injection {
 }
 
 /**
- * A network under a choice of scan, as two-input ANDs of literals, which is exact in three values.
- * Buffers and inverters vanish, and work on many cycles needs to know only one kind of gate.
- *
- * The nodes are the inputs (ports, then scan cells), the state (the other flops), the gates, and the
- * sinks: the outputs (ports, then scan cells), what the state captures, and last the constraint.
+ * An and-inverter graph (AIG) of a network under a choice of scan. It is exact in three values, and
+ * sequential engines need only one kind of gate. Its nodes are the inputs (PIs, then scan cells),
+ * the state (the unscanned flops), the gates, and the sinks. The sinks are the outputs (POs, then
+ * scan cells), the next state, and last the constraint.
  */
 export class Aig {
   readonly nodeCount: number;
@@ -50,7 +49,10 @@ export class Aig {
   /** The pins that read node n run from `readerStart[n]`. Those behind one line lie side by side. */
   readonly readerStart: Int32Array;
   readonly readers: Int32Array;
-  /** For the inputs and state, and for the sinks: their places in the network's controls and observed nodes. */
+  /**
+   * `controlOrder` maps the inputs and the state to indices of the network's `controls`.
+   * `observedOrder` maps the sinks to indices of `observed`.
+   */
   readonly controlOrder: Int32Array;
   readonly observedOrder: Int32Array;
   /** By node: 1 if it is the exclusive OR of two literals. The node two before it is their AND. */
@@ -151,7 +153,10 @@ export class Aig {
   }
 }
 
-/** Each node after its inputs, and near them: the events of a fault then stay in the cache. */
+/**
+ * Orders the nodes depth first, so that each lies near its inputs and a fault's events stay in the
+ * cache.
+ */
 function coneByCone({ nodeCount, fanin, faninStart, observed }: Network): Int32Array {
   const order = new Int32Array(nodeCount);
   const nextEdge = faninStart.slice();
@@ -210,7 +215,8 @@ function gatesOf(
       literals[count] = literalOf[network.fanin[edge]] ^ swap;
       lines[count++] = nodeCount + edge;
     }
-    // Pairs from the front join the back, which keeps a wide gate shallow.
+    // Inputs are paired from the front and each result joins the back, which makes a wide gate a
+    // balanced tree.
     for (let at = 0; at + 1 < count; at += 2) {
       const a = literals[at];
       const b = literals[at + 1];

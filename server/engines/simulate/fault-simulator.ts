@@ -2,7 +2,10 @@ import { lineCountOf, type Network, type Pattern } from '../../circuit/network';
 import { X } from '../../netlist/logic';
 import { instantiate } from './kernel-memory';
 
-/** Patterns simulated at once. Each has one bit, its lane, in masks of `wordsPerMask` words. */
+/**
+ * The number of patterns simulated at once. Each has one bit, its lane, in masks of `wordsPerMask`
+ * words.
+ */
 export const blockSize = 128;
 export const wordsPerMask = blockSize / 32;
 
@@ -12,7 +15,10 @@ export function laneMask(lanes: readonly number[]): Int32Array {
   return mask;
 }
 
-/** By pattern: the response that is compared. Where it is X the test sees nothing; without one it sees all. */
+/**
+ * By pattern: the expected response, in which X is not compared. A pattern without one is compared
+ * everywhere.
+ */
 export type Expectations = readonly (Uint8Array | undefined)[];
 
 interface Kernel {
@@ -22,7 +28,7 @@ interface Kernel {
   detect(faults: number, count: number, lanes: number, results: number, hits: number): number;
 }
 
-/** Three-valued parallel-pattern simulation of a network and its faults, on the SIMD kernel. */
+/** Three-valued parallel-pattern single-fault propagation (PPSFP), on the SIMD kernel. */
 export class FaultSimulator {
   /** After `detect`: the detecting lanes of each fault that it was given. */
   readonly results: Int32Array;
@@ -41,7 +47,7 @@ export class FaultSimulator {
   ) {
     const { nodeCount } = network;
     const nodeMasks = nodeCount * wordsPerMask;
-    // In words, and in the order that the kernel's `attach` reads them.
+    // Sizes are in words, and the parts are in the order that the kernel's `attach` reads them.
     const layout = {
       op: network.op,
       faninStart: network.faninStart,
@@ -149,7 +155,7 @@ export class FaultSimulator {
     }
     this.kernel.simulate();
     this.areTraced = false;
-    // A pattern that makes drivers fight is no test, whatever it would show.
+    // A pattern that causes bus contention detects nothing.
     const { constraint } = this.network;
     for (let word = 0; word < wordsPerMask && constraint >= 0; word++) {
       this.lanes[word] &= this.values[(2 * constraint + 1) * wordsPerMask + word];
@@ -256,7 +262,7 @@ export class FaultSimulator {
   countsByLane(indices: Int32Array): Int32Array {
     const { results } = this;
     const counts = new Int32Array(blockSize);
-    // The 32 counters of a word lie across these, one bit in each, so that one addition serves all.
+    // The counters are bit-sliced: word d holds bit d of all 32, so one addition serves every lane.
     const digits = new Int32Array(32);
     for (let word = 0; word < wordsPerMask; word++) {
       digits.fill(0);

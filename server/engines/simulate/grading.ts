@@ -28,7 +28,7 @@ export class OpenFaults {
 
 interface Observation {
   readonly expected?: Expectations;
-  /** Gets each pattern's fault-free response. */
+  /** This array receives each pattern's fault-free response. */
   readonly responses?: Uint8Array[];
 }
 

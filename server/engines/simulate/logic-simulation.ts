@@ -55,7 +55,7 @@ class Recorder {
   }
 }
 
-/** Applies a vector at a time, and returns the time from which the next may follow. */
+/** Applies one vector at time `start`, and returns the time from which the next may follow. */
 type Settle = (sources: Assignment, start: number) => number;
 
 export function simulateLogic(network: Network, options: LogicOptions): History {
@@ -92,7 +92,10 @@ function compiled(network: Network, recorder: Recorder): Settle {
   };
 }
 
-/** Only gates with a changed input are evaluated, and what they will do waits on a timing wheel. */
+/**
+ * Event-driven simulation evaluates only gates with a changed input. Their events wait on a timing
+ * wheel.
+ */
 function eventDriven(
   network: Network,
   { delays, isInertial }: LogicOptions,
@@ -137,7 +140,7 @@ function eventDriven(
         changes.shift();
         if (changes.length === 0) pending.delete(node);
       }
-      // In level order, so that the parts of one cell, which have no delay, make no pulse.
+      // Gates are evaluated in level order, so that the zero-delay parts of one cell make no pulse.
       while (!active.isEmpty) {
         const node = active.take();
         schedule(

@@ -4,9 +4,12 @@ import { instantiate } from './kernel-memory';
 import { alwaysTrue, firstInput, type Aig, type State, type Vector } from './aig';
 import { type AigKernel, aigLayout } from './aig-kernel';
 
-/** A cycle has one bit of a word, and one more bit says what the cycle after them keeps. */
+/** Each cycle takes one bit of a word. The last bit is for the state that the next cycle keeps. */
 const cyclesPerWord = 31;
-/** Finding the gates that the inputs shut off pays from this many faults on, and as many again pay for each cycle of lookahead. */
+/**
+ * Tracing the gates that the inputs block pays from this many faults on. Each cycle of lookahead
+ * needs as many faults again.
+ */
 const faultsWorthTracing = 1500;
 const mostLookahead = 5;
 
@@ -27,7 +30,7 @@ const enum Pace {
   Slow,
 }
 
-/** A snapshot while a run still changes it. */
+/** A snapshot that a run is still changing. */
 interface Draft extends Snapshot {
   flops: Uint8Array;
   readonly differences: (Int32Array | undefined)[];
@@ -52,31 +55,34 @@ export interface Snapshot {
   readonly flops: Uint8Array;
   /** Indices into the simulator's targets. */
   readonly faults: readonly number[];
-  /** For each of them, the literals of flops whose truth differs from the fault-free machine's. */
+  /** For each fault: the flop literals whose truth differs from the fault-free machine's. */
   readonly differences: readonly (Int32Array | undefined)[];
 }
 
-/** For cycles that do not simply load, compare everything and unload. */
+/** Describes cycles that do not simply load, compare everything and unload. */
 export interface Protocol {
-  /** By cycle: the scan cells go on from what they captured. */
+  /** By cycle: the scan cells keep what they captured instead of being loaded. */
   readonly keeps: readonly boolean[];
   /** By cycle and observed node of the network: X where nothing is compared. */
   readonly compared: readonly Uint8Array[];
 }
 
 export interface Run {
-  /** Without the faults that were detected. */
+  /** The final snapshot, without the faults that were detected. */
   readonly after: Snapshot;
-  /** The cycles that were run: all, or those before the first in which drivers fight. */
+  /** The number of cycles run. A run stops before the first cycle with bus contention. */
   readonly length: number;
   readonly detections: readonly { readonly fault: number; readonly cycle: number }[];
-  /** Faults that gave X where a known value was compared. They may repeat. */
+  /**
+   * The possibly detected faults, which gave X where a known value was compared. The list may have
+   * repeats.
+   */
   readonly possibly: readonly number[];
 }
 
 /** Three-valued fault simulation of sequences, on the SIMD kernel. */
 export class SequenceSimulator {
-  /** In gate evaluations: a measure of time that is the same on every run. */
+  /** The gate evaluations so far. They measure time in a way that is the same on every run. */
   work = 0;
   private readonly kernel: Kernel;
   private readonly good: Int32Array;
@@ -88,7 +94,9 @@ export class SequenceSimulator {
   /** Three words for each target. */
   private readonly injections: Int32Array;
   private readonly firstFlop: number;
-  /** Places in a snapshot: two lists of them, and a flag for each. */
+  /**
+   * `quick` and `slow` list positions in a snapshot, and `isDetected` has a flag for each position.
+   */
   private readonly quick: Int32Array;
   private readonly slow: Int32Array;
   private readonly isDetected: Uint8Array;
@@ -143,7 +151,7 @@ export class SequenceSimulator {
     }
   }
 
-  /** Every flop at X. Faults that lie near each other should be listed together: they share their events. */
+  /** Starts with every flop at X. List nearby faults together, because they share their events. */
   powerUp(faults: readonly number[]): Snapshot {
     const flops = new Uint8Array(this.aig.network.flopCount).fill(X);
     return { flops, faults, differences: faults.map(() => undefined) };
@@ -268,7 +276,7 @@ export class SequenceSimulator {
     }
   }
 
-  /** The places in a snapshot of the faults that can do anything in these cycles, one group at a time. */
+  /** Groups the snapshot positions of the faults that can be active in these cycles. */
   private groupsOf(snapshot: Snapshot, cycles: number): Int32Array[] {
     const count = snapshot.faults.length;
     if (count === 0) return [];
@@ -331,7 +339,10 @@ export class SequenceSimulator {
   }
 }
 
-/** Between two known values, both literals of a flop differ. */
+/**
+ * When two known values differ, both literals of the flop are listed. A lone literal therefore
+ * means an X.
+ */
 function hasUnknown(differences: Int32Array): boolean {
   for (let at = 0; at < differences.length; at += 2)
     if (differences[at + 1] !== (differences[at] ^ 1)) return true;

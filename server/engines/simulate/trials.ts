@@ -32,13 +32,13 @@ export function lowestLane(mask: Int32Array): number {
 
 /** Runs `blockSize` candidate sequences side by side, one to a lane, with and without one fault. */
 export class Trials {
-  /** In gate evaluations. */
+  /** The gate evaluations so far. */
   work = 0;
   /** A mask for each input: the lanes in which the next cycle makes it 1. */
   readonly inputs: Int32Array;
   /** The lanes that take the next cycle. The others skip it. */
   readonly taking: Int32Array;
-  /** The lanes that have detected the fault, and those in which drivers have fought. */
+  /** The lanes that have detected the fault, and those that have had bus contention. */
   readonly detected: Int32Array;
   readonly fought: Int32Array;
   /** Masks by literal: the lanes in which it was true in the last cycle. */
@@ -139,7 +139,7 @@ export class Tally {
     }
   }
 
-  /** The counts, after which they are 0 again. */
+  /** Returns the counts and resets them to 0. */
   take(): Int32Array {
     const { planes } = this;
     const counts = new Int32Array(blockSize);

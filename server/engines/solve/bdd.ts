@@ -3,7 +3,7 @@ export type BddNode = number;
 export const zero: BddNode = 0;
 export const one: BddNode = 1;
 
-/** Values of some variables, each as `2 * variable + value`, in the order of the variables. */
+/** Values of some variables, each as `2 * variable + value`, in variable order. */
 export type Cube = readonly number[];
 
 export interface BddLimits {
@@ -47,7 +47,7 @@ export class Bdd {
     return this.nodes[4 * f];
   }
 
-  /** The function with a variable fixed, which must be its top one or above. */
+  /** The cofactor of a function by a variable at or above its root. */
   child(f: BddNode, variable: number, value: number): BddNode {
     return this.nodes[4 * f] === variable ? this.nodes[4 * f + 1 + value] : f;
   }
@@ -157,7 +157,10 @@ export class Bdd {
     return true;
   }
 
-  /** Prime cubes, each with something that those before it lack, until they cover the function, or a `part` of it. */
+  /**
+   * Yields prime cubes until they cover the function, or `part` of it. Each covers something that
+   * the earlier ones do not.
+   */
   *primeCubes(f: BddNode, part = f): Generator<Cube> {
     for (let left = part; left !== zero;) {
       let cube = this.anyCube(left);

@@ -15,10 +15,13 @@ import { type LineFault, placeOf, stuckValueOf } from '../../circuit/faults/faul
 import { X } from '../../netlist/logic';
 import { Bdd, BddLimitError, type BddLimits, type BddNode, type Cube, one, zero } from './bdd';
 
-/** When a signal is 0, and when it is 1. Behind an X source it may be neither. */
+/** The conditions under which a signal is 0, and 1. After an X source it may be neither. */
 type Rails = readonly [BddNode, BddNode];
 
-/** Of the variables. Designers list related inputs together, so their own order is often the better. */
+/**
+ * The variable orders to try. Designers list related inputs together, so the declared order is
+ * often better.
+ */
 const orders = ['declared', 'depth first'] as const;
 type Order = (typeof orders)[number];
 
@@ -40,8 +43,8 @@ export function withDifference<Result>(
 }
 
 /**
- * The tests of a fault on a line x as a function of the controls: x has its good value, and the
- * Boolean difference df/dx, f(x = 0) ⊕ f(x = 1), is 1 for some output f.
+ * The tests of a fault on a line x, as a BDD over the PIs and PPIs. A test gives x its good value,
+ * and makes the Boolean difference df/dx = f(x = 0) ⊕ f(x = 1) equal to 1 for some output f.
  */
 export class BooleanDifference {
   readonly bdd: Bdd;
@@ -99,7 +102,10 @@ export class BooleanDifference {
     return this.outputs.reduce((tests, output) => this.bdd.or(tests, this.testsAt(output)), zero);
   }
 
-  /** A cube over the controls. Those that are variables and not in it get `rest`. */
+  /**
+   * Turns a BDD cube into a pattern. A PI or PPI that is a variable but is not in the cube gets
+   * `rest`.
+   */
   patternOf(cube: Cube, rest: number = X): Pattern {
     const pattern = new Uint8Array(this.network.controls.length).fill(X);
     for (const control of this.controlOf) pattern[control] = rest;
@@ -107,7 +113,10 @@ export class BooleanDifference {
     return pattern;
   }
 
-  /** One test. Every variable is set, since simulation cannot always see that one does not matter. */
+  /**
+   * Picks one test and sets every variable, since three-valued simulation cannot always see that
+   * one does not matter.
+   */
   patternIn(tests: BddNode): Pattern {
     return this.patternOf(this.bdd.anyCube(tests), 0);
   }

@@ -10,7 +10,8 @@ export function cadicalFactory(module: CadicalModule): SolverFactory {
         solver.setTerminate(shouldStop ?? null);
         return solver.solve({ assumptions, conflicts });
       },
-      // Asked of the variable, because CaDiCaL's answer for a negative literal differs by version.
+      // The query uses the variable, because CaDiCaL's answer for a negative literal differs by
+      // version.
       value: (literal) => solver.value(Math.abs(literal)) === literal > 0,
       needed: (assumption) => solver.failed(assumption),
       dispose: () => solver.dispose(),

@@ -4,7 +4,10 @@ import { X } from '../../netlist/logic';
 
 export const enum Outcome {
   Found,
-  /** No test exists that also does what this one already does. For an empty test, this is a proof. */
+  /**
+   * No pattern detects the fault and keeps the detections so far. For an empty test, this proves
+   * the fault untestable.
+   */
   Impossible,
   GaveUp,
 }
@@ -41,13 +44,14 @@ interface Kernel {
 const never = 0x7fffffff;
 
 /**
- * Builds one test at a time, fault by fault. It is a structural search that learns clauses as a SAT
- * solver does, directly on the gates: it follows a path for the fault's effect, and justifies only
- * what that needs.
+ * Builds one pattern at a time, fault by fault, for dynamic compaction. It is a structural search
+ * with conflict-driven clause learning (CDCL) directly on the gates. It follows a path for the
+ * fault effect, and justifies only what that path needs.
  *
- * A test is kept in two forms. Its conditions are values of inner nodes that make sure of every
- * detection so far; its cube is values of controls that bring the conditions about. While the test is
- * firm, a new fault must fit the cube, which is quick. Once it is loose, it need only fit the conditions.
+ * A test is kept in two forms. Its conditions are values of inner nodes that guarantee every
+ * detection so far. Its cube is the care bits on PIs and PPIs that justify the conditions. While
+ * the test is firm, a secondary fault must fit the cube, which is quick to check. Once it is loose,
+ * the fault need only fit the conditions.
  */
 export class CircuitSolver {
   private readonly kernel: Kernel;
@@ -130,7 +134,7 @@ export class CircuitSolver {
     this.kernel.loadConditions(conditions.length);
   }
 
-  /** Right after `load`: cuts the cube down to what the conditions need. */
+  /** Cuts the cube down to the care bits that the conditions need. Call it right after `load`. */
   tighten(): void {
     this.kernel.tighten();
   }
@@ -143,7 +147,7 @@ export class CircuitSolver {
     return this.kernel.extend(this.onLine(fault), conflictLimit);
   }
 
-  /** Much quicker over many faults, but may give up on one that would fit. */
+  /** Like `extend`, but much quicker over many faults. It may give up on a fault that would fit. */
   extendIfLikely(fault: LineFault, conflictLimit: number): Outcome {
     return this.kernel.extendIfLikely(this.onLine(fault), conflictLimit);
   }
@@ -162,7 +166,7 @@ export class CircuitSolver {
   }
 
   /**
-   * The values that every test of a testable fault has. The `leading` ones imply the rest. It clears
+   * The necessary assignments of a testable fault. The `leading` ones imply the rest. This clears
    * the test, and `all` is valid until the next call.
    */
   necessary(fault: LineFault): { leading: Literals; all: Literals } {
@@ -188,7 +192,10 @@ export function hasUnknowns({ op, fanoutStart }: Network): boolean {
   return false;
 }
 
-/** Two words a node. Outputs that are listed together tend to share their logic, so they share a group. */
+/**
+ * Gives each node two words, with a bit for each group of outputs that it reaches. Outputs that are
+ * listed together tend to share logic, so they share a group.
+ */
 function outputGroupsOf(network: Network): Int32Array {
   const { nodeCount, observed, constraint, fanin, reader, conditional } = network;
   const groups = new Int32Array(2 * nodeCount);

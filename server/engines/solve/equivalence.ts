@@ -18,8 +18,9 @@ interface Gate {
 }
 
 /**
- * Two-valued logic in which equal gates on equal inputs are one literal. Two versions of a design
- * then share all that an edit left alone, and SAT is asked only about the rest.
+ * Two-valued logic with structural hashing: equal gates on equal inputs are one literal. Two
+ * versions of a design then share all that an edit left alone, and SAT is asked only about the
+ * rest.
  */
 export class SharedLogic {
   /** By variable; a free one has no gate. */

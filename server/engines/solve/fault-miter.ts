@@ -22,7 +22,7 @@ type Rails = readonly [Literal, Literal];
 const binary = (one: Literal): Rails => [-one, one];
 const isBinary = ([zero, one]: Rails): boolean => zero === -one;
 
-/** The fault-free circuit as clauses, as far as some nodes depend on it. Its buses are free of contention. */
+/** Encodes the fault-free fanin cones of some nodes as clauses, and rules out bus contention. */
 export class GoodCircuit {
   readonly guards = new Map<number, Literal>();
   protected readonly formula: Formula;
@@ -45,7 +45,7 @@ export class GoodCircuit {
     for (const node of constraints) solver.addClause([(this.good.get(node) as Rails)[1]]);
   }
 
-  /** A literal for: both nodes are known, and they differ. */
+  /** A literal that is true if both nodes are known and differ. */
   differs(first: number, second: number): Literal {
     return this.xor(this.good.get(first) as Rails, this.good.get(second) as Rails)[1];
   }
@@ -58,7 +58,7 @@ export class GoodCircuit {
     this.formula.solver.addClause(clause);
   }
 
-  /** After a satisfiable answer. Controls that nothing here depends on are X. */
+  /** Reads the pattern after a satisfiable answer. PIs and PPIs outside the encoded cones are X. */
   pattern(): Pattern {
     return Uint8Array.from(this.network.controls, (node) => {
       const rails = this.good.get(node);

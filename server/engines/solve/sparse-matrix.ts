@@ -72,7 +72,7 @@ export function sparseMatrix(network: Network, withForks = false): SparseMatrix 
     if (op[node] === Op.Control) rowOfLine[node] = add('input', node, []);
     else if (op[node] === Op.Unknown) rowOfLine[node] = add('unknown', node, []);
     else if (!isGateOp(op[node])) rowOfLine[node] = add('gate', node, [], op[node] === Op.One);
-    // A port only selects a row.
+    // An output port needs no row of its own, since it only selects one.
     else if (inputs.length === 1 && isObserved[node] && !isInverting) rowOfLine[node] = inputs[0];
     else if (inputs.length === 1) rowOfLine[node] = add('gate', node, [[inputs[0], isInverting]]);
     else if (isParity(op[node])) rowOfLine[node] = addParity(node, inputs);
