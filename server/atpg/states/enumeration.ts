@@ -67,11 +67,11 @@ export function enumerate(
   // By observed node, a bit for each case `vector * stateCount + state`.
   const ones = Array.from(observed, () => new Int32Array(wordCount));
   // By observed node and then the constraint, a flag for each vector.
-  const doubts: (Uint8Array | undefined)[] = [];
-  const doubt = (place: number, word: number, cases: number): void => {
+  const unknownUnder: (Uint8Array | undefined)[] = [];
+  const markUnknown = (place: number, word: number, cases: number): void => {
     for (let bit = 0; cases !== 0 && bit < 32; bit++) {
       if ((cases >> bit) & 1)
-        (doubts[place] ??= new Uint8Array(vectorCount))[(32 * word + bit) >> flopCount] = 1;
+        (unknownUnder[place] ??= new Uint8Array(vectorCount))[(32 * word + bit) >> flopCount] = 1;
     }
   };
   const simulator = new WordSimulator(network);
@@ -83,18 +83,18 @@ export function enumerate(
     simulator.run();
     observed.forEach((node, place) => {
       ones[place][word] = simulator.lanesAt(node, 1);
-      doubt(place, word, ~simulator.knownLanes(node));
+      markUnknown(place, word, ~simulator.knownLanes(node));
     });
-    if (constraint >= 0) doubt(observed.length, word, ~simulator.lanesAt(constraint, 1));
+    if (constraint >= 0) markUnknown(observed.length, word, ~simulator.lanesAt(constraint, 1));
   }
 
-  const hazards = doubts.slice(outputCount).filter((flags) => flags !== undefined);
+  const hazards = unknownUnder.slice(outputCount).filter((flags) => flags !== undefined);
   const vectors = indices(vectorCount).filter((vector) => !hazards.some((flags) => flags[vector]));
   if (vectors.length === 0) {
-    const unknown = names.flops.filter((_, flop) => doubts[outputCount + flop]);
+    const unknown = names.flops.filter((_, flop) => unknownUnder[outputCount + flop]);
     const causes = [
       unknown.length > 0 && `leaves the next value of ${listed(unknown)} unknown`,
-      doubts[observed.length] && 'lets bus drivers fight',
+      unknownUnder[observed.length] && 'lets bus drivers fight',
     ];
     throw new InputError(
       `This design has no state table: every input vector, in some state, ${causes.filter(Boolean).join(' or ')}. Look for a latch, a black box, an undriven net, or a clock or reset made by logic.`,
@@ -107,7 +107,8 @@ export function enumerate(
     let value = 0;
     for (let place = first; place < end; place++)
       value =
-        (value << 1) | (doubts[place]?.[vector] ? 0 : bitAt(place, vector * stateCount + state));
+        (value << 1) |
+        (unknownUnder[place]?.[vector] ? 0 : bitAt(place, vector * stateCount + state));
     return value;
   };
   const next = new Int32Array(vectors.length * stateCount);
@@ -137,13 +138,13 @@ export function enumerate(
       outputText: (state, symbol) =>
         names.outputs
           .map((_, place) =>
-            doubts[place]?.[vectors[symbol]] ? 'X' : wordOf(place, place + 1, symbol, state),
+            unknownUnder[place]?.[vectors[symbol]] ? 'X' : wordOf(place, place + 1, symbol, state),
           )
           .join(''),
     },
     vectorsLeftOut: vectorCount - vectors.length,
     unknownOutputs: names.outputs.filter(
-      (_, place) => doubts[place] && vectors.some((vector) => doubts[place]?.[vector]),
+      (_, place) => unknownUnder[place] && vectors.some((vector) => unknownUnder[place]?.[vector]),
     ),
   };
 }

@@ -59,20 +59,20 @@ export function shortest<Node>(
 }
 
 /** The uncertainty: the groups of states that are not yet told apart. It is empty at the goal. */
-type Doubt = readonly (readonly number[])[];
+type Uncertainty = readonly (readonly number[])[];
 
 /**
  * Returns undefined if the symbol merges two states that a distinguishing sequence has yet to tell
  * apart.
  */
-function doubtAfter(
+function uncertaintyAfter(
   machine: Fsm,
   purpose: Purpose,
-  doubt: Doubt,
+  uncertainty: Uncertainty,
   symbol: number,
-): Doubt | undefined {
+): Uncertainty | undefined {
   const groups: number[][] = [];
-  for (const group of doubt) {
+  for (const group of uncertainty) {
     const parts =
       purpose === 'synchronising'
         ? [group]
@@ -91,15 +91,17 @@ function doubtAfter(
   return groups;
 }
 
-const sizeOf = (doubt: Doubt): number => doubt.reduce((sum, { length }) => sum + length, 0);
+const sizeOf = (uncertainty: Uncertainty): number =>
+  uncertainty.reduce((sum, { length }) => sum + length, 0);
 
 function searchTree(machine: Fsm, purpose: Purpose, spend: Spend): Search {
-  const textOf = (doubt: Doubt): string => [...new Set(doubt.map(String))].sort().join(' ');
-  let [opened, doubt]: [string, Doubt] = ['', []];
+  const textOf = (uncertainty: Uncertainty): string =>
+    [...new Set(uncertainty.map(String))].sort().join(' ');
+  let [opened, uncertainty]: [string, Uncertainty] = ['', []];
   const step = (text: string, symbol: number): string | undefined => {
     if (text !== opened)
-      [opened, doubt] = [text, text.split(' ').map((group) => group.split(',').map(Number))];
-    const after = doubtAfter(machine, purpose, doubt, symbol);
+      [opened, uncertainty] = [text, text.split(' ').map((group) => group.split(',').map(Number))];
+    const after = uncertaintyAfter(machine, purpose, uncertainty, symbol);
     return after && textOf(after);
   };
   const start = machine.stateCount > 1 ? textOf([indices(machine.stateCount)]) : '';
@@ -147,27 +149,27 @@ export function resolvePair(
  */
 function pairByPair(machine: Fsm, purpose: Purpose, spend: Spend): Search {
   const symbols: number[] = [];
-  let doubt: Doubt = [indices(machine.stateCount)];
-  const crowding = (groups: Doubt): number =>
+  let uncertainty: Uncertainty = [indices(machine.stateCount)];
+  const crowding = (groups: Uncertainty): number =>
     groups.reduce((sum, { length }) => sum + length ** 2, 0);
-  while (doubt.length > 0) {
-    const [one, other] = doubt[0];
+  while (uncertainty.length > 0) {
+    const [one, other] = uncertainty[0];
     const search = resolvePair(machine, purpose, one, other, spend);
     if (search.status === 'none') return { status: 'none', pair: [one, other] };
     if (search.status === 'undecided') return search;
     // A single symbol often reduces the uncertainty more than the pair's whole sequence does.
     const choices = [search.symbols, ...indices(machine.symbolCount).map((symbol) => [symbol])];
-    let best = { choice: search.symbols, after: doubt, left: Infinity };
+    let best = { choice: search.symbols, after: uncertainty, left: Infinity };
     for (const choice of choices) {
-      if (!spend(choice.length * (10 + sizeOf(doubt)))) return { status: 'undecided' };
-      const after = choice.reduce<Doubt>(
-        (groups, symbol) => doubtAfter(machine, purpose, groups, symbol) as Doubt,
-        doubt,
+      if (!spend(choice.length * (10 + sizeOf(uncertainty)))) return { status: 'undecided' };
+      const after = choice.reduce<Uncertainty>(
+        (groups, symbol) => uncertaintyAfter(machine, purpose, groups, symbol) as Uncertainty,
+        uncertainty,
       );
       if (crowding(after) < best.left) best = { choice, after, left: crowding(after) };
     }
     for (const symbol of best.choice) symbols.push(symbol);
-    doubt = best.after;
+    uncertainty = best.after;
   }
   return { status: 'found', symbols, isShortest: false };
 }

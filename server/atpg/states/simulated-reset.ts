@@ -6,16 +6,14 @@ import { WordSimulator } from '../../engines/simulate/word-simulator';
 
 /** The state after each vector in a three-valued simulation that starts with every flop at X. */
 export function simulatedStates(network: Network, vectors: readonly string[]): string[] {
-  const captures = ppoNodes(network);
+  const ppos = ppoNodes(network);
   let state = 'X'.repeat(network.flopCount);
   return vectors.map((vector) => {
     const values = evaluateNetwork(
       network,
       Uint8Array.from(vector + state, (bit) => (bit === 'X' ? X : Number(bit))),
     );
-    return (state = Array.from(captures, (node) => (values[node] === X ? 'X' : values[node])).join(
-      '',
-    ));
+    return (state = Array.from(ppos, (node) => (values[node] === X ? 'X' : values[node])).join(''));
   });
 }
 
@@ -27,7 +25,7 @@ export function findSimulatedReset(
 ): Search {
   const { controls, flopCount, nodeCount, fanin } = network;
   const inputCount = piCount(network);
-  const captures = ppoNodes(network);
+  const ppos = ppoNodes(network);
   const simulator = new WordSimulator(network);
   // A state has a bit for each flop that is 1, and from bit 16 on for each that is 0.
   const step = (state: number, symbol: number): number => {
@@ -46,7 +44,7 @@ export function findSimulatedReset(
         simulator.set(ppiOf(network, flop), -((state >> flop) & 1), -((state >> (16 + flop)) & 1));
       simulator.run();
     }
-    return captures.reduce((next, node, flop) => {
+    return ppos.reduce((next, node, flop) => {
       const [isOne, isZero] = [
         simulator.lanesAt(node, 1) >> lane,
         simulator.lanesAt(node, 0) >> lane,

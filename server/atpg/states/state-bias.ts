@@ -23,7 +23,7 @@ export interface StateBias {
 export function stateBias(network: Network, seed: number): StateBias {
   const { controls, flopCount } = network;
   const inputCount = piCount(network);
-  const captures = ppoNodes(network);
+  const ppos = ppoNodes(network);
   const simulator = new WordSimulator(network);
   const randomWord = randomWords(seed);
   const decoder = new TextDecoder();
@@ -44,7 +44,7 @@ export function stateBias(network: Network, seed: number): StateBias {
     for (let lane = 0; lane < laneCount; lane++) {
       const state = new Uint8Array(flopCount);
       for (let flop = 0; flop < flopCount; flop++)
-        state[flop] = simulator.valueAt(captures[flop], lane);
+        state[flop] = simulator.valueAt(ppos[flop], lane);
       const isNew = seen.size < seen.add(decoder.decode(state)).size;
       if (isNew) states.push(state);
       // Half of the walks go on from the latest states, which have been tried least.
@@ -61,10 +61,10 @@ export function stateBias(network: Network, seed: number): StateBias {
   return {
     stateCount: counted.length,
     bias: Float64Array.from(
-      captures,
+      ppos,
       (_, flop) => (counts[3 * flop + 1] - counts[3 * flop]) / counted.length,
     ),
-    staysUnknown: Array.from(captures, (_, flop) => counts[3 * flop + X] === counted.length),
+    staysUnknown: Array.from(ppos, (_, flop) => counts[3 * flop + X] === counted.length),
     settles: (node) =>
       (simulator.knownLanes(node) >>> 0).toString(2).split('1').length > laneCount * 0.75,
   };

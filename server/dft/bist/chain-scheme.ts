@@ -35,7 +35,7 @@ export interface ChainScheme {
   readonly outputs: readonly { readonly output: number; readonly stage: number }[];
 }
 
-const generatorWidth = 32;
+const prpgWidth = 32;
 const mostCycles = 100_000_000;
 
 /** The ports that differ between a shift and a capture. */
@@ -52,15 +52,15 @@ export function shiftEnables({ tracing, setup }: ScanView): PortBit[] {
  * cycles apart, which would correlate two chains, so shapes are not reused until few are left.
  */
 function phaseShifter(count: number, randomWord: () => number): number[] {
-  const spans = generatorWidth - 1;
+  const spans = prpgWidth - 1;
   const shapeCount = (spans * (spans - 1)) / 2;
-  const tripleCount = (shapeCount * generatorWidth) / 3;
+  const tripleCount = (shapeCount * prpgWidth) / 3;
   const [shapes, used] = [new Set<number>(), new Set<number>()];
   while (used.size < count) {
     const stages = new Set<number>();
     // Once half of all triples are used, seven taps keep the inputs distinct.
     while (stages.size < (used.size < tripleCount / 2 ? 3 : 7))
-      stages.add((randomWord() >>> 0) % generatorWidth);
+      stages.add((randomWord() >>> 0) % prpgWidth);
     const taps = [...stages].reduce((sum, stage) => sum | (1 << stage), 0);
     const shape = taps >>> Math.min(...stages);
     if (shapes.size < shapeCount * 0.9 && shapes.has(shape)) continue;
@@ -143,7 +143,7 @@ export function chainScheme(view: ScanView, options: SelfTestOptions): ChainSche
     patterns,
     shift,
     cycles,
-    generator: primitivePolynomial(generatorWidth),
+    generator: primitivePolynomial(prpgWidth),
     seed,
     compactor: primitivePolynomial(width),
     taps: new Map([...free].map((port, index) => [port, taps[index]])),

@@ -24,9 +24,9 @@ export class ChainSession implements Session {
   readonly signatures: Uint32Array;
   private readonly simulator: WordSimulator;
   private readonly propagator: FaultPropagator;
-  private readonly states: Uint32Array;
+  private readonly prpgStates: Uint32Array;
   /** By chain and cell: the cell's PPO. */
-  private readonly captures: number[][];
+  private readonly ppos: number[][];
   /**
    * By PO or PPO that feeds the MISR, and by lane: what an error adds to the MISR by the end of the
    * block.
@@ -46,7 +46,7 @@ export class ChainSession implements Session {
     const { network, flops } = view.circuit;
     this.simulator = new WordSimulator(network);
     this.propagator = new FaultPropagator(network);
-    this.states = lfsrStates(generator, seed, cycles + 1);
+    this.prpgStates = lfsrStates(generator, seed, cycles + 1);
     this.signatures = new Uint32Array(patterns);
     this.differences = new Uint32Array(task.targets.length);
     this.fates = task.verdicts.map((verdict) =>
@@ -56,7 +56,7 @@ export class ChainSession implements Session {
     const nodes = new Map<StorageCell, number>(
       flops.map((flop, index) => [flop, ppoOf(network, index)]),
     );
-    this.captures = chains.map(({ cells }) => cells.map((cell) => nodes.get(cell) as number));
+    this.ppos = chains.map(({ cells }) => cells.map((cell) => nodes.get(cell) as number));
     this.weighErrors();
     this.findLinks();
 
@@ -91,9 +91,7 @@ export class ChainSession implements Session {
     for (const { output, stage } of outputs)
       weigh(view.circuit.network.observed[output], stage + shift);
     chains.forEach(({ stage, cells }, chain) =>
-      this.captures[chain].forEach((node, cell) =>
-        weigh(node, stage + shift - cells.length + cell),
-      ),
+      this.ppos[chain].forEach((node, cell) => weigh(node, stage + shift - cells.length + cell)),
     );
   }
 
@@ -108,14 +106,14 @@ export class ChainSession implements Session {
     chains.forEach(({ cells, scanOut }, chain) => {
       const end = network.observed[outputs.indexOf(scanOut)];
       const showsLast = this.weights.has(end) && mode.storeAt(mode.literals[end]) === cells.at(-1);
-      for (const node of this.captures[chain].slice(cells.length < shift || showsLast ? 0 : 1))
+      for (const node of this.ppos[chain].slice(cells.length < shift || showsLast ? 0 : 1))
         this.links.add(node);
       this.links.add(end);
     });
   }
 
   private inputAt(port: PortBit, cycle: number): number {
-    return parityOf(this.states[cycle] & (this.scheme.taps.get(port) as number));
+    return parityOf(this.prpgStates[cycle] & (this.scheme.taps.get(port) as number));
   }
 
   /** The values of one input in cycle `step` of each pattern of a block. */
@@ -162,12 +160,12 @@ export class ChainSession implements Session {
     const { view, chains, outputs, shift, compactor } = this.scheme;
     const { simulator } = this;
     const { observed } = view.circuit.network;
-    let register = this.signatures[first - 1] ?? 0;
+    let misr = this.signatures[first - 1] ?? 0;
     for (let lane = 0; lane < count; lane++) {
       const bitAt = (node: number): number => (simulator.lanesAt(node, 1) >>> lane) & 1;
       let inputs = 0;
       for (const { output, stage } of outputs) inputs ^= bitAt(observed[output]) << stage;
-      register = misrStep(compactor, register, inputs);
+      misr = misrStep(compactor, misr, inputs);
       for (let step = 0; step < shift; step++) {
         inputs = 0;
         chains.forEach(({ cells, inverted, invertsOut, scanIn, stage }, chain) => {
@@ -175,13 +173,13 @@ export class ChainSession implements Session {
           // A short chain is empty early, and then shifts out the start of the next load.
           const bit =
             cell >= 0
-              ? bitAt(this.captures[chain][cell]) ^ Number(inverted[cell])
+              ? bitAt(this.ppos[chain][cell]) ^ Number(inverted[cell])
               : this.inputAt(scanIn, (first + lane + 1) * (shift + 1) - 1 - cell);
           inputs ^= (bit ^ Number(invertsOut)) << stage;
         });
-        register = misrStep(compactor, register, inputs);
+        misr = misrStep(compactor, misr, inputs);
       }
-      this.signatures[first + lane] = register;
+      this.signatures[first + lane] = misr;
     }
   }
 
@@ -212,7 +210,7 @@ export class ChainSession implements Session {
   private followShift(first: number, count: number): void {
     const { simulator, fates, firstPattern, links } = this;
     if (count === 0) return;
-    const words = this.captures.map((nodes) => nodes.map((node) => simulator.lanesAt(node, 1)));
+    const words = this.ppos.map((nodes) => nodes.map((node) => simulator.lanesAt(node, 1)));
     this.scheme.chains.forEach(({ cells }, chain) =>
       cells.forEach(({ state }, cell) => simulator.set(state, words[chain][cell])),
     );

@@ -17,15 +17,15 @@ export interface Trial {
  */
 export class TrialNetwork {
   private readonly draft = new Draft();
-  private readonly inputs: number[];
-  private readonly outputs: number[];
-  private readonly captures: number[];
+  private readonly pis: number[];
+  private readonly pos: number[];
+  private readonly ppos: number[];
 
   constructor(private readonly original: Network) {
     copyNetwork(this.draft, original);
-    this.inputs = [...piNodes(original)];
-    this.outputs = [...poNodes(original)];
-    this.captures = [...ppoNodes(original)];
+    this.pis = [...piNodes(original)];
+    this.pos = [...poNodes(original)];
+    this.ppos = [...ppoNodes(original)];
   }
 
   gate(op: Op, ...inputs: number[]): number {
@@ -33,11 +33,11 @@ export class TrialNetwork {
   }
 
   addInput(): number {
-    return this.inputs[this.inputs.push(this.gate(Op.Control)) - 1];
+    return this.pis[this.pis.push(this.gate(Op.Control)) - 1];
   }
 
   addOutput(node: number): void {
-    this.outputs.push(this.gate(Op.And, node));
+    this.pos.push(this.gate(Op.And, node));
   }
 
   /** The readers of a node get `level` while `control` is 1. */
@@ -49,14 +49,14 @@ export class TrialNetwork {
   }
 
   forceCapture(flop: number, control: number, level: number): void {
-    this.captures[flop] = this.forced(this.captures[flop], control, level);
+    this.ppos[flop] = this.forced(this.ppos[flop], control, level);
   }
 
   finish(): Trial {
     const { nodeCount, flopCount, blindSpots, constraint } = this.original;
     const { network, nodeOf, lineOfEdge } = this.draft.finish(this.draft.levelOrder(), {
-      controls: [...this.inputs, ...ppiNodes(this.original)],
-      observed: [...this.outputs, ...this.captures],
+      controls: [...this.pis, ...ppiNodes(this.original)],
+      observed: [...this.pos, ...this.ppos],
       blindSpots: [...blindSpots],
       flopCount,
       constraint,
