@@ -3,9 +3,7 @@ import { membersOf } from '../../base/groups';
 import { randomWords } from '../../base/random';
 import { quoted } from '../../base/wording';
 import { faninCone, fanoutCone } from '../../circuit/cones';
-import { stuckAt, Verdict } from '../../circuit/faults/fault';
-import { listedFaults } from '../../circuit/faults/faults';
-import { heldNodes } from '../../circuit/faults/structural';
+import { stuckAt } from '../../circuit/faults/fault';
 import { faninOf, type Network, Op } from '../../circuit/network';
 import type { Frame } from '../../circuit/network-copy';
 import {
@@ -15,6 +13,7 @@ import {
   type ModelOptions,
 } from '../../circuit/patterns/model-options';
 import type { Analysis } from '../../circuit/testability/analysis';
+import { oneCycleReduction } from './one-cycle';
 import { Derivation, having, type Reduction, type Target } from './reduction';
 
 /** Past this many copied nodes, further feedback bridges are tested only at their later net. */
@@ -139,19 +138,9 @@ export function bridgeModel(analysis: Analysis, options: ModelOptions, seed: num
     ];
     return { name, terminal: membersOf(wiring.drivers, b)[0], ways };
   });
-  const held = heldNodes(circuit).map((node) => frame.node[node]);
-  const { targets, ...derived } = derivation.finish(
-    controls,
-    [frame],
-    held,
-    [0, 1].map((way) => faults.map(({ ways }) => ways[way])),
-  );
   return {
-    ...derived,
+    ...oneCycleReduction(circuit, derivation, controls, frame, faults),
     options: { model: 'bridge', bridges },
-    faults: listedFaults(circuit, faults),
-    rounds: targets.map((round) => ({ targets: round, verdict: Verdict.Detected })),
-    verdicts: new Uint8Array(faults.length),
     unprovable,
     flagged: { feedback },
   };

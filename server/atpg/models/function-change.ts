@@ -1,10 +1,9 @@
 import type { Circuit } from '../../circuit/circuit';
 import { faninOf, inversionOf, Op } from '../../circuit/network';
-import { stuckAt, Verdict } from '../../circuit/faults/fault';
-import { listedFaults } from '../../circuit/faults/faults';
-import { heldNodes } from '../../circuit/faults/structural';
+import { stuckAt } from '../../circuit/faults/fault';
 import { isGate } from '../../netlist/logic';
-import { Derivation, having, type Reduction, type Target } from './reduction';
+import { oneCycleReduction, type TwoWayFault } from './one-cycle';
+import { Derivation, having, type Reduction } from './reduction';
 
 /** By `Op`. */
 const typeNames = ['AND', 'NAND', 'OR', 'NOR', 'XOR', 'XNOR'];
@@ -18,7 +17,7 @@ export function functionChangeModel(circuit: Circuit): Reduction {
   const derivation = new Derivation(network);
   const controls = derivation.newControls(network.controls.length);
   const frame = derivation.copy(controls);
-  const faults: { name: string; terminal: number; ways: Target[] }[] = [];
+  const faults: TwoWayFault[] = [];
   for (const scope of wiring.hierarchy.scopes) {
     for (const cell of scope.module.cells) {
       const [output, second] = cell.type.outputs;
@@ -49,18 +48,8 @@ export function functionChangeModel(circuit: Circuit): Reduction {
       }
     }
   }
-  const held = heldNodes(circuit).map((node) => frame.node[node]);
-  const { targets, ...derived } = derivation.finish(
-    controls,
-    [frame],
-    held,
-    [0, 1].map((way) => faults.map(({ ways }) => ways[way])),
-  );
   return {
-    ...derived,
+    ...oneCycleReduction(circuit, derivation, controls, frame, faults),
     options: { model: 'function-change' },
-    faults: listedFaults(circuit, faults),
-    rounds: targets.map((round) => ({ targets: round, verdict: Verdict.Detected })),
-    verdicts: new Uint8Array(faults.length),
   };
 }
