@@ -1,4 +1,4 @@
-// Test points, partial reset and self-test. docs/self-test.md has the figures.
+// Test points, partial reset and self-test. docs/performance.md has the figures.
 import fs from 'node:fs';
 import path from 'node:path';
 import { costCells, measure, scratch, stuckat, table } from './measure.mjs';

@@ -1,4 +1,4 @@
-// Tests with partial scan or none. docs/sequential.md has the figures.
+// Tests with partial scan or none. docs/performance.md has the figures.
 import fs from 'node:fs';
 import path from 'node:path';
 import { costCells, findProgram, measure, scratch, stuckat, table } from './measure.mjs';

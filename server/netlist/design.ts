@@ -70,7 +70,7 @@ export class Module {
   physicalCells = 0;
   readonly problems: Problem[] = [];
   /** The signals named in an unreadable statement, which may have driven or read them. */
-  readonly doubtful = new Set<Signal>();
+  readonly inBrokenStatements = new Set<Signal>();
 
   constructor(
     readonly name: string,

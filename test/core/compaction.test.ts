@@ -1,17 +1,14 @@
-import { defaultAtpgOptions } from '../../server/atpg/combinational/task';
-import { singleThreaded } from '../../server/atpg/flows/method';
-import { makeTests } from '../../server/atpg/flows/testing';
-import { testSetOf } from '../../server/service/formats/common/test-set';
-import { loadTools } from '../../server/service/runtime/assets';
-import { soundAnalysis } from '../support/analyse';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { decideAll } from '../../server/atpg/combinational/flow';
 import { carriedTests, carriedVerdicts } from '../../server/atpg/combinational/reuse';
-import { taskOf } from '../../server/atpg/combinational/task';
+import { defaultAtpgOptions, taskOf } from '../../server/atpg/combinational/task';
+import { singleThreaded } from '../../server/atpg/flows/method';
+import { makeTests } from '../../server/atpg/flows/testing';
 import { Verdict } from '../../server/circuit/faults/fault';
+import { testSetOf } from '../../server/service/formats/common/test-set';
 import { loadTools } from '../../server/service/runtime/assets';
-import { analyse, atpg, unwatched } from '../support/analyse';
+import { analyse, atpg, soundAnalysis, unwatched } from '../support/analyse';
 import { bench, c17, commutedMultipliers, count, multiplierBench } from '../support/circuits';
 import { output, program, scratch, stuckatJson } from '../support/command-line';
 import { allPatterns, benchOf, circuits, detects, faultsOf } from '../support/oracle';
@@ -116,7 +113,9 @@ test('max keeps a complete set when it is stopped during static compaction', asy
     report: ({ decided, total }) => (isDecided ||= decided === total),
     shouldStop: () => isDecided,
   });
-  const result = testSetOf(await makeTests(analysis, { ...defaultAtpgOptions, effort: 'max' }, runtime));
+  const result = testSetOf(
+    await makeTests(analysis, { ...defaultAtpgOptions, effort: 'max' }, runtime),
+  );
   expect(isDecided).toBe(true);
   expect(result.faults).toMatchObject({
     aborted: 0,

@@ -121,12 +121,12 @@ describe('row and chain signatures', () => {
         [1, 2],
         [3, 2],
       ],
-      doubtful: [],
+      uncertain: [],
     });
   });
 
   test('two failing chains give four candidates, and replays remove the ghosts', () => {
-    expect(locateCells(flags([0, 2], [0, 3])).doubtful).toHaveLength(4);
+    expect(locateCells(flags([0, 2], [0, 3])).uncertain).toHaveLength(4);
     const replays = [
       [0, new Set([0])],
       [3, new Set([2])],
@@ -136,7 +136,7 @@ describe('row and chain signatures', () => {
         [0, 0],
         [2, 3],
       ],
-      doubtful: [],
+      uncertain: [],
     });
   });
 

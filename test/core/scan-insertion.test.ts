@@ -5,7 +5,7 @@ import { accessOf } from '../../server/circuit/scan/access';
 import { cheapestLinking } from '../../server/circuit/scan/ordering';
 import { planChains } from '../../server/circuit/scan/planning';
 import { insertChecked } from '../../server/dft/checked/scan-insertion';
-import { curesFor } from '../../server/dft/drc/fixes';
+import { drcFixesFor } from '../../server/dft/drc/fixes';
 import { readPlacement } from '../../server/service/formats/def';
 import { cyclesOf } from '../../server/service/formats/tester/program';
 import { analyse, lint, opened, simulatorOf, testsFor } from '../support/analyse';
@@ -18,7 +18,7 @@ async function inserted(text, options = {}) {
   const plan = planChains(analysis.scan, options);
   const { files, summary } = await insertChecked(source, {
     plan,
-    cures: curesFor(analysis, options.fix ?? []),
+    drcFixes: drcFixesFor(analysis, options.fix ?? []),
   });
   return { plan, summary, text: files[0].text };
 }
@@ -329,7 +329,7 @@ test.each([
     expect.stringMatching(/\d faults?|corrupt/),
   ]);
   const source = await opened(design(body));
-  const { files } = await insertChecked(source, { cures: curesFor(source.analysis, [rule]) });
+  const { files } = await insertChecked(source, { drcFixes: drcFixesFor(source.analysis, [rule]) });
   expect(await found(files[0].text)).toEqual([]);
 });
 

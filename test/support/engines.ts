@@ -1,11 +1,11 @@
-import { defaultBacktracks } from '../../server/atpg/classical/engine';
+import { defaultAbortLimit } from '../../server/atpg/classical/engine';
 import { engines } from '../../server/atpg/classical/table';
 import { taskOf } from '../../server/atpg/combinational/task';
 import { allTestsOf, defaultMostNodes } from '../../server/atpg/explain/all-tests';
 import { coneSchematic } from '../../server/atpg/explain/cone-schematic';
-import { explanationOf, inquiryOptions } from '../../server/atpg/explain/explanation';
+import { explanationOf, searchTraceOptions } from '../../server/atpg/explain/explanation';
 import { faultNamed } from '../../server/atpg/explain/fault-names';
-import { inquire } from '../../server/atpg/explain/inquiry';
+import { traceSearch } from '../../server/atpg/explain/search-trace';
 import { bitText } from '../../server/circuit/patterns/signals';
 import { loadTools } from '../../server/service/runtime/assets';
 import { soundAnalysis, unwatched } from './analyse';
@@ -13,14 +13,14 @@ import { soundAnalysis, unwatched } from './analyse';
 export const incomplete = ['matrix', 'paths'];
 
 /** A function from an engine and a fault's name to that engine's attempt, with the test as `bits`. */
-export async function attemptsOf(text, backtrackLimit = defaultBacktracks) {
+export async function attemptsOf(text, abortLimit = defaultAbortLimit) {
   const { faults, circuit } = await soundAnalysis(text);
   const { createSolver } = await loadTools();
   const setting = {
     network: circuit.network,
     createSolver,
     shouldStop: () => false,
-    backtrackLimit,
+    abortLimit,
   };
   const byName = new Map(Array.from(faults.classOf, (_, fault) => [faults.nameOf(fault), fault]));
   const made = {};
@@ -36,11 +36,11 @@ export async function attemptsOf(text, backtrackLimit = defaultBacktracks) {
 export async function explain(text, name, engine = 'auto', options = {}) {
   const { faults } = await soundAnalysis(text, options);
   const fault = faultNamed(faults, name);
-  const asked = inquiryOptions(faults, fault, engine, options.backtracks ?? defaultBacktracks);
+  const asked = searchTraceOptions(faults, fault, engine, options.backtracks ?? defaultAbortLimit);
   const explained = explanationOf(
     faults,
     fault,
-    inquire(taskOf(faults), asked, await loadTools(), unwatched),
+    traceSearch(taskOf(faults), asked, await loadTools(), unwatched),
   );
   return {
     ...explained.explanation,

@@ -9,8 +9,8 @@ const nodesPerBacktrack = 25;
 
 /** The Boolean difference as a BDD, one output at a time, until one shows the fault. */
 export function bdd(setting: EngineSetting): Engine {
-  const { network, shouldStop, backtrackLimit } = setting;
-  const mostNodes = nodesPerBacktrack * (backtrackLimit + 100);
+  const { network, shouldStop, abortLimit } = setting;
+  const mostNodes = nodesPerBacktrack * (abortLimit + 100);
   return algebraicEngine(setting, (fault): Solution => {
     const solution = withDifference(
       network,

@@ -31,14 +31,14 @@ export const engineNames = ['auto', ...methodNames] as const;
 export type EngineName = (typeof engineNames)[number];
 
 /** The default abort limit. */
-export const defaultBacktracks = 10_000;
+export const defaultAbortLimit = 10_000;
 
 export interface EngineSetting {
   readonly network: Network;
   readonly createSolver: SolverFactory;
   readonly shouldStop: () => boolean;
   /** The abort limit for one fault. The budgets for implications and BDD nodes grow with it. */
-  readonly backtrackLimit: number;
+  readonly abortLimit: number;
 }
 
 export interface Attempt {

@@ -76,7 +76,7 @@ export class Search {
       this.ending = undefined;
       this.workLimit =
         state.work +
-        this.patience * (setting.backtrackLimit + 100) * (workPerBacktrack + state.region.length);
+        this.patience * (setting.abortLimit + 100) * (workPerBacktrack + state.region.length);
       const recorder = (this.recorder = isTraced ? new Recorder(state) : undefined);
       const outcome = solve(fault);
       const { decisions, backtracks } = this;
@@ -96,7 +96,7 @@ export class Search {
 
   /** Whether the fault's abort limit and budget allow a restart after a run that gave up. */
   get canGoOn(): boolean {
-    return !this.isSpent && this.backtracks < this.setting.backtrackLimit;
+    return !this.isSpent && this.backtracks < this.setting.abortLimit;
   }
 
   note(note: Note, literals?: readonly SignalLiteral[]): void {
@@ -141,7 +141,7 @@ export class Search {
 
   /** Counts a backtrack, if the limit allows one more. */
   mayBacktrack(limit = Infinity): boolean {
-    if (this.backtracks >= Math.min(limit, this.setting.backtrackLimit)) return false;
+    if (this.backtracks >= Math.min(limit, this.setting.abortLimit)) return false;
     this.backtracks++;
     return true;
   }

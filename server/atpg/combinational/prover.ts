@@ -4,7 +4,7 @@ import { FaultSimulator } from '../../engines/simulate/fault-simulator';
 import { OpenFaults } from '../../engines/simulate/grading';
 import { CircuitSolver, hasUnknowns, Outcome } from '../../engines/solve/circuit-solver';
 import { combinationalScoap } from '../../circuit/testability/scoap';
-import { defaultBacktracks, type Engine, type EngineName } from '../classical/engine';
+import { defaultAbortLimit, type Engine, type EngineName } from '../classical/engine';
 import { engines } from '../classical/table';
 import { randomWords } from '../../base/random';
 import type { AtpgTask, Tools } from './task';
@@ -65,7 +65,7 @@ export class Prover {
       network: this.task.network,
       createSolver: this.tools.createSolver,
       shouldStop: this.shouldStop,
-      backtrackLimit: defaultBacktracks,
+      abortLimit: defaultAbortLimit,
     });
     const attempt = this.method(fault);
     if (!attempt.pattern) return attempt.outcome;

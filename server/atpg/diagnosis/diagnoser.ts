@@ -101,7 +101,7 @@ export class Diagnoser {
     });
     const { notes, failsChainTest, ...observation } = log;
     const failures = [...log.failures].sort((a, b) => a - b).map((bit) => this.bitName(bit));
-    if (failures.length + log.doubtful.size === 0 && !failsChainTest && notes.length === 0)
+    if (failures.length + log.uncertain.size === 0 && !failsChainTest && notes.length === 0)
       return {
         outcome: 'passed',
         summary: 'The log holds no failure: the chip passed.',

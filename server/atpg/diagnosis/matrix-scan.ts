@@ -32,7 +32,7 @@ export interface Flags {
  */
 export function locateCells({ rows, chains, replays }: Flags): {
   failing: GridCell[];
-  doubtful: GridCell[];
+  uncertain: GridCell[];
   toReplay: number[];
 } {
   const replayed = [...replays].flatMap(([chain, found]) =>
@@ -43,10 +43,10 @@ export function locateCells({ rows, chains, replays }: Flags): {
   const isSure = (row: number): boolean =>
     rows.size === 1 || (open.length === 1 && !replayed.some(([known]) => known === row));
   const crossings = open.flatMap((chain) => [...rows].map((row): GridCell => [row, chain]));
-  const doubtful = crossings.filter(([row]) => !isSure(row));
+  const uncertain = crossings.filter(([row]) => !isSure(row));
   return {
     failing: [...replayed, ...crossings.filter(([row]) => isSure(row))],
-    doubtful,
-    toReplay: doubtful.length > 0 ? open : [],
+    uncertain,
+    toReplay: uncertain.length > 0 ? open : [],
   };
 }

@@ -5,7 +5,7 @@ import type { WrongBit } from './responses';
 export interface Observation {
   readonly failures: ReadonlySet<number>;
   /** Bits that may have failed. They count neither for nor against a fault. */
-  readonly doubtful: ReadonlySet<number>;
+  readonly uncertain: ReadonlySet<number>;
   /** The log covers the patterns before this one. */
   readonly testCount: number;
   /** By observed node. An output and a scan cell of one name are one signal, since a log cannot tell them apart. */
@@ -42,13 +42,13 @@ export function failuresOf(
 }
 
 export function matchOf(
-  { failures, doubtful }: Observation,
+  { failures, uncertain }: Observation,
   predicted: ReadonlySet<number>,
 ): Match {
   let [explained, mispredicted, possible] = [0, 0, 0];
   for (const failure of predicted) {
     if (failures.has(failure)) explained++;
-    else if (doubtful.has(failure)) possible++;
+    else if (uncertain.has(failure)) possible++;
     else mispredicted++;
   }
   const score = (explained + possible) / (failures.size + possible + mispredicted || 1);
@@ -71,9 +71,9 @@ export function rankClasses(
   dictionary: Dictionary,
   observation: Observation,
 ): (Match & { classes: number[] })[] {
-  const { failures, doubtful, signalOf, testCount } = observation;
+  const { failures, uncertain, signalOf, testCount } = observation;
   const failing = new Int32Array(dictionary.width);
-  for (const failure of [...failures, ...doubtful]) {
+  for (const failure of [...failures, ...uncertain]) {
     const test = Math.floor(failure / signalOf.length);
     failing[test >> 5] |= 1 << test;
   }

@@ -32,7 +32,7 @@ export function rankStuckCells(
   kernel: WebAssembly.Module,
 ): (Match & { cells: StuckCell[] })[] {
   const { observed } = network;
-  const { failures, doubtful, signalOf, testCount } = observation;
+  const { failures, uncertain, signalOf, testCount } = observation;
   const [firstLoad, firstUnload] = [piCount(network), poCount(network)];
   const simulator = new FaultSimulator(kernel, network, 0);
   const tried = chains.flatMap((cells) =>
@@ -44,7 +44,10 @@ export function rankStuckCells(
             test * observed.length + signalOf[firstUnload + flop],
           ];
           return (
-            wanted === X || wanted === (shifted ^ inverts) || failures.has(bit) || doubtful.has(bit)
+            wanted === X ||
+            wanted === (shifted ^ inverts) ||
+            failures.has(bit) ||
+            uncertain.has(bit)
           );
         });
       const free = cells.findIndex((cell) => !readsStuck(cell));

@@ -10,7 +10,7 @@ export interface ComparisonOptions {
   readonly methods: readonly MethodName[];
   /** Left out: one fault of every class that structure alone does not settle. */
   readonly fault?: LineFault;
-  readonly backtrackLimit: number;
+  readonly abortLimit: number;
   readonly secondsEach: number;
 }
 
@@ -33,7 +33,7 @@ export interface EngineRow {
 /** Has each engine search for each fault by itself: no random patterns, and no fault dropping. */
 export function compareEngines(
   { network, targets, verdicts }: AtpgTask,
-  { methods, fault, backtrackLimit, secondsEach }: ComparisonOptions,
+  { methods, fault, abortLimit, secondsEach }: ComparisonOptions,
   { createSolver }: Tools,
   monitor: Monitor,
 ): EngineRow[] {
@@ -45,7 +45,7 @@ export function compareEngines(
     const started = performance.now();
     const shouldStop = (): boolean =>
       monitor.shouldStop() || performance.now() - started > 1000 * secondsEach;
-    const engine = engines[name]({ network, createSolver, shouldStop, backtrackLimit });
+    const engine = engines[name]({ network, createSolver, shouldStop, abortLimit });
     const row: EngineRow = {
       engine: name,
       detected: 0,

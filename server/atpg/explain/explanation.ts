@@ -12,7 +12,7 @@ import { bitText, type Cycle } from '../../circuit/patterns/signals';
 import { noNet } from '../../netlist/design';
 import type { EngineName, MethodName } from '../classical/engine';
 import type { TraceStep } from '../classical/trace';
-import type { SearchTrace, SearchTraceOptions } from './inquiry';
+import type { SearchTrace, SearchTraceOptions } from './search-trace';
 import { NodeNames } from './node-names';
 import { Narrator, type Step } from './steps';
 import { effortText, verdictSentences } from './wording';
@@ -35,13 +35,13 @@ export interface Explanation {
   readonly steps: readonly Step[];
 }
 
-export function inquiryOptions(
+export function searchTraceOptions(
   faults: FaultList,
   fault: Fault,
   engine: EngineName,
-  backtrackLimit: number,
+  abortLimit: number,
 ): SearchTraceOptions {
-  return { fault: faults.onLine(fault), faultClass: faults.classOf[fault], engine, backtrackLimit };
+  return { fault: faults.onLine(fault), faultClass: faults.classOf[fault], engine, abortLimit };
 }
 
 export interface Explained {

@@ -49,7 +49,7 @@ export function accessOf(view: ScanView, scanned: Uint8Array): TestAccess {
   const plan = wanted.length === 0 ? undefined : planChains(view, {}, undefined, scanned);
   const clocking = new Clocking(circuit, tracing);
   if (isPlanned) {
-    const needsCure =
+    const needsDrcFix =
       flops.some((flop) => clocking.of(flop).trouble || !clocking.mode.isNeverReset(flop)) ||
       contendedBuses(clocking.mode).length > 0;
     const sharesPorts = plan?.chains.some(({ scanOut }) => design.top.signals.has(scanOut));
@@ -61,7 +61,7 @@ export function accessOf(view: ScanView, scanned: Uint8Array): TestAccess {
       !circuit.setup.idealClock;
     if (tracing?.breaks.length)
       throw new InputError(`No scan chain works. ${tracing.breaks[0].message}`);
-    if (needsCure || !isPlain)
+    if (needsDrcFix || !isPlain)
       throw new InputError(
         `${design.top.name} has no scan chains to shift through. Insert them first, with 'stuckat scan -o', and generate tests for the result.`,
       );

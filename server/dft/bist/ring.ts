@@ -9,7 +9,7 @@ import { flopPinsAreEditable } from '../improve/point-sites';
 import { literalOf, state, X } from '../../netlist/logic';
 import { Clocking } from '../../circuit/scan/clocking';
 import { type Steering, steeringOf } from '../scan/pin-control';
-import { TestMode } from '../scan/test-mode';
+import { DrcFixer } from '../scan/test-mode';
 import { isTestModeName, type ScanView } from '../../circuit/scan/view';
 import { type Bit, Hardware, portWires } from './hardware';
 import { primitivePolynomial } from '../../base/lfsr';
@@ -131,15 +131,15 @@ export function buildRing(view: ScanView, prefix: string, options: SelfTestOptio
   const { editor } = logic;
   const [b0, b1, scanIn] = ['b0', 'b1', 'scan_in'].map((pin) => editor.input(`${prefix}_${pin}`));
   const isTesting = logic.or(logic.not(b0), b1) as Wire;
-  const cures = new TestMode(editor, clocking);
+  const fixer = new DrcFixer(editor, clocking);
   for (const flop of flops) {
-    cures.cureClock(flop, () => cures.testMode);
-    cures.cureReset(flop);
+    fixer.fixClock(flop, () => fixer.testMode);
+    fixer.fixReset(flop);
   }
   const needsMode = flops.some(
     (flop) => clocking.of(flop).trouble || !clocking.mode.isNeverReset(flop),
   );
-  if (needsMode && ![...sources.keys()].some(isTestModeName)) sources.set(cures.testMode.text, 1);
+  if (needsMode && ![...sources.keys()].some(isTestModeName)) sources.set(fixer.testMode.text, 1);
 
   const free = circuit.inputs.filter(
     (port) => inputRoles.get(port) === 'data' && !sources.has(port.name),

@@ -7,7 +7,7 @@ import type { Circuit } from '../../circuit/circuit';
 export function netsInBrokenStatements({ wiring: { hierarchy } }: Circuit): Set<number> {
   const nets = new Set<number>();
   for (const scope of hierarchy.scopes) {
-    for (const { firstNet, width } of scope.module.doubtful) {
+    for (const { firstNet, width } of scope.module.inBrokenStatements) {
       for (let bit = 0; bit < width; bit++) nets.add(hierarchy.netIn(scope, firstNet + bit));
     }
   }

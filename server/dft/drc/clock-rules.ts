@@ -74,7 +74,7 @@ export const troubledClocks =
             clocking.of(flops[0]).gates.length > 0
               ? 'Open the clock gate in test mode'
               : 'Take the clock from a port in test mode',
-          apply: (fixer) => flops.forEach((flop) => fixer.cureClock(flop, () => fixer.testMode)),
+          apply: (fixer) => flops.forEach((flop) => fixer.fixClock(flop, () => fixer.testMode)),
         },
       }),
     );
@@ -90,7 +90,7 @@ export function logicResets(analysis: Analysis): Iterable<Finding> {
     message: `${net} sets or clears ${names}, and no port can keep it off. It may fire during a shift, which wipes the chain and puts ${faults} out of sight.`,
     fix: {
       title: 'Turn the reset off in test mode',
-      apply: (fixer) => flops.forEach((flop) => fixer.cureReset(flop)),
+      apply: (fixer) => flops.forEach((flop) => fixer.fixReset(flop)),
     },
   }));
 }

@@ -1,4 +1,4 @@
-import type { TestMode } from '../scan/test-mode';
+import type { DrcFixer } from '../scan/test-mode';
 import type { Analysis } from '../../circuit/testability/analysis';
 import { defaultRuleSettings } from './rule';
 import { type RuleId, rules } from './table';
@@ -19,11 +19,11 @@ export const fixableRules: RuleId[] = [
  * The DRC fixes for the violations of these rules. With `position`, only those at that place in the
  * text, in every instance of its module.
  */
-export function curesFor(
+export function drcFixesFor(
   analysis: Analysis,
   wanted: readonly RuleId[],
   position?: number,
-): ((fixer: TestMode) => void)[] {
+): ((fixer: DrcFixer) => void)[] {
   return [...new Set(wanted)].flatMap((rule) =>
     [...(rules[rule].check?.(analysis, defaultRuleSettings) ?? [])].flatMap(({ span, fix }) =>
       fix && span.start === (position ?? span.start) ? [fix.apply] : [],

@@ -1,7 +1,7 @@
 import type { HazardScope } from '../../atpg/inspection/hazard-report';
 import type { Problem } from '../../netlist/problem';
 import type { Analysis } from '../../circuit/testability/analysis';
-import type { TestMode } from '../scan/test-mode';
+import type { DrcFixer } from '../scan/test-mode';
 
 export const severities = ['error', 'warning', 'info', 'hint', 'off'] as const;
 export type Severity = (typeof severities)[number];
@@ -10,7 +10,7 @@ export interface Finding extends Omit<Problem, 'rule'> {
   /** Whether the source marks the logic as deliberate, which lowers the severity to `info`. */
   readonly isDeliberate?: boolean;
   /** The standard DRC fix, where there is one. */
-  readonly fix?: { readonly title: string; readonly apply: (fixer: TestMode) => void };
+  readonly fix?: { readonly title: string; readonly apply: (fixer: DrcFixer) => void };
 }
 
 export interface RuleSettings {

@@ -1,9 +1,10 @@
 // Scan DRC for X sources: latches, black boxes and floating buses.
 
-import type { PlacedCell } from '../../circuit/hierarchy';
-import { fanoutOf, firstAffected, type Network } from '../../circuit/network';
 import { membersOf, sizeOf } from '../../base/groups';
 import { counted } from '../../base/wording';
+import { fanoutCone } from '../../circuit/cones';
+import type { PlacedCell } from '../../circuit/hierarchy';
+import { fanoutOf, firstAffected, type Network } from '../../circuit/network';
 import type { Analysis } from '../../circuit/testability/analysis';
 import type { Finding } from './rule';
 import { clockingOf, faultsSeenOnlyAt } from './scan-cost';
@@ -15,8 +16,7 @@ function reachCounter(network: Network): (nodes: readonly number[]) => string | 
   let followed = 0;
   return (nodes) => {
     if (followed > mostNodesFollowed) return 'the logic after it';
-    const cone = new Set(nodes);
-    for (const node of cone) for (const reader of fanoutOf(network, node)) cone.add(reader);
+    const cone = fanoutCone(network, nodes);
     followed += cone.size;
     const count = [...cone].filter((node) => network.isObserved[node]).length;
     return count > 0 ? counted(count, 'output or flop', 'outputs and flops') : undefined;

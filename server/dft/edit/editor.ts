@@ -1,4 +1,5 @@
 import { InputError } from '../../base/errors';
+import { freshName } from '../../base/fresh-name';
 import type { Circuit } from '../../circuit/circuit';
 import type { PlacedCell, Scope } from '../../circuit/hierarchy';
 import type { Cell } from '../../netlist/design';
@@ -57,7 +58,7 @@ export abstract class Editor {
 
   /** A name like this one that the top module does not use. */
   freshName(wanted: string): string {
-    return this.top.module.signals.has(wanted) ? this.freshName(`${wanted}_`) : wanted;
+    return freshName(wanted, this.top.module.signals);
   }
 
   /** Adds a gate and returns its output. An identical gate that was added before is reused. */

@@ -14,7 +14,7 @@ import { literalOf, state } from '../../netlist/logic';
 import type { Editor, Wire } from '../edit/editor';
 import { VerilogEditor } from '../edit/verilog-editor';
 import { scanTwinOf, steeringOf } from './pin-control';
-import type { TestMode } from './test-mode';
+import type { DrcFixer } from './test-mode';
 import { replaceFlop } from './two-phase-cells';
 
 export interface ChainToBuild {
@@ -45,7 +45,7 @@ export class Insertion {
   constructor(
     private readonly editor: Editor,
     private readonly clocking: Clocking,
-    private readonly fixer: TestMode,
+    private readonly fixer: DrcFixer,
     private readonly style: ScanStyle,
   ) {
     this.circuit = editor.circuit;
@@ -58,8 +58,8 @@ export class Insertion {
     const scanned = new Set(chains.flatMap(({ cells }) => cells));
     for (const flop of circuit.flops) {
       if (scanned.has(flop) || style !== 'mux')
-        fixer.cureClock(flop, () => (style === 'mux' ? fixer.scanEnable : fixer.testMode));
-      fixer.cureReset(flop);
+        fixer.fixClock(flop, () => (style === 'mux' ? fixer.scanEnable : fixer.testMode));
+      fixer.fixReset(flop);
     }
     for (const bus of contendedBuses(this.clocking.mode)) fixer.fixContention(bus);
     const links = reusesLogic

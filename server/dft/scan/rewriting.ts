@@ -10,13 +10,13 @@ import { BenchEditor } from '../edit/bench-editor';
 import type { Editor, TextEdit } from '../edit/editor';
 import { VerilogEditor } from '../edit/verilog-editor';
 import { Insertion } from './insertion';
-import { TestMode } from './test-mode';
+import { DrcFixer } from './test-mode';
 import { addTestPort, type TestPort } from './test-port';
 
 export interface RewriteRequest {
   readonly plan?: ScanPlan;
   /** DRC fixes to apply, beyond those that the chains need. */
-  readonly cures?: readonly ((fixer: TestMode) => void)[];
+  readonly drcFixes?: readonly ((fixer: DrcFixer) => void)[];
   /** Wraps the design in an IEEE 1149.1 test access port with this IDCODE. */
   readonly idCode?: number;
 }
@@ -28,7 +28,7 @@ export interface Rewrite {
   readonly testPort?: TestPort;
 }
 
-export function rewrite(view: ScanView, { plan, cures = [], idCode }: RewriteRequest): Rewrite {
+export function rewrite(view: ScanView, { plan, drcFixes = [], idCode }: RewriteRequest): Rewrite {
   const { circuit, tracing } = view;
   if (
     circuit.design.format === 'bench' &&
@@ -40,7 +40,7 @@ export function rewrite(view: ScanView, { plan, cures = [], idCode }: RewriteReq
   const editor: Editor =
     circuit.design.format === 'bench' ? new BenchEditor(circuit) : new VerilogEditor(circuit);
   const clocking = new Clocking(circuit, tracing);
-  const fixer = new TestMode(editor, clocking);
+  const fixer = new DrcFixer(editor, clocking);
   const insertion = new Insertion(editor, clocking, fixer, plan?.style ?? 'mux');
   if (plan && !plan.existing && plan.chains.length > 0) {
     if (tracing?.chains.length)
@@ -53,7 +53,7 @@ export function rewrite(view: ScanView, { plan, cures = [], idCode }: RewriteReq
       plan.reusesLogic ?? false,
     );
   }
-  for (const fix of cures) fix(fixer);
+  for (const fix of drcFixes) fix(fixer);
   const testPort =
     idCode !== undefined && editor instanceof VerilogEditor
       ? addTestPort(editor, idCode)

@@ -12,7 +12,7 @@ import { isTestModeName } from '../../circuit/scan/view';
  * The standard fixes for scan DRC violations. Each keeps the design's function while its control
  * port, `test_mode` or the scan enable, is 0.
  */
-export class TestMode {
+export class DrcFixer {
   private readonly forcedPins = new Set<number>();
 
   constructor(
@@ -32,7 +32,7 @@ export class TestMode {
   }
 
   /** Opens the flop's clock gates while `control` is 1, or else gives it a clock port in test mode. */
-  cureClock(flop: StorageCell, control: () => Wire): void {
+  fixClock(flop: StorageCell, control: () => Wire): void {
     const { editor } = this;
     const { trouble, gates, port } = this.clocking.of(flop);
     if (!trouble) return;
@@ -47,7 +47,7 @@ export class TestMode {
     );
   }
 
-  cureReset(flop: StorageCell): void {
+  fixReset(flop: StorageCell): void {
     const { storage } = flop.cell.type;
     const isLoose = (node: number | undefined): boolean =>
       node !== undefined && this.clocking.mode.literals[node] !== 0;

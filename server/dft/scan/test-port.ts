@@ -1,8 +1,9 @@
 // Boundary scan (JTAG): wraps a design in an IEEE 1149.1 test access port.
 
-import type { VerilogEditor } from '../edit/verilog-editor';
+import { freshName } from '../../base/fresh-name';
 import type { Direction } from '../../netlist/design';
 import { verilogName } from '../../netlist/verilog/lexer';
+import type { VerilogEditor } from '../edit/verilog-editor';
 
 /** IEEE 1149.1 fixes BYPASS at all ones. Every code that is not here is BYPASS too. */
 export const instructions = { EXTEST: '0000', SAMPLE: '0001', IDCODE: '0010', BYPASS: '1111' };
@@ -126,8 +127,11 @@ export function addTestPort(editor: VerilogEditor, idCode: number): TestPort {
     ...editor.newPorts.map(([direction, name]) => ({ name, direction, hasCells: true })),
   ];
   const taken = new Set(ports.map(({ name }) => name));
-  const fresh = (wanted: string): string =>
-    taken.has(wanted) ? fresh(`${wanted}_`) : (taken.add(wanted), wanted);
+  const fresh = (wanted: string): string => {
+    const name = freshName(wanted, taken);
+    taken.add(name);
+    return name;
+  };
   const unusedModule = (wanted: string): string =>
     design.modules.some(({ name }) => name === wanted) ? unusedModule(`${wanted}_`) : wanted;
   const [tck, tms, tdi, trst, tdo, sampled, updated, extest] = [

@@ -52,6 +52,9 @@ const never = 0x7fffffff;
  * detection so far. Its cube is the care bits on PIs and PPIs that justify the conditions. While
  * the test is firm, a secondary fault must fit the cube, which is quick to check. Once it is loose,
  * the fault need only fit the conditions.
+ *
+ * Implication runs through every gate, not only those that the search has touched. Limiting it
+ * finds conflicts late, and takes six times the steps on b15.
  */
 export class CircuitSolver {
   private readonly kernel: Kernel;

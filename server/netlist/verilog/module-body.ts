@@ -77,7 +77,7 @@ export class ModuleBody {
 
   private markAsInBrokenStatement(name: string): void {
     const signal = this.scope.module.signals.get(name);
-    if (signal) this.scope.module.doubtful.add(signal);
+    if (signal) this.scope.module.inBrokenStatements.add(signal);
   }
 
   private readonly addBrokenNames = (expression: Expression | undefined): void => {

@@ -76,7 +76,7 @@ export class Scope {
     const { select } = reference;
     if (!select) return { signal, first: signal.firstNet, width: signal.width };
     const refuse = (reason: string): Error => {
-      this.module.doubtful.add(signal);
+      this.module.inBrokenStatements.add(signal);
       return new ReadingError('bad-connection', reference, `${signal.name} ${reason}.`);
     };
     if (!signal.range) throw refuse('is not declared as a bus, so it has no bits to select');

@@ -27,7 +27,7 @@ export function readFailureLog({ path, text }: SourceText, context: LogContext):
   const rowCount = chains.reduce((most, { length }) => Math.max(most, length), 0);
   const cellAt = (row: number, chain: number): ChainCells[number] | undefined =>
     chains[chain][chains[chain].length - 1 - row];
-  const [failures, doubtful] = [new Set<number>(), new Set<number>()];
+  const [failures, uncertain] = [new Set<number>(), new Set<number>()];
   const flagged = new Map<
     number,
     Flags & { rows: Set<number>; chains: Set<number>; replays: Map<number, Set<number>> }
@@ -103,7 +103,7 @@ export function readFailureLog({ path, text }: SourceText, context: LogContext):
     const located = locateCells(flags);
     for (const [found, into] of [
       [located.failing, failures],
-      [located.doubtful, doubtful],
+      [located.uncertain, uncertain],
     ] as const)
       for (const cell of found
         .flatMap(([row, chain]) => [cellAt(row, chain) ?? []])
@@ -111,7 +111,7 @@ export function readFailureLog({ path, text }: SourceText, context: LogContext):
         into.add(test * names.length + signalOf[outputCount + (cell[0] as number)]);
     if (located.toReplay.length > 0)
       replays.push(`test ${test} (chains ${located.toReplay.join(', ')})`);
-    if (located.failing.length + located.doubtful.length === 0)
+    if (located.failing.length + located.uncertain.length === 0)
       notes.push(
         `In test ${test}, ${flags.rows.size > 0 ? 'a row fails but no chain' : 'a chain fails but no row'} does: a signature has aliased.`,
       );
@@ -127,5 +127,5 @@ export function readFailureLog({ path, text }: SourceText, context: LogContext):
       `The log stops early, so only ${counted(testCount, 'test')} could be used. Raise MOST_FAILURES in the testbench.`,
     );
   for (const failure of failures) if (failure >= testCount * names.length) failures.delete(failure);
-  return { failures, doubtful, testCount, signalOf, failsChainTest, notes };
+  return { failures, uncertain, testCount, signalOf, failsChainTest, notes };
 }

@@ -13,9 +13,9 @@ import {
   coneSchematic,
   type ConeView,
 } from '../../atpg/explain/cone-schematic';
-import { type Explained, explanationOf, inquiryOptions } from '../../atpg/explain/explanation';
+import { type Explained, explanationOf, searchTraceOptions } from '../../atpg/explain/explanation';
 import { faultNamed } from '../../atpg/explain/fault-names';
-import { inquire } from '../../atpg/explain/inquiry';
+import { traceSearch } from '../../atpg/explain/search-trace';
 import { scanCaveat } from '../../atpg/explain/wording';
 import { schematicGraph } from '../../base/drawing/schematic';
 import { UsageError } from '../../base/errors';
@@ -77,8 +77,12 @@ export async function explain(
   const { faults, circuit } = analysis;
   const tools = await loadTools();
   const fault = faultNamed(faults, given.fault);
-  const asked = inquiryOptions(faults, fault, options.engine, options.backtracks);
-  const explained = explanationOf(faults, fault, inquire(taskOf(faults), asked, tools, control));
+  const asked = searchTraceOptions(faults, fault, options.engine, options.backtracks);
+  const explained = explanationOf(
+    faults,
+    fault,
+    traceSearch(taskOf(faults), asked, tools, control),
+  );
   return {
     fault,
     explained,
@@ -126,12 +130,12 @@ export async function compare(
 ): Promise<EngineComparison> {
   const { analysis, options } = await begin('explain', design, given, control);
   const { faults } = analysis;
-  const { engine, timeLimit, backtracks: backtrackLimit } = options;
+  const { engine, timeLimit, backtracks: abortLimit } = options;
   const fault = options.fault === undefined ? undefined : faultNamed(faults, options.fault);
   const methods = engine === 'auto' ? methodNames : [engine];
   const secondsEach = timeLimit === undefined ? defaultSecondsEach : timeLimit / methods.length;
   const target = fault === undefined ? undefined : faults.onLine(fault);
-  const asked = { methods, fault: target, backtrackLimit, secondsEach };
+  const asked = { methods, fault: target, abortLimit, secondsEach };
   // The engines share the time limit equally, so the last one must not lose what reading took.
   const unlimited = control.restarted(Infinity);
   return {

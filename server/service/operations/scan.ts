@@ -11,7 +11,7 @@ import { type Placement, planChains } from '../../circuit/scan/planning';
 import { Analysis } from '../../circuit/testability/analysis';
 import type { Rewritable } from '../../dft/checked/rereading';
 import { insertChecked, type Inserted } from '../../dft/checked/scan-insertion';
-import { curesFor } from '../../dft/drc/fixes';
+import { drcFixesFor } from '../../dft/drc/fixes';
 import type { RuleId } from '../../dft/drc/table';
 import { compareStrategies, type StrategyRow } from '../../dft/scan/comparison';
 import type { LineColumn } from '../../netlist/source';
@@ -108,7 +108,7 @@ async function insertions(
   const insert = (into: Rewritable, chains: ScanPlan): Promise<Inserted> =>
     insertChecked(into, {
       plan: chains,
-      cures: curesFor(into.analysis, fix),
+      drcFixes: drcFixesFor(into.analysis, fix),
       idCode: hasPort ? (idcode ?? 1) : undefined,
     });
   const wantsVerilog = formats.includes('v') || formats.includes('bsdl');
@@ -218,8 +218,8 @@ export async function fixRule(
   const opened = await openSound(design);
   const { analysis } = opened;
   const position = analysis.design.sources.files.find(({ path }) => path === file)?.positionAt(at);
-  const cures = curesFor(analysis, [rule], position ?? -1);
-  return previewOf(analysis, await insertChecked(opened, { cures }));
+  const drcFixes = drcFixesFor(analysis, [rule], position ?? -1);
+  return previewOf(analysis, await insertChecked(opened, { drcFixes }));
 }
 
 /** Draws which flops feed which, with the scanned ones marked. */

@@ -1,6 +1,6 @@
 // Every option, once. Flags, settings and the fields of stuckat.json are read by these rows, and
 // `npm run derive` writes the manifest, the schema and the manual's tables from them.
-import { defaultBacktracks, engineNames } from '../../atpg/classical/engine';
+import { defaultAbortLimit, engineNames } from '../../atpg/classical/engine';
 import { defaultAtpgOptions, efforts, fills } from '../../atpg/combinational/task';
 import { dictionaryKinds } from '../../atpg/diagnosis/dictionary';
 import { defaultMostCubes } from '../../atpg/explain/all-tests';
@@ -607,7 +607,7 @@ const explainOptions = {
     flag: '--backtracks <n>',
     help: 'the abort limit: an explained search gives a fault up after this many backtracks',
     type: integer(0),
-    default: defaultBacktracks,
+    default: defaultAbortLimit,
     setting: true,
     idle: ({ options }) =>
       (options.engine === 'sat' || options.engine === 'bdd') && 'this engine does not backtrack',

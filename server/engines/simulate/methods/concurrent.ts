@@ -11,7 +11,7 @@ import {
   localFaults,
   type Method,
   placesOf,
-  type Sighting,
+  type DetectionCallback,
 } from './method';
 
 const noFault = -1;
@@ -56,7 +56,7 @@ export class ConcurrentSimulator implements Method {
     this.places = placesOf(network, network.controls);
   }
 
-  cycle(applied: Uint8Array, see: Sighting): Uint8Array {
+  cycle(applied: Uint8Array, see: DetectionCallback): Uint8Array {
     const { network, queue, good } = this;
     const earlier = this.states;
     this.pattern = goodPattern(network, applied, good);

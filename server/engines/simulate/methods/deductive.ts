@@ -9,7 +9,14 @@ import {
 } from '../../../circuit/network';
 import { placeOf, stuckValueOf } from '../../../circuit/faults/fault';
 import { X } from '../../../netlist/logic';
-import { captureOf, checkListSize, goodPattern, kept, type Method, type Sighting } from './method';
+import {
+  captureOf,
+  checkListSize,
+  goodPattern,
+  kept,
+  type Method,
+  type DetectionCallback,
+} from './method';
 
 /** Indices of faults, ascending. */
 type List = readonly number[];
@@ -105,7 +112,7 @@ export class DeductiveSimulator implements Method {
     this.faultsOnLine = groupBy(targets.map(placeOf), lineCountOf(network));
   }
 
-  cycle(applied: Uint8Array, see: Sighting): Uint8Array {
+  cycle(applied: Uint8Array, see: DetectionCallback): Uint8Array {
     const { network } = this;
     const { nodeCount, op, fanin, faninStart, controls, observed } = network;
     const good = (this.good = evaluateNetwork(network, goodPattern(network, applied, this.good)));

@@ -12,12 +12,12 @@ export type SimulatorName = (typeof simulatorNames)[number];
 export const kept = 3;
 
 /** Says that under a fault, given by its index, an observed node has another value than without. */
-export type Sighting = (fault: number, slot: number, value: number) => void;
+export type DetectionCallback = (fault: number, slot: number, value: number) => void;
 
 /** A classical fault simulator, in three values and one clock cycle at a time. */
 export interface Method {
   /** `applied` has 0, 1, X or `kept` for each control. Returns the fault-free value of each node. */
-  cycle(applied: Uint8Array, see: Sighting): Uint8Array;
+  cycle(applied: Uint8Array, see: DetectionCallback): Uint8Array;
 }
 
 /** The caller sets `isDropped`, by index into the targets, as faults are detected. */

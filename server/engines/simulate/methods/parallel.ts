@@ -8,7 +8,7 @@ import {
   Op,
 } from '../../../circuit/network';
 import { X } from '../../../netlist/logic';
-import { kept, type Method, placesOf, type Sighting } from './method';
+import { kept, type Method, placesOf, type DetectionCallback } from './method';
 
 const faultsPerWord = 31;
 
@@ -37,7 +37,7 @@ export class ParallelSimulator implements Method {
     this.places = placesOf(network, network.controls);
   }
 
-  cycle(applied: Uint8Array, see: Sighting): Uint8Array {
+  cycle(applied: Uint8Array, see: DetectionCallback): Uint8Array {
     const { words, masks, targets, isDropped } = this;
     const { observed, flopCount, nodeCount } = this.network;
     // Circuits can change places only while none has a state of its own.

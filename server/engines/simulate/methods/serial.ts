@@ -1,7 +1,14 @@
 import { evaluateNetwork, firstAffected, type Network } from '../../../circuit/network';
 import { NodeQueue } from '../../../circuit/node-queue';
 import { placeOf } from '../../../circuit/faults/fault';
-import { FaultyGate, goodPattern, kept, type Method, placesOf, type Sighting } from './method';
+import {
+  FaultyGate,
+  goodPattern,
+  kept,
+  type Method,
+  placesOf,
+  type DetectionCallback,
+} from './method';
 
 /** One faulty circuit at a time: the fault is put in, and its events are followed from the fault-free values. */
 export class SerialSimulator implements Method {
@@ -24,7 +31,7 @@ export class SerialSimulator implements Method {
     this.slots = placesOf(network, network.observed);
   }
 
-  cycle(applied: Uint8Array, see: Sighting): Uint8Array {
+  cycle(applied: Uint8Array, see: DetectionCallback): Uint8Array {
     this.good = evaluateNetwork(this.network, goodPattern(this.network, applied, this.good));
     const values = this.good.slice();
     for (let fault = 0; fault < this.targets.length; fault++) {
@@ -35,7 +42,12 @@ export class SerialSimulator implements Method {
   }
 
   /** Returns the nodes whose values it changed. */
-  private run(fault: number, applied: Uint8Array, values: Uint8Array, see: Sighting): number[] {
+  private run(
+    fault: number,
+    applied: Uint8Array,
+    values: Uint8Array,
+    see: DetectionCallback,
+  ): number[] {
     const { network, queue, gate, good } = this;
     const { fanin, faninStart, fanout, fanoutStart, controls, observed, flopCount } = network;
     const changed: number[] = [];

@@ -34,7 +34,7 @@ export function rename(
     [module.cells, module.instances].some((parts) => parts.some((part) => part.name === name));
   if (isTaken && name !== oldName)
     throw new InputError(`${module.name} already has something named ${name}.`);
-  if (module.doubtful.has(mention.signal))
+  if (module.inBrokenStatements.has(mention.signal))
     throw new InputError(`${oldName} is used in a statement with an error. Mend that first.`);
 
   const changes: Record<string, TextEdit[]> = {};

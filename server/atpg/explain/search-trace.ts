@@ -13,7 +13,7 @@ export interface SearchTraceOptions {
   readonly fault: LineFault;
   readonly faultClass: number;
   readonly engine: EngineName;
-  readonly backtrackLimit: number;
+  readonly abortLimit: number;
 }
 
 /** The outcome and the steps of one search, in terms of nodes. */
@@ -35,15 +35,15 @@ const plainestFirst: readonly (readonly [MethodName, backtracks: number])[] = [
   ['sat', Infinity],
 ];
 
-export function inquire(
+export function traceSearch(
   task: AtpgTask,
-  { fault, faultClass, engine, backtrackLimit }: SearchTraceOptions,
+  { fault, faultClass, engine, abortLimit }: SearchTraceOptions,
   tools: Tools,
   { shouldStop }: Monitor,
 ): SearchTrace {
   const { network, targets } = task;
   const known: Verdict = task.verdicts[faultClass];
-  const methods = engine === 'auto' ? plainestFirst : [[engine, backtrackLimit] as const];
+  const methods = engine === 'auto' ? plainestFirst : [[engine, abortLimit] as const];
   let result: SearchTrace = { engine: methods[0][0], verdict: known, detected: [] };
   if (known === Verdict.DetectedByChainTest) return result;
   for (const [name, limit] of methods) {
@@ -51,7 +51,7 @@ export function inquire(
       network,
       createSolver: tools.createSolver,
       shouldStop,
-      backtrackLimit: Math.min(limit, backtrackLimit),
+      abortLimit: Math.min(limit, abortLimit),
     })(fault, true);
     result = { ...result, engine: name, attempt };
     if (attempt.pattern) {
