@@ -1,3 +1,5 @@
+import type { Branded } from '../../base/brand';
+import { type LineFault, placeOf, stuckValueOf } from '../../circuit/faults/fault';
 import {
   controllingValue,
   firstAffected,
@@ -9,7 +11,6 @@ import {
   type Pattern,
   sourceOf,
 } from '../../circuit/network';
-import { type LineFault, placeOf, stuckValueOf } from '../../circuit/faults/fault';
 import { X } from '../../netlist/logic';
 
 /**
@@ -24,7 +25,7 @@ export type Signal = number;
  */
 export const unknown = 3;
 
-export type SignalLiteral = number;
+export type SignalLiteral = Branded<'SignalLiteral'>;
 export const literal = (signal: Signal, value: number): SignalLiteral => 4 * signal + value;
 export const signalOf = (held: SignalLiteral): Signal => held >> 2;
 export const valueOf = (held: SignalLiteral): number => held & 3;

@@ -141,8 +141,7 @@ function bestFills(
   const fillsPerCube = Math.floor(blockSize / cubes.length);
   simulator.loadFills(cubes, fillsPerCube, randomWords(seed));
   const hits = simulator.detect(targets);
-  // With one fill for each cube there is nothing to choose, so the detections need no counting.
-  const gains = fillsPerCube > 1 ? simulator.countsByLane(hits) : new Int32Array(blockSize);
+  const gains = simulator.countsByLane(hits);
   const lanes = cubes.map((_, cube) => {
     const first = cube * fillsPerCube;
     return gains.indexOf(Math.max(...gains.subarray(first, first + fillsPerCube)), first);

@@ -1,4 +1,4 @@
-import { placeOf, stuckValueOf } from '../../circuit/faults/fault';
+import { type LineFault, placeOf, stuckValueOf } from '../../circuit/faults/fault';
 import { type Network, partsOf, type Pattern, sourceOf } from '../../circuit/network';
 import { FaultPropagator } from '../../engines/simulate/fault-propagator';
 import { laneCount, lowestLane, WordSimulator } from '../../engines/simulate/word-simulator';
@@ -51,7 +51,7 @@ export class ResponseSimulator {
     return [...bits].sort((a, b) => a - b);
   }
 
-  private addWrongBits(target: number, block: number, bits: Set<WrongBit>): void {
+  private addWrongBits(target: LineFault, block: number, bits: Set<WrongBit>): void {
     const { network, slotOf } = this;
     const { good, compared } = this.blocks[block];
     const [fault, condition] = partsOf(network, target);

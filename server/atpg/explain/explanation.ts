@@ -1,9 +1,9 @@
 import type { Circuit } from '../../circuit/circuit';
 import {
   type Fault,
+  siteFault,
   type Status,
   statusOf,
-  stuckAt,
   verdictNames,
 } from '../../circuit/faults/fault';
 import type { FaultList } from '../../circuit/faults/fault-list';
@@ -12,8 +12,8 @@ import { bitText, type Cycle } from '../../circuit/patterns/signals';
 import { noNet } from '../../netlist/design';
 import type { EngineName, MethodName } from '../classical/engine';
 import type { TraceStep } from '../classical/trace';
-import type { SearchTrace, SearchTraceOptions } from './search-trace';
 import { NodeNames } from './node-names';
+import type { SearchTrace, SearchTraceOptions } from './search-trace';
 import { Narrator, type Step } from './steps';
 import { effortText, verdictSentences } from './wording';
 
@@ -79,7 +79,7 @@ export function explanationOf(
   const classes = new Set(detected);
   const alsoDetects = pathNets
     .filter((net) => faults.firstSite[net] < faults.firstSite[net + 1])
-    .flatMap((net) => [0, 1].map((value) => stuckAt(faults.firstSite[net], value)))
+    .flatMap((net) => [0, 1].map((value) => siteFault(faults.firstSite[net], value)))
     .filter((other) => other !== fault && classes.has(faults.classOf[other]));
   const onPath = new Set(path);
   return {

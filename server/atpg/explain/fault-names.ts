@@ -1,7 +1,7 @@
 import { InputError } from '../../base/errors';
 import { membersOf } from '../../base/groups';
 import { listed, quoted } from '../../base/wording';
-import { type Fault, stuckAt } from '../../circuit/faults/fault';
+import { type Fault, siteFault } from '../../circuit/faults/fault';
 import type { FaultList } from '../../circuit/faults/fault-list';
 import { noNet } from '../../netlist/design';
 
@@ -27,7 +27,7 @@ export function faultNamed(faults: FaultList, text: string): Fault {
   const parts = /^(.*?)(?:\s+(?:sa|s-a-|stuck[- ]at[- ])|\s*\/)([01])$/i.exec(text.trim());
   const place = (parts?.[1] ?? text).trim().replace(/\s*->\s*/, '->');
   const site = siteNamed(faults, place);
-  if (parts && site >= 0) return stuckAt(site, Number(parts[2]));
+  if (parts && site >= 0) return siteFault(site, Number(parts[2]));
   const values = parts ? [parts[2]] : ['0', '1'];
   const sites = site >= 0 ? [faults.siteName(site)] : nearestSites(faults, place);
   throw new UnknownFaultError(

@@ -1,4 +1,5 @@
 import type { Monitor } from '../../base/monitor';
+import type { LineFault } from '../../circuit/faults/fault';
 import type { Pattern } from '../../circuit/network';
 import { blockSize, FaultSimulator } from '../../engines/simulate/fault-simulator';
 import { FaultMiter } from '../../engines/solve/fault-miter';
@@ -103,7 +104,7 @@ export function repeatTests(
  */
 function someTestsOf(
   { network }: AtpgTask,
-  target: number,
+  target: LineFault,
   wanted: number,
   tools: Tools,
   { shouldStop }: Monitor,

@@ -1,11 +1,11 @@
+import { membersOf, sizeOf } from '../../base/groups';
 import { type Circuit, flatten } from '../../circuit/circuit';
 import type { StorageCell } from '../../circuit/expansion';
-import { membersOf, sizeOf } from '../../base/groups';
-import type { Scope } from '../../circuit/hierarchy';
-import { faninOf, fanoutOf, type Network, Op, ppiNodes, ppoNodes } from '../../circuit/network';
-import { placeOf, stuckAt, stuckValueOf } from '../../circuit/faults/fault';
+import { placeOf, siteFault, stuckValueOf } from '../../circuit/faults/fault';
 import { FaultList } from '../../circuit/faults/fault-list';
 import { linesThatShow } from '../../circuit/faults/structural';
+import type { Scope } from '../../circuit/hierarchy';
+import { faninOf, fanoutOf, type Network, Op, ppiNodes, ppoNodes } from '../../circuit/network';
 import { type Design, type Instance, type Module, netsOf, type Port } from '../../netlist/design';
 import type { Span } from '../../netlist/source';
 import type { PackagePort, Shape } from './package';
@@ -210,7 +210,7 @@ export class InstanceTree {
       const site =
         this.siteAt[terminal] < 0 && isWholeNet ? chipFaults.firstSite[net] : this.siteAt[terminal];
       if (site >= 0)
-        classes[faults.classOf[fault]] = chipFaults.classOf[stuckAt(site, stuckValueOf(fault))];
+        classes[faults.classOf[fault]] = chipFaults.classOf[siteFault(site, stuckValueOf(fault))];
     }
     return classes;
   }

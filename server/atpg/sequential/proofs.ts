@@ -1,12 +1,12 @@
 // Proofs that a fault is sequentially untestable, for tests of any length.
 
-import { Prover } from '../combinational/prover';
-import { statusOf, Verdict } from '../../circuit/faults/fault';
-import { CircuitSolver, Outcome } from '../../engines/solve/circuit-solver';
+import { type LineFault, statusOf, Verdict } from '../../circuit/faults/fault';
 import { combinationalScoap } from '../../circuit/testability/scoap';
-import type { SequenceGenerator, Turns } from './search/sequence-generator';
+import { CircuitSolver, Outcome } from '../../engines/solve/circuit-solver';
+import { Prover } from '../combinational/prover';
 import { windowModel } from './frame-model';
 import { mayShow, reachableLiterals } from './search/reach';
+import type { SequenceGenerator, Turns } from './search/sequence-generator';
 
 const abortLimitPerProof = 300;
 const windows = [2, 4, 8];
@@ -40,7 +40,7 @@ export class FullScanProofs {
 function isImpossible(
   generator: SequenceGenerator,
   solver: CircuitSolver,
-  target: number,
+  target: LineFault,
 ): boolean {
   const before = solver.work;
   solver.clear();

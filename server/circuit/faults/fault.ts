@@ -1,13 +1,16 @@
+import type { Branded } from '../../base/brand';
+
 /** A stuck-at fault is a number: twice its place, plus the stuck value. */
 
 /** A fault on a line of the network. The algorithms work on these. */
-export type LineFault = number;
+export type LineFault = Branded<'LineFault'>;
 /** A fault on a site that the user wrote. These have names, and are what coverage counts. */
-export type Fault = number;
+export type Fault = Branded<'Fault'>;
 
-export const stuckAt = (place: number, value: number): number => place * 2 + value;
-export const placeOf = (fault: number): number => fault >>> 1;
-export const stuckValueOf = (fault: number): number => fault & 1;
+export const stuckAt = (line: number, value: number): LineFault => line * 2 + value;
+export const siteFault = (site: number, value: number): Fault => site * 2 + value;
+export const placeOf = (fault: Fault | LineFault): number => fault >>> 1;
+export const stuckValueOf = (fault: Fault | LineFault): number => fault & 1;
 
 /** What is known of a class of equivalent faults. Every verdict from `Redundant` on is a proof. */
 export const enum Verdict {

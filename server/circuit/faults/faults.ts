@@ -1,4 +1,5 @@
 import type { Circuit } from '../circuit';
+import type { Fault } from './fault';
 
 /** The faults of any model, as reports need them. A class is a set of faults that the same tests detect. */
 export interface Faults {
@@ -9,9 +10,9 @@ export interface Faults {
   /** By class: the fault that it goes by, and how many faults it stands for. */
   readonly leader: Int32Array;
   readonly classSize: ArrayLike<number>;
-  nameOf(fault: number): string;
+  nameOf(fault: Fault): string;
   /** The pin or port where the fault shows in the source. */
-  terminalOf(fault: number): number;
+  terminalOf(fault: Fault): number;
 }
 
 export interface ListedFault {

@@ -1,6 +1,6 @@
 import { literalOf, X, zero } from '../../netlist/logic';
 import type { Circuit } from '../circuit';
-import { placeOf, statusOf, stuckAt, stuckValueOf, Verdict } from '../faults/fault';
+import { type LineFault, placeOf, statusOf, stuckAt, stuckValueOf, Verdict } from '../faults/fault';
 import type { FaultList } from '../faults/fault-list';
 import {
   evaluateNode,
@@ -179,7 +179,7 @@ class Flush {
     }
   }
 
-  shows(fault: number): boolean {
+  shows(fault: LineFault): boolean {
     const { values, queue } = this;
     const { network } = this.circuit;
     const [line, stuck] = [placeOf(fault), stuckValueOf(fault)];

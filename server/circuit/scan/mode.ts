@@ -1,3 +1,4 @@
+import type { Branded } from '../../base/brand';
 import type { Circuit } from '../circuit';
 import type { StorageCell } from '../expansion';
 import {
@@ -12,7 +13,7 @@ import {
 import type { PortBit } from '../wiring';
 
 /** 0 or 1, or else a node's value: twice the node, plus 2, plus 1 if inverted. */
-export type ModeLiteral = number;
+export type ModeLiteral = Branded<'ModeLiteral'>;
 export type Level = 0 | 1;
 
 export const literalFor = (node: number): ModeLiteral => 2 + 2 * node;

@@ -1,7 +1,7 @@
 import { decideAll } from '../../atpg/combinational/flow';
 import { type AtpgTask, taskOf, type Tools } from '../../atpg/combinational/task';
 import type { Monitor } from '../../base/monitor';
-import { statusOf, Verdict } from '../../circuit/faults/fault';
+import { type Fault, statusOf, Verdict } from '../../circuit/faults/fault';
 import type { FaultList } from '../../circuit/faults/fault-list';
 import { type Network, Op } from '../../circuit/network';
 import type { Analysis } from '../../circuit/testability/analysis';
@@ -53,7 +53,7 @@ const resistantWeight = 10;
 /** Takes a fault, not a class. */
 export function isDetected(
   { analysis: { faults, circuit }, session, bypassed }: Graded,
-  fault: number,
+  fault: Fault,
 ): boolean {
   const fate = session.fates[faults.classOf[fault]];
   const port = circuit.wiring.portAt(faults.terminalOf(fault));
@@ -101,7 +101,7 @@ function advise(
     drivers: new Map([...drivers].filter(([node]) => isOwn(node))),
     forceable: new Set([...forceable].filter(isOwn)),
   };
-  const weightOf = (fault: number): number =>
+  const weightOf = (fault: Fault): number =>
     resistant.has(faults.classOf[fault]) ? resistantWeight : 1;
   const search = {
     task,
@@ -141,7 +141,7 @@ export function findingsOf(
     verdicts: anyMode.map((verdict) => (verdict === Verdict.Detected ? Verdict.Aborted : verdict)),
   };
   const { verdicts } = decideAll(moded, [], tools, monitor);
-  const outcomeOf = (fault: number): Outcome => {
+  const outcomeOf = (fault: Fault): Outcome => {
     const faultClass = faults.classOf[fault];
     const port = circuit.wiring.portAt(faults.terminalOf(fault));
     if (isDetected(graded, fault)) return 'detected';

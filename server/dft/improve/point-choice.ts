@@ -2,7 +2,7 @@ import { decideAll } from '../../atpg/combinational/flow';
 import type { AtpgTask, Tools } from '../../atpg/combinational/task';
 import type { Monitor } from '../../base/monitor';
 import { randomWords } from '../../base/random';
-import { statusOf, Verdict } from '../../circuit/faults/fault';
+import { type Fault, statusOf, Verdict } from '../../circuit/faults/fault';
 import type { FaultList } from '../../circuit/faults/fault-list';
 import type { Network } from '../../circuit/network';
 import { cop, detectionChance } from '../../circuit/testability/cop';
@@ -29,7 +29,7 @@ export interface PointSearch {
   readonly task: AtpgTask;
   /** Faults are tracked one by one, since a test point can split an equivalence class. */
   readonly faults: FaultList;
-  readonly weightOf?: (fault: number) => number;
+  readonly weightOf?: (fault: Fault) => number;
   readonly sites: PointSites;
   readonly budget: number;
   readonly patterns: number;
@@ -94,7 +94,7 @@ export function chooseTestPoints(
   monitor: Monitor,
 ): ChosenPoint[] {
   const all = Int32Array.from(faults.classOf.keys());
-  const verdictOf = (fault: number): Verdict => task.verdicts[faults.classOf[fault]];
+  const verdictOf = (fault: Fault): Verdict => task.verdicts[faults.classOf[fault]];
   let testable = all.filter((fault) => verdictOf(fault) <= Verdict.Detected);
   let redundant = all.filter((fault) => verdictOf(fault) === Verdict.Redundant);
   const targetsOf = ({ moved }: Trial, some: Int32Array): Int32Array =>

@@ -1,5 +1,7 @@
+import type { Branded } from '../../base/brand';
+
 /** A variable is a number from 1, and its negative is its complement. */
-export type Literal = number;
+export type Literal = Branded<'Literal'>;
 
 export const trueLiteral: Literal = 1;
 export const falseLiteral: Literal = -1;

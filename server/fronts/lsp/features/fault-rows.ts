@@ -1,4 +1,4 @@
-import { statusOf, verdictNames } from '../../../circuit/faults/fault';
+import { type Fault, statusOf, verdictNames } from '../../../circuit/faults/fault';
 import { noTest } from '../../../engines/simulate/grading';
 import { perform } from '../../../service/service';
 import type { Run } from '../documents/run';
@@ -18,14 +18,14 @@ export async function faultRows(
   if (current.analysis.design.radix) return { total: 0, rows: [] };
   const faults = run?.results.faults ?? current.analysis.faults;
   const results = run?.results ?? current.proofs?.results;
-  const rowStatus = (fault: number): FaultRow['status'] =>
+  const rowStatus = (fault: Fault): FaultRow['status'] =>
     results ? statusOf(results.verdicts[faults.classOf[fault]]) : 'open';
   const filter = JSON.stringify([status, text, test]);
   let matches = lastMatches.get(results ?? faults);
   if (matches?.filter !== filter) {
     const detected = run && test !== undefined ? await detectedBy(run, test) : undefined;
     const wanted = text.trim().toLowerCase();
-    const isWanted = (fault: number): boolean =>
+    const isWanted = (fault: Fault): boolean =>
       (!status || rowStatus(fault) === status) &&
       (!detected || detected[faults.classOf[fault]] === 1) &&
       (!wanted || faults.nameOf(fault).toLowerCase().includes(wanted));

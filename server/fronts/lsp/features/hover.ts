@@ -3,8 +3,8 @@ import { membersOf } from '../../../base/groups';
 import { counted, grouped, listed } from '../../../base/wording';
 import {
   type Fault,
+  siteFault,
   statusOf,
-  stuckAt,
   Verdict,
   verdictNames,
 } from '../../../circuit/faults/fault';
@@ -169,12 +169,12 @@ function faultsText(
     (_, index) => faults.firstSite[net] + index,
   );
   const isUnderCursor = (site: number): boolean => {
-    const { start, end } = faults.spanOf(stuckAt(site, 0));
+    const { start, end } = faults.spanOf(siteFault(site, 0));
     return start <= at && at <= end;
   };
   const statuses = (site: number): string[] =>
     [0, 1].map((value) =>
-      statusOf(results?.verdicts[faults.classOf[stuckAt(site, value)]] ?? Verdict.Aborted),
+      statusOf(results?.verdicts[faults.classOf[siteFault(site, value)]] ?? Verdict.Aborted),
     );
   const rank = (site: number): number =>
     site === all[0] ? 0 : isUnderCursor(site) ? 1 : statuses(site).includes('untestable') ? 2 : 3;
@@ -223,7 +223,7 @@ function faultsText(
   const lines = sites
     .slice(0, mostSites)
     .flatMap((site) =>
-      [stuckAt(site, 0), stuckAt(site, 1)].map(
+      [siteFault(site, 0), siteFault(site, 1)].map(
         (fault) => `- ${code(faults.nameOf(fault))} ${statusText(fault)}${linkTo(fault)}`,
       ),
     );
