@@ -40,6 +40,15 @@ test.each([
   expect(await notesOf(operation, text, options)).toEqual([]);
 });
 
+test('compare gives each engine the time that is asked for, and says how long that was', async () => {
+  const secondsOf = async (options) =>
+    (await performHere('compare', sourceOf(c17), { engine: 'fan', ...options })).secondsEach;
+  expect([await secondsOf({}), await secondsOf({ engineSeconds: 77 })]).toEqual([10, 77]);
+  expect(await notesOf('compare', c17, { compare: true, engineSeconds: 1, timeLimit: 99 })).toEqual(
+    [expect.stringMatching('^--engine-seconds has no effect')],
+  );
+});
+
 test('a flag that a later one overrides, or that a file makes needless, gets a note', () => {
   const at = scratch({ 's27.bench': s27, 'bridges.txt': 'G0 G1\n' });
   const flags = ['--hold', 'G2=1', '--hold', 'G2=0', '--model', 'bridge', '--sample', '1'];

@@ -7,7 +7,7 @@ import {
   defaultMostCubes,
   defaultMostNodes,
 } from '../../atpg/explain/all-tests';
-import { compareEngines, defaultSecondsEach, type EngineRow } from '../../atpg/explain/comparison';
+import { compareEngines, type EngineRow } from '../../atpg/explain/comparison';
 import {
   type ConeSchematic,
   coneSchematic,
@@ -133,7 +133,7 @@ export async function compare(
   const { engine, timeLimit, backtracks: abortLimit } = options;
   const fault = options.fault === undefined ? undefined : faultNamed(faults, options.fault);
   const methods = engine === 'auto' ? methodNames : [engine];
-  const secondsEach = timeLimit === undefined ? defaultSecondsEach : timeLimit / methods.length;
+  const secondsEach = timeLimit === undefined ? options.engineSeconds : timeLimit / methods.length;
   const target = fault === undefined ? undefined : faults.onLine(fault);
   const asked = { methods, fault: target, abortLimit, secondsEach };
   // The engines share the time limit equally, so the last one must not lose what reading took.

@@ -4,6 +4,7 @@ import { defaultAbortLimit, engineNames } from '../../atpg/classical/engine';
 import { defaultAtpgOptions, efforts, fills } from '../../atpg/combinational/task';
 import { dictionaryKinds } from '../../atpg/diagnosis/dictionary';
 import { defaultMostCubes } from '../../atpg/explain/all-tests';
+import { defaultSecondsEach } from '../../atpg/explain/comparison';
 import { defaultGateBudget, mostGatesDrawn } from '../../atpg/explain/cone-schematic';
 import { faultModelOf } from '../../atpg/flows/fault-models';
 import { allEngineNames } from '../../atpg/flows/method';
@@ -636,6 +637,17 @@ const explainOptions = {
     help: 'print a table of the engines, on the fault or on every fault',
     type: toggle,
     conflicts: ['allTests'],
+  },
+  engineSeconds: {
+    flag: '--engine-seconds <seconds>',
+    help: 'how long each engine may take when they are compared',
+    more: 'A time limit is shared among them instead.',
+    type: decimal(0.001),
+    default: defaultSecondsEach,
+    setting: true,
+    idle: ({ options }) =>
+      (!options.compare && 'no engines are compared') ||
+      (options.timeLimit !== undefined && 'the time limit is shared among the engines'),
   },
 } as const satisfies Options;
 
