@@ -4,6 +4,7 @@ import { faultList } from './fault-list';
 
 export function faultsTab(showTest: (test: number) => void): Tab {
   let shownFile: string | undefined;
+  let shownCheck: number | undefined;
   const refilter = (): void => list.reload(true);
   const name = element('vscode-textfield', {
     placeholder: 'Filter by name',
@@ -32,9 +33,12 @@ export function faultsTab(showTest: (test: number) => void): Tab {
   );
   return {
     element: element('section', '', element('div', 'controls', name, status), total, list.element),
-    update({ fileName }, isNew) {
-      if (isNew) list.reload(fileName !== shownFile);
+    update({ fileName, checkCount }, isNew) {
+      if (fileName !== shownFile) list.clear();
+      // Until there are tests, the verdicts come from the background proofs.
+      if (isNew || checkCount !== shownCheck) list.reload(fileName !== shownFile);
       shownFile = fileName;
+      shownCheck = checkCount;
     },
   };
 }

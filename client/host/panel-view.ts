@@ -63,7 +63,8 @@ export class PanelView implements vscode.WebviewViewProvider, vscode.Disposable 
   }
 
   private sendState(): void {
-    const { uri, overview, progress, selectedTest, placement, explained, revision } = this.session;
+    const { uri, overview, progress, selectedTest, placement, explained, revision, checkCount } =
+      this.session;
     this.send({
       kind: 'state',
       state: {
@@ -74,6 +75,7 @@ export class PanelView implements vscode.WebviewViewProvider, vscode.Disposable 
         placement,
         explained,
         revision,
+        checkCount,
       },
     });
   }

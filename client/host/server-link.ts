@@ -25,6 +25,8 @@ function hasVerilogGrammar(): boolean {
 /** The language server, with types on the requests that Stuckat adds. */
 export class ServerLink {
   readonly client: LanguageClient;
+  /** Counts what the server is told that can change a design: edits, settings, files and choices. */
+  inputCount = 0;
 
   constructor(context: vscode.ExtensionContext) {
     const initializationOptions: InitializationOptions = {
@@ -40,6 +42,12 @@ export class ServerLink {
           schemes.map((scheme) => ({ language, scheme })),
         ),
         initializationOptions,
+        middleware: {
+          sendNotification: (type, next, params) => {
+            this.inputCount++;
+            return next(type, params);
+          },
+        },
         markdown: { isTrusted: { enabledCommands: ['stuckat.explainFault'] } },
         synchronize: {
           fileEvents: vscode.workspace.createFileSystemWatcher(
@@ -55,6 +63,7 @@ export class ServerLink {
     uri: vscode.Uri,
     params: Params<Name>,
   ): Promise<Result<Name>> {
+    if (method === 'stuckat/chooseScan') this.inputCount++;
     return this.client.sendRequest(method, { ...params, uri: uri.toString() });
   }
 

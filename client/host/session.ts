@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import * as vscode from 'vscode';
 import type { Overview, Progress } from '../../server/fronts/lsp/protocol';
 import { isNetlistDocument, type ServerLink } from './server-link';
@@ -12,8 +13,13 @@ export class Session implements vscode.Disposable {
   placement: string | undefined;
   /** The fault that the user last asked about. Asking again gives a new `serial`. */
   explained: { readonly fault: string; readonly serial: number } | undefined;
-  /** Counts new overviews, so that a view knows when its rows are out of date. */
+  /** Counts changes of the design and its tests, so that a view knows when its rows are out of date. */
   revision = 0;
+  /** Counts the background checks too, which bring proofs without changing the design. */
+  checkCount = 0;
+  private inputCountAtRevision = 0;
+  private lastQuestion = 0;
+  private lastAnswer = 0;
   private readonly running = new Map<string, Progress>();
   private readonly changes = new vscode.EventEmitter<void>();
   readonly onChange = this.changes.event;
@@ -34,7 +40,7 @@ export class Session implements vscode.Disposable {
       ),
       server.on(
         'stuckat/changed',
-        ({ uri }) => uri === this.uri?.toString() && void this.refresh(),
+        ({ uri }) => uri === this.uri?.toString() && void this.noteCheck(),
       ),
       server.on('stuckat/progress', ({ uri, ...progress }) => {
         if (this.running.has(uri)) this.running.set(uri, progress);
@@ -99,12 +105,9 @@ export class Session implements vscode.Disposable {
 
   async refresh(): Promise<void> {
     const { uri } = this;
-    // It fails if the document has just closed, and then there is nothing to show.
-    const overview =
-      uri && (await this.server.request('stuckat/overview', uri, {}).catch(() => undefined));
+    await this.loadOverview();
     if (!this.isAbout(uri)) return;
-    this.overview = overview;
-    this.revision++;
+    this.revise();
     this.changes.fire();
   }
 
@@ -112,10 +115,39 @@ export class Session implements vscode.Disposable {
     for (const subscription of this.subscriptions) subscription.dispose();
   }
 
+  /** A new revision makes the views start afresh, which would undo what the user is doing in them. */
+  private async noteCheck(): Promise<void> {
+    const hasChanged = await this.loadOverview();
+    if (hasChanged || this.server.inputCount !== this.inputCountAtRevision) this.revise();
+    this.checkCount++;
+    this.changes.fire();
+  }
+
+  /** True if the overview has changed. An answer that a later one has overtaken is dropped. */
+  private async loadOverview(): Promise<boolean> {
+    const { uri } = this;
+    const question = ++this.lastQuestion;
+    // It fails if the document has just closed, and then there is nothing to show.
+    const overview =
+      uri && (await this.server.request('stuckat/overview', uri, {}).catch(() => undefined));
+    if (question < this.lastAnswer) return false;
+    const hasChanged = !isDeepStrictEqual(overview, this.overview);
+    this.lastAnswer = question;
+    this.overview = overview;
+    return hasChanged;
+  }
+
+  private revise(): void {
+    this.revision++;
+    this.inputCountAtRevision = this.server.inputCount;
+  }
+
   private switchTo(uri: vscode.Uri | undefined): void {
     this.uri = uri;
     this.overview = this.placement = this.explained = undefined;
-    this.revision++;
+    // The answers that are on their way are about the last netlist.
+    this.lastAnswer = ++this.lastQuestion;
+    this.revise();
     this.selectTest(undefined);
     void this.refresh();
   }

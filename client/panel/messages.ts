@@ -10,6 +10,7 @@ export interface PanelState {
   readonly placement?: string;
   readonly explained?: { readonly fault: string; readonly serial: number };
   readonly revision: number;
+  readonly checkCount?: number;
 }
 
 export const panelCommands = [

@@ -51,6 +51,12 @@ export class VirtualList<Row> {
     void this.draw();
   }
 
+  /** Takes the rows away at once, where they would mislead until the next ones arrive. */
+  clear(): void {
+    this.canvas.replaceChildren();
+    this.drawn.clear();
+  }
+
   async select(index: number | undefined): Promise<void> {
     const hasMoved = index !== this.selected;
     this.selected = index;
