@@ -26,6 +26,7 @@ function shareWidth(table: HTMLElement, { load = '', in: applied, out }: TestRow
 
 export function testsTab(): Tab {
   let shown: number | undefined;
+  let shownFile: string | undefined;
   let hasSequences = false;
   const tests = new VirtualList<TestRow>({
     label: 'Tests',
@@ -95,7 +96,9 @@ export function testsTab(): Tab {
 
   return {
     element: root,
-    update({ overview, selectedTest }, isNew) {
+    update({ fileName, overview, selectedTest }, isNew) {
+      if (fileName !== shownFile) tests.clear();
+      shownFile = fileName;
       const run = overview?.run;
       headings.hidden = tests.element.hidden = !run;
       detail.hidden = !run || selectedTest === undefined;
@@ -109,14 +112,16 @@ export function testsTab(): Tab {
       const command = (text: string, name: 'gradeTests' | 'topUpTests' | 'diagnose'): HTMLElement =>
         link(text, () => send({ kind: 'command', command: name }));
       const canTopUp = run && !run.isStale && run.origin && run.classes.aborted > 0;
-      fill(
-        source,
-        run?.origin && `From ${run.origin.name}. `,
-        !run && command('Grade a file of tests…', 'gradeTests'),
-        canTopUp && command('Top up', 'topUpTests'),
-        canTopUp && ' · ',
-        run && !run.isStale && command('Diagnose a failure log…', 'diagnose'),
-      );
+      // A link that is replaced while the button is down loses the click.
+      if (isNew)
+        fill(
+          source,
+          run?.origin && `From ${run.origin.name}. `,
+          !run && command('Grade a file of tests…', 'gradeTests'),
+          canTopUp && command('Top up', 'topUpTests'),
+          canTopUp && ' · ',
+          run && !run.isStale && command('Diagnose a failure log…', 'diagnose'),
+        );
       if (!run) return;
       if (isNew) {
         ({ hasSequences } = run);
