@@ -34,8 +34,9 @@ function logOf(circuit, patterns, faulty) {
 
 const plain = (name) => name.replace(/(#|:)\d+ /, ' ');
 
-test('the first candidate holds just the faults that fail alike, and further tests split all that can be split', () =>
-  fc.assert(
+test('the first candidate holds just the faults that fail alike, and further tests split all that can be split', async () => {
+  let [failed, split] = [0, 0];
+  await fc.assert(
     fc.asyncProperty(circuits({ mostGates: 14 }), fc.nat(), async (circuit, pick) => {
       const { analysis, testSet, diagnoser, diagnose } = await prepared(benchOf(circuit), {
         effort: 'fast',
@@ -47,6 +48,7 @@ test('the first candidate holds just the faults that fail alike, and further tes
       const { outcome, candidates } = await diagnose(log);
       expect(outcome).toBe(log ? 'explained' : 'passed');
       if (!log) return;
+      failed++;
       const alike = faults.filter((fault) => logUnder(bitsOf(testSet), fault) === log);
       expect(candidates[0].faults.map(plain).sort()).toEqual(alike.map(({ name }) => name).sort());
 
@@ -55,6 +57,7 @@ test('the first candidate holds just the faults that fail alike, and further tes
       const groupsUnder = (patterns) =>
         new Set(alike.map((fault) => logUnder(patterns, fault))).size;
       expect(groupsUnder(further)).toBe(groupsUnder(allPatterns(circuit)));
+      if (groupsUnder(further) > 1) split++;
 
       const logs = faults.map((fault) => logUnder(bitsOf(testSet), fault)).filter(Boolean);
       const failedTests = logs.map((text) => [...new Set(text.match(/^\d+/gm))].join());
@@ -64,7 +67,10 @@ test('the first candidate holds just the faults that fail alike, and further tes
       );
     }),
     { seed: 8, numRuns: 40 },
-  ));
+  );
+  expect(failed).toBeGreaterThan(10);
+  expect(split).toBeGreaterThan(0);
+});
 
 /** Sixteen cells, each of which captures the XOR of two others and an input. */
 const grid = {

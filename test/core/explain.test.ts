@@ -21,8 +21,9 @@ const cells = `module top (input clk, a, b, c, output y, z);
   sky130_fd_sc_hd__dfxtp_1 R (.CLK(clk), .D(m), .Q(q));
 endmodule`;
 
-test("the values at the last step are those of the test's simulation, under every engine", () =>
-  fc.assert(
+test("the values at the last step are those of the test's simulation, under every engine", async () => {
+  let compared = 0;
+  await fc.assert(
     fc.asyncProperty(circuits(), fc.nat(), async (circuit, pick) => {
       const stems = faultsOf(circuit).filter(({ reader }) => !reader);
       const fault = stems[pick % stems.length];
@@ -33,6 +34,7 @@ test("the values at the last step are those of the test's simulation, under ever
         const shown = [...valuesAfter(steps, steps.length)].filter(([, value]) =>
           /^[01](\/[01])?$/.test(value),
         );
+        compared += shown.length;
         const probed = { ...circuit, outputs: shown.map(([net]) => net) };
         const [good, faulty] = [undefined, fault].map((injected) =>
           respond(probed, found.in + (found.load ?? ''), injected),
@@ -46,7 +48,9 @@ test("the values at the last step are those of the test's simulation, under ever
       }
     }),
     { seed: 5, numRuns: 40 },
-  ));
+  );
+  expect(compared).toBeGreaterThan(100);
+});
 
 test('a search is told with its decisions, its conflict and its backtrack', async () => {
   const { steps } = await explain(redundant, 'both sa0', 'podem');

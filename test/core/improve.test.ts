@@ -21,23 +21,32 @@ const hazardsOf = async (text, scope = 'outputs') =>
 const withVerdict = async (text, verdict) =>
   (await atpg(text)).verdicts.flatMap(([name, found]) => (found === verdict ? name : []));
 
-/** Holds the result against the plain simulator on every vector, and then asks `check` about it. */
-function onRandomCircuits(fix, options, check, runs = 6) {
-  return fc.assert(
+/**
+ * Holds each rewrite against the plain simulator on every vector. `check` also sees the circuits that
+ * the fix leaves alone, but some must change, or a fix that does nothing would pass.
+ */
+async function onRandomCircuits(fix, options, check, runs = 6) {
+  const numRuns = process.env.STUCKAT_THOROUGH ? 20 * runs : runs;
+  let changed = 0;
+  await fc.assert(
     fc.asyncProperty(circuits({ mostGates: 14 }), fc.boolean(), async (circuit, isVerilog) => {
       const original = (isVerilog ? verilogOf : benchOf)(circuit);
       const made = await improved(original, fix, options);
-      const simulate = await simulatorOf(made.text ?? original);
+      if (made.text === undefined) return void (await check(original, made));
+      changed++;
+      expect(made.text).not.toBe(original);
+      const simulate = await simulatorOf(made.text);
       const mission = Object.values(made.testPins ?? {}).join('');
       const { length } = circuit.inputs;
       for (const bits of allPatterns(circuit))
         expect(simulate(bits.slice(0, length) + mission + bits.slice(length))).toBe(
           respond(circuit, bits),
         );
-      await check(made.text ?? original, made);
+      await check(made.text, made);
     }),
-    { seed: 9, numRuns: process.env.STUCKAT_THOROUGH ? 20 * runs : runs },
+    { seed: 9, numRuns },
   );
+  expect(changed).toBeGreaterThanOrEqual(runs / 3);
 }
 
 describe('redundancy', () => {
@@ -265,7 +274,9 @@ describe('hazards', () => {
 });
 
 test.each(['bdd', 'kfdd'])('resynthesis from a %s keeps the function of random circuits', (style) =>
-  onRandomCircuits('resynthesis', { style }, () => undefined),
+  onRandomCircuits('resynthesis', { style }, (_, { summary }) =>
+    expect(summary).toMatch(new RegExp(`^Rebuilds .* ${style} node|^No cone holds`, 'i')),
+  ),
 );
 
 test('line edits turn any text into any other', () => {

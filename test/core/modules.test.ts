@@ -154,6 +154,7 @@ test("a black box's 5 and 6 collide while in4 is 1, and a setting is found that 
   const free = await reused(around('input go, input [7:0] in4', ''), options);
   expect(free.instances[0].errors).toMatchObject({ total: 2, visible: 2 });
   const outOf = (q, in4) => (q % 2 ? ((q >> 1) + in4) & 255 : q >> 1);
+  expect(free.testSet.tests).not.toEqual([]);
   for (const { cycles } of free.testSet.tests) {
     const [good, in4] = [5 * cycles[0].in[0], parseInt(cycles[0].in.slice(1), 2)];
     const differs = (q) =>
@@ -291,6 +292,7 @@ test('instances behind an exclusive or share their vectors too', async () => {
     endmodule${mux(4)}`;
   const { mappedCount, instances } = await reused(text, { packages: [muxPackage()] });
   expect(mappedCount).toBe(4);
+  expect(instances).toHaveLength(2);
   for (const { faults } of instances) expect(faults.confirmed).toBe(faults.total);
 });
 
@@ -306,11 +308,14 @@ test('flops behind a clock gate or on a second clock get their pulse', async () 
       cell_pair u (clk & on, d, , q);  endmodule
     module cell_pair (input clk, d, unread, output reg q);
       reg p;  wire n = p ^ d;  always @(posedge clk) begin p <= d; q <= n; end  endmodule`;
-  for (const text of [gated, fs.readFileSync('test/fixtures/hierarchy.v', 'utf8')])
-    for (const { faults } of (await reused(text, { topsUp: false })).instances) {
+  for (const text of [gated, fs.readFileSync('test/fixtures/hierarchy.v', 'utf8')]) {
+    const { instances } = await reused(text, { topsUp: false });
+    expect(instances).not.toEqual([]);
+    for (const { faults } of instances) {
       expect(faults.claimed).toBeGreaterThan(0);
       expect(faults.confirmed).toBe(faults.claimed);
     }
+  }
 });
 
 test('an error that changes the inputs of its own instance is not claimed', async () => {

@@ -118,8 +118,9 @@ test('where only SAT has a proof, it points at gates of that logic and no other'
   expect(gates).not.toContain('aside');
 });
 
-test('every step of every argument is true, and every redundant class has one cause', () =>
-  fc.assert(
+test('every step of every argument is true, and every redundant class has one cause', async () => {
+  const kinds = new Set();
+  await fc.assert(
     fc.asyncProperty(circuits(), async (random) => {
       const { faults, circuit } = await analyse(benchOf(random));
       const { results, redundancies } = proveFaults(
@@ -136,6 +137,7 @@ test('every step of every argument is true, and every redundant class has one ca
         const values = evaluateNetwork(circuit.network, Uint8Array.from(bits, Number));
         const holds = ({ node, value }) => values[node] === value;
         for (const { argument } of redundancies) {
+          kinds.add(argument.kind);
           if (argument.kind === 'constant')
             expect([argument, ...argument.cases[values[argument.split]]].every(holds)).toBe(true);
           if (argument.kind === 'conflict') expect(argument.needs.every(holds)).toBe(false);
@@ -146,7 +148,9 @@ test('every step of every argument is true, and every redundant class has one ca
       }
     }),
     { seed: 5, numRuns: 150 },
-  ));
+  );
+  expect([...kinds]).toEqual(expect.arrayContaining(['constant', 'conflict']));
+});
 
 test('severities can be set, and each rule is capped', async () => {
   const text = bench(

@@ -179,6 +179,7 @@ describe('random machines', () => {
   });
 
   test('the state table of a circuit with unknowns holds just what plain simulation is sure of', async () => {
+    const hasTable = new Set();
     const sequential = circuits({ unknowns: true }).filter(({ flops }) => flops.length > 0);
     const property = fc.asyncProperty(sequential, async (random) => {
       const { circuit } = await analyse(verilogOf(random));
@@ -200,6 +201,7 @@ describe('random machines', () => {
             row.replace(/./g, (bit, at) => (rows.some((other) => other[at] === 'X') ? 'X' : bit)),
         );
       });
+      hasTable.add(expected.length > 0);
       if (expected.length === 0)
         return void expect(() => enumerate(network, names, never)).toThrow('no state table');
       const { machine } = enumerate(network, names, never);
@@ -212,6 +214,7 @@ describe('random machines', () => {
       expect(listed).toEqual(expected);
     });
     await fc.assert(property, { seed: 4, numRuns: 80 });
+    expect(hasTable).toEqual(new Set([true, false]));
   });
 });
 

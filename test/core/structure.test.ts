@@ -180,7 +180,8 @@ describe("Acken's matrix", () => {
     );
   });
 
-  test('evaluated, it equals the gates, also in the cycle after', () => {
+  test('evaluated, it equals the gates, also in the cycle after', async () => {
+    let compared = 0;
     const property = fc.asyncProperty(
       circuits(),
       fc.boolean(),
@@ -206,11 +207,14 @@ describe("Acken's matrix", () => {
               ? before.get(rows[column].net) ^ rows[column].isInverted
               : stored[column]) === Number(entry === 'i');
           stored.push(isInput ? now.get(name) : Number(entries.some(term)));
-          if (now.has(name)) expect(stored.at(-1) ^ isInverted, name).toBe(now.get(name));
+          if (!now.has(name)) continue;
+          compared++;
+          expect(stored.at(-1) ^ isInverted, name).toBe(now.get(name));
         }
       },
     );
-    return fc.assert(property, { seed: 4, numRuns: 100 });
+    await fc.assert(property, { seed: 4, numRuns: 100 });
+    expect(compared).toBeGreaterThan(100);
   });
 
   test('equal rows are duplicate gates, and leave faults untestable', async () => {
@@ -248,7 +252,8 @@ describe('static hazards', () => {
     expect([0, 1].map((value) => ofC17(`11 sa${value}`).count)).toEqual(['18', '6']);
   });
 
-  test('they are exactly the steps that ternary simulation finds', () => {
+  test('they are exactly the steps that ternary simulation finds', async () => {
+    let listed = 0;
     const property = fc.asyncProperty(circuits({ mostGates: 12 }), async (random) => {
       const output = random.gates.findLast(({ from }) => from.length > 1)?.name;
       fc.pre(output !== undefined);
@@ -266,12 +271,14 @@ describe('static hazards', () => {
             !literal || bits[sources.indexOf(literal.slice(0, -2))] === literal.at(-1);
           const isListed =
             row?.conditions.some((condition) => condition.split(' ').every(holds)) ?? false;
+          if (isListed) listed++;
           if (isListed || row?.hasAllConditions !== false)
             expect(isListed).toBe(low === high && moving === 'X');
         });
       }
     });
-    return fc.assert(property, { seed: 5, numRuns: 80 });
+    await fc.assert(property, { seed: 5, numRuns: 80 });
+    expect(listed).toBeGreaterThan(0);
   });
 
   const clocked = (

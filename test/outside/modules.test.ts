@@ -26,8 +26,9 @@ test("in Icarus Verilog, a black box's tests pass with its secret gates and fail
   const [file] = (await reused(chip + adder(4))).files;
   const at = scratch({ 'chip.v': chip, 'adder.package.json': JSON.stringify(file) });
   const options = ['--packages', at(), '-o', at('bench.v')];
-  for (const { errors } of stuckatJson('modules', at('chip.v'), ...options).instances)
-    expect(errors.visible).toBe(errors.total);
+  const { instances } = stuckatJson('modules', at('chip.v'), ...options);
+  expect(instances).toHaveLength(2);
+  for (const { errors } of instances) expect(errors.visible).toBe(errors.total);
   const statusWith = (gates) => {
     fs.writeFileSync(at('adder.v'), gates);
     return simulate(at, ['bench.v', 'chip.v', 'adder.v']).status;
