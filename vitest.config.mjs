@@ -25,13 +25,7 @@ export default defineConfig({
       // No test changes a module, so each worker loads the source once.
       project('core', 120_000, { isolate: false }),
       project('outside', 400_000),
-      project('editor', 180_000, {
-        globalSetup: 'test/editor/server.ts',
-        // VS Code drops a click now and then while it starts. A real failure fails twice.
-        retry: 1,
-        // Each file opens a window of its own, which takes half a minute on a busy machine.
-        exclude: process.env.STUCKAT_THOROUGH ? [] : ['**/{methods,self-test,states}.test.ts'],
-      }),
+      project('editor', 180_000, { globalSetup: 'test/editor/server.ts' }),
     ],
   },
 });

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
-import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, test } from 'vitest';
 import { multiplierBench, s27 } from '../support/circuits';
 import { stuckatJson } from '../support/command-line';
-import { startVsCode } from './vscode';
+import { soon, startVsCode } from './vscode';
 
 const consensus = `module pick (input s, a, b, output y);
   wire ns, p, q, \\<b>both</b> ;
@@ -31,7 +31,6 @@ endmodule
 let editor;
 const rowsOf = (list) =>
   editor.panel.getByRole('listbox', { name: list, exact: true }).getByRole('option');
-const soon = (read) => expect.poll(read, { timeout: 30_000 });
 
 beforeAll(async () => {
   editor = await startVsCode({
@@ -42,10 +41,6 @@ beforeAll(async () => {
     // VS Code keeps a file of more than 50 MB from extensions.
     'huge.bench': `${s27}${`# ${'padding '.repeat(125)}\n`.repeat(54_000)}`,
   });
-});
-afterEach(async ({ task }) => {
-  if (task.result?.state === 'fail')
-    await editor.page.screenshot({ path: `screenshots/failed-${task.id}.png` });
 });
 afterAll(() => editor?.close());
 
@@ -145,6 +140,7 @@ test('a design with flops: the title bar button, a selected test, chains and tin
     .locator('.editor-actions')
     .getByRole('button', { name: 'Generate Tests' })
     .click();
+  await editor.panel.getByRole('heading', { name: 'alu.v' }).waitFor();
   await editor.panel.getByText(/tests · 100% test coverage/).waitFor();
   await rowsOf('Tests').first().click();
   await editor.page.keyboard.press('ArrowDown');
@@ -168,8 +164,7 @@ test('a large design draws only the rows in view, down to the last', async () =>
   await editor.tab('Faults');
   await editor.panel.getByPlaceholder('Filter by name').last().fill('');
   await editor.panel.getByText(/^1\d\d,\d{3} faults$/).waitFor();
-  await rowsOf('Faults').first().click();
-  await editor.page.keyboard.press('End');
+  await editor.panel.getByRole('listbox', { name: 'Faults', exact: true }).press('End');
   await soon(() =>
     editor.panel
       .getByRole('listbox', { name: 'Faults', exact: true })
@@ -181,7 +176,7 @@ test('a large design draws only the rows in view, down to the last', async () =>
 test('a quick fix picks the library, and coverage shows by module and by line', async () => {
   await editor.open('mapped.v');
   await editor.see('.monaco-editor .squiggly-error');
-  await editor.offerFix('MIX first', 'MIX', 'Choose a cell library');
+  await editor.offerFix('mapped.v', 'MIX first', 'MIX', 'Choose a cell library');
   await editor.screenshots('library');
   await editor.page.keyboard.press('Enter');
   await editor.choose('cells.lib');
@@ -192,6 +187,7 @@ test('a quick fix picks the library, and coverage shows by module and by line', 
 
   await editor.command('Stuckat: Generate Tests');
   await editor.panel.getByText(/tests · 100% test coverage/).waitFor();
+  await rowsOf('Tests').first().waitFor();
   await editor.tab('Summary');
   await editor.panel.getByText(/no complete set has fewer than \d/).waitFor();
   await editor.panel.getByText('part ×2').scrollIntoViewIfNeeded();
@@ -202,7 +198,8 @@ test('a quick fix picks the library, and coverage shows by module and by line', 
 });
 
 test('Generate Tests works on a file that is too large for extensions to see', async () => {
-  await editor.open('huge.bench');
+  await editor.pick('huge.bench', 'huge.bench');
+  await editor.see('.monaco-editor-pane-placeholder', 'very large');
   await editor.command('Stuckat: Generate Tests');
   await editor.panel.getByRole('heading', { name: 'huge.bench' }).waitFor();
   await expectVectorsOf('huge.bench');

@@ -1,11 +1,10 @@
 import fs from 'node:fs';
-import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, test } from 'vitest';
 import { multiplierBench } from '../support/circuits';
 import { stuckatJson } from '../support/command-line';
-import { startVsCode } from './vscode';
+import { soon, startVsCode } from './vscode';
 
 let editor;
-const soon = (read) => expect.poll(read, { timeout: 30_000 });
 const steps = () => editor.panel.getByRole('listbox', { name: 'Steps' }).getByRole('option');
 const verdict = (hasText) => editor.panel.locator('p.status', { hasText }).waitFor();
 const valueOn = (net) => editor.panel.locator(`text.value[data-net="${net}"]`).textContent();
@@ -22,14 +21,11 @@ async function widenPanel(width) {
 beforeAll(async () => {
   editor = await startVsCode({ 'product.bench': multiplierBench(5) });
 });
-afterEach(async ({ task }) => {
-  if (task.result?.state === 'fail')
-    await editor.page.screenshot({ path: `screenshots/failed-${task.id}.png` });
-});
 afterAll(() => editor?.close());
 
 test('the hover explains a detected fault, and the schematic and the source follow the steps', async () => {
   await editor.open('redundant.bench');
+  await editor.see('.monaco-editor .squiggly-warning');
   await editor.hover('by_hand = AND', 'by_hand', 'detected by');
   await editor.page.locator('.monaco-hover a', { hasText: 'Explain' }).first().click();
   await verdict('Detected');
@@ -69,11 +65,12 @@ test('the hover explains a detected fault, and the schematic and the source foll
 });
 
 test('the code action of a diagnostic explains a redundant fault, which exports as SVG', async () => {
-  await editor.offerFix('both = AND', 'both', 'Explain why both sa0 has no test');
-  while (
-    !(await editor.page.locator('.action-widget .focused').innerText()).includes('Explain why')
-  )
-    await editor.page.keyboard.press('ArrowDown');
+  await editor.offerFix(
+    'redundant.bench',
+    'both = AND',
+    'both',
+    'Explain why both sa0 has no test',
+  );
   await editor.page.keyboard.press('Enter');
   await verdict('Untestable, redundant');
   await editor.panel.locator('.schematic').waitFor();
@@ -96,9 +93,9 @@ test('the palette and the fault list lead to a large cone, which unfolds', async
   await editor.choose('n40 sa7');
   await button('n40 sa1').waitFor();
 
-  await editor.tab('Faults');
+  await editor.proofsOf('product.bench');
   await editor.panel.getByPlaceholder('Filter by name').last().fill('n40 sa1');
-  await soon(() => button('why').count()).toBeLessThan(4);
+  await soon(() => button('why').count()).toBeOneOf([1, 2, 3]);
   await button('why').first().click();
   await verdict('Detected');
   await editor.panel.getByText("of the cone's 107 gates").waitFor();

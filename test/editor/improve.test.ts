@@ -1,9 +1,8 @@
 import fs from 'node:fs';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { startVsCode } from './vscode';
+import { soon, startVsCode } from './vscode';
 
 let editor;
-const soon = (read) => expect.poll(read, { timeout: 30_000 });
 const warnings = () => editor.page.locator('.monaco-editor .squiggly-warning').count();
 const answer = async (name) =>
   (await editor.see('.notifications-toasts .monaco-button', name)).click();
@@ -14,7 +13,12 @@ afterAll(() => editor?.close());
 test('a redundancy quick fix is previewed and applied, its warning goes, and Undo brings it back', async () => {
   await editor.open('redundant.bench');
   await soon(warnings).toBe(2);
-  await editor.offerFix('dry = AND', 'dry', 'Remove the redundant logic at dry sa0');
+  await editor.offerFix(
+    'redundant.bench',
+    'dry = AND',
+    'dry',
+    'Remove the redundant logic at dry sa0',
+  );
   await editor.page.keyboard.press('Enter');
   await editor.see('.notifications-toasts', 'proved unchanged');
   await editor.screenshots('improve');

@@ -1,7 +1,7 @@
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, test } from 'vitest';
 import { c17 } from '../support/circuits';
 import { innerLine } from '../support/levels';
-import { startVsCode } from './vscode';
+import { soon, startVsCode } from './vscode';
 
 let editor;
 
@@ -30,9 +30,9 @@ test('the Logic tab shows a loop, a hazard, its glitch, the fault lists and the 
   await panel.getByText('connected', { exact: true }).waitFor();
   await panel.locator('.loops .row').first().click();
   // Every mention of the stem 3, of 10, 11 and 16, and of the closing gate 22.
-  await expect
-    .poll(() => page.locator('.view-overlays [class*="TextEditorDecorationType"]').count())
-    .toBe(13);
+  await soon(() => page.locator('.view-overlays [class*="TextEditorDecorationType"]').count()).toBe(
+    13,
+  );
 
   await editor.tab('Hazards');
   await panel
@@ -40,14 +40,14 @@ test('the Logic tab shows a loop, a hazard, its glitch, the fault lists and the 
     .waitFor();
   await panel.getByText('Simulate the step').click();
   await panel.getByText(/^22 goes 1→0→1/).click();
-  await expect.poll(() => valuesOn(/22.*NAND/)).toBe('=0=1=0');
+  await soon(() => valuesOn(/22.*NAND/)).toBe('=0=1=0');
   await editor.screenshots('glitch');
 
   await editor.tab('Fault lists');
   await panel.locator('.fault-lists').getByText('3->11 sa1').first().waitFor();
   await editor.tab('Matrix');
   await panel.getByTitle('22 reads 16').waitFor();
-  await expect.poll(() => valuesOn(/22.*NAND/)).toBe('');
+  await soon(() => valuesOn(/22.*NAND/)).toBe('');
 });
 
 test('a multi-valued netlist gets test sets, and values in all its digits', async () => {
@@ -59,5 +59,5 @@ test('a multi-valued netlist gets test sets, and values in all its digits', asyn
   await line.press('Enter');
   await panel.getByText('29 of 125 vectors').waitFor();
   await panel.getByTitle('Simulate this test').first().click();
-  await expect.poll(() => valuesOn(/MAX\(t1/)).toBe('=3=0=3');
+  await soon(() => valuesOn(/MAX\(t1/)).toBe('=3=0=3');
 });

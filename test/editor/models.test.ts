@@ -1,10 +1,9 @@
 import fs from 'node:fs';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, test } from 'vitest';
 import { stuckatJson } from '../support/command-line';
-import { startVsCode } from './vscode';
+import { soon, startVsCode } from './vscode';
 
 let editor;
-const soon = (read) => expect.poll(read, { timeout: 30_000 });
 const generate = () => editor.panel.locator('vscode-button', { hasText: 'Generate Tests' }).click();
 
 beforeAll(async () => {

@@ -25,10 +25,13 @@ test('Reuse Module Tests gives lenses, a witness, a port hover, a package and a 
   await editor.see('.statusbar-item', 'Saved filter.mux4.package.json');
   const saved = fs.readFileSync(`${editor.workspace}/filter.mux4.package.json`, 'utf8');
   expect(JSON.parse(saved).module).toBe('mux4');
+  await editor.command('Notifications: Clear All');
+  await page.locator('.notification-toast').waitFor({ state: 'detached' });
   await editor.command('Stuckat: Import a Test Package');
   await editor.choose('filter.mux4.package.json');
+  await editor.see('.notification-toast');
 
-  await editor.offerFix('mux4 narrow', 'narrow', 'Add a pass-through multiplexer');
+  await editor.offerFix('filter.v', 'mux4 narrow', 'narrow', 'Add a pass-through multiplexer');
   await page.keyboard.press('Enter');
   await editor.see('.notification-list-item', /Blocked errors \d+ → 0/);
 });

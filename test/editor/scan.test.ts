@@ -1,22 +1,15 @@
 import fs from 'node:fs';
-import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, test } from 'vitest';
 import { s27 } from '../support/circuits';
-import { startVsCode } from './vscode';
+import { soon, startVsCode } from './vscode';
 
 const nest = fs.readFileSync('test/fixtures/hierarchy.v', 'utf8');
 let editor;
-const soon = (read) => expect.poll(read, { timeout: 30_000 });
 const rowsOf = (list) =>
   editor.panel.getByRole('listbox', { name: list, exact: true }).getByRole('option');
 const press = (name) => editor.panel.locator('vscode-button', { hasText: name }).click();
 const answer = async (name) =>
   (await editor.see('.notifications-toasts .monaco-button', name)).click();
-
-async function saved(file) {
-  await editor.command('File: Save');
-  await editor.page.locator('.tab.active.dirty').waitFor({ state: 'detached' });
-  return fs.readFileSync(`${editor.workspace}/${file}`, 'utf8');
-}
 
 beforeAll(async () => {
   editor = await startVsCode({
@@ -25,10 +18,6 @@ beforeAll(async () => {
     's27.bench': s27,
     'rows.txt': '0000011 0011\n1111111 0000\n',
   });
-});
-afterEach(async ({ task }) => {
-  if (task.result?.state === 'fail')
-    await editor.page.screenshot({ path: `screenshots/failed-${task.id}.png` });
 });
 afterAll(() => editor?.close());
 
@@ -43,20 +32,21 @@ test('plans, previews, applies and undoes an insertion', async () => {
   await editor.screenshots('scan');
   await answer('Apply');
   await soon(() => editor.panel.locator('body').innerText()).toContain('1 in the netlist');
-  expect(await saved('nest.v')).toContain('assign scan_out_0 =');
+  expect(await editor.save('nest.v')).toContain('assign scan_out_0 =');
   await editor.page
     .locator('.monaco-editor .view-lines')
     .first()
     .click({ position: { x: 5, y: 5 } });
   await editor.page.keyboard.press('Control+z');
-  await editor.see('.tab.active.dirty', 'nest.v');
-  expect(await saved('nest.v')).toBe(nest);
+  expect(await editor.save('nest.v')).toBe(nest);
 });
 
 test('a quick fix is previewed, and is refused once the document has changed', async () => {
   await editor.open('clocking.v');
+  await editor.proofsOf('clocking.v');
   await editor.see('.monaco-editor .squiggly-warning');
   await editor.offerFix(
+    'clocking.v',
     'wire gated_clock',
     'gated_clock',
     'Take the clock from a port in test mode',
@@ -64,15 +54,18 @@ test('a quick fix is previewed, and is refused once the document has changed', a
   await editor.page.keyboard.press('Enter');
   await editor.see('.monaco-diff-editor .view-line', 'test_mode');
   await editor.page.locator('.tab', { hasText: /^clocking\.v$/ }).click();
+  await editor.focusOn('clocking.v');
   await editor.page.keyboard.type('_');
   await answer('Apply');
   await editor.see('.notifications-toasts', 'has changed since the preview');
-  expect(await saved('clocking.v')).not.toContain('test_mode');
+  expect(await editor.save('clocking.v')).not.toContain('test_mode');
   await editor.command('Notifications: Clear All');
 });
 
 test('compares strategies, and shows tests without scan as waveforms', async () => {
   await editor.open('s27.bench');
+  await editor.panel.getByRole('heading', { name: 's27.bench' }).waitFor();
+  await editor.tab('Scan');
   await editor.tab('Flop graph');
   await editor.panel.locator('[data-cell="G5"]').waitFor();
   await editor.screenshots('flop-graph');

@@ -1,15 +1,11 @@
 import fs from 'node:fs';
-import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, test } from 'vitest';
 import { startVsCode } from './vscode';
 
 let editor;
 
 beforeAll(async () => {
   editor = await startVsCode({ 'gated.v': fs.readFileSync('test/fixtures/self-test.v') });
-});
-afterEach(async ({ task }) => {
-  if (task.result?.state === 'fail')
-    await editor.page.screenshot({ path: `screenshots/failed-${task.id}.png` });
 });
 afterAll(() => editor?.close());
 
@@ -29,8 +25,5 @@ test('previews a self-test beside its report, and inserts it', async () => {
   await editor.screenshots('self-test');
   await (await editor.see('.notifications-toasts .monaco-button', 'Apply')).click();
   await editor.see('.notifications-toasts .monaco-button', 'Save Testbench');
-  await editor.command('File: Save');
-  await expect
-    .poll(() => fs.readFileSync(`${editor.workspace}/gated.v`, 'utf8'), { timeout: 30_000 })
-    .toContain('assign self_test_pass =');
+  expect(await editor.save('gated.v')).toContain('assign self_test_pass =');
 });

@@ -2,7 +2,17 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { chromium } from 'playwright-core';
-import { inject } from 'vitest';
+import { afterEach, expect, inject } from 'vitest';
+
+// Each gesture is made once, after a wait for the state that it needs. This only ends a hopeless wait.
+const patience = 60_000;
+export const soon = (read) => expect.poll(read, { timeout: patience });
+
+let openPage;
+afterEach(async ({ task }) => {
+  if (task.result?.state === 'fail')
+    await openPage?.screenshot({ path: `screenshots/failed-${task.id}.png` });
+});
 
 /** A window of its own, on a scratch folder that holds the examples and `files`. */
 export async function startVsCode(files = {}) {
@@ -23,11 +33,14 @@ export async function startVsCode(files = {}) {
     viewport: { width: 1280, height: 800 },
     colorScheme: 'dark',
   });
-  page.setDefaultTimeout(45_000);
+  openPage = page;
+  page.setDefaultTimeout(patience);
   await page.request.post(`${address}login`, { form: { password }, maxRedirects: 0 });
   await page.goto(`${address}?folder=${encodeURIComponent(workspace)}`);
   const editor = new Editor(page, workspace);
   await editor.see('.explorer-folders-view .monaco-list-row', 'alu.v');
+  // The explorer shows seconds before the file search works and the palette knows any extension.
+  await page.waitForFunction(() => performance.getEntriesByName('code/didLoadExtensions').length);
   return Object.assign(editor, {
     async close() {
       // Leaving the page ends its extension host, which a closed browser would leave waiting.
@@ -35,18 +48,6 @@ export async function startVsCode(files = {}) {
       await browser.close();
     },
   });
-}
-
-/** Starts a gesture again if it stalls, and waits longer each time. */
-async function repeated(gesture) {
-  for (const timeout of [8000, 16_000]) {
-    try {
-      return await gesture({ timeout });
-    } catch (error) {
-      if (error.name !== 'TimeoutError') throw error;
-    }
-  }
-  return gesture({});
 }
 
 class Editor {
@@ -66,43 +67,68 @@ class Editor {
     await (await this.see('.quick-input-list .monaco-list-row', text)).click();
   }
 
-  async pick(prefix, text) {
-    const { page } = this;
-    // An editor that takes the focus late closes the list.
-    await repeated(async (patience) => {
-      if (await page.locator('.quick-input-box input').isVisible())
-        await page.keyboard.press('Escape');
-      await page.locator('.command-center-center').click(patience);
-      await page.locator('.quick-input-box input').fill(prefix + text, patience);
-      await page
-        .locator('.quick-input-list .monaco-list-row', { hasText: text })
-        .first()
-        .click(patience);
-    });
+  /** Where the mouse rests, a tooltip opens and covers what lies below. The status bar has none here. */
+  parkMouse() {
+    return this.page.mouse.move(640, 790);
   }
 
-  /** Opens the code actions at a word until they hold `title`, since an open list never refreshes. */
-  async offerFix(lineText, word, title) {
+  /** Types into the box at the top, and takes the first row once it holds `expected`. */
+  async pick(typed, expected) {
     const { page } = this;
-    await repeated(async (patience) => {
-      if (await page.locator('.action-widget').isVisible()) await page.keyboard.press('Escape');
-      const { x, y } = await this.pointOf(lineText, word);
-      await page.mouse.click(x, y);
-      await page.keyboard.press('Control+.');
-      await page
-        .locator('.action-widget .monaco-list-row', { hasText: title })
-        .first()
-        .waitFor(patience);
-    });
+    await page.locator('.command-center-center').click();
+    await this.parkMouse();
+    await page.locator('.quick-input-box input').fill(typed);
+    await this.see('.quick-input-list .monaco-list-row.focused', expected);
+    await page.keyboard.press('Enter');
+  }
+
+  /** Opens the code actions at a word, with `title` in focus. The list never refreshes, so wait for its diagnostic first. */
+  async offerFix(file, lineText, word, title) {
+    const { page } = this;
+    const lines = fs.readFileSync(path.join(this.workspace, file), 'utf8').split('\n');
+    const line = lines.findIndex((text) => text.includes(lineText));
+    const column = lines[line].search(new RegExp(`\\b${word}\\b`)) + 1;
+    await this.pick(`:${line + 1}:${column + 1}`, `line ${line + 1}`);
+    await this.focusOn(file);
+    // The search for the light bulb follows each move of the cursor, and would cancel ours.
+    await this.see('.monaco-editor :is(.lightBulbWidget, [class*="gutter-lightbulb"]):visible');
+    await page.keyboard.press('Control+.');
+    await this.see('.action-widget .monaco-list-row', title);
+    const titles = await page.locator('.action-widget .monaco-list-row.action').allInnerTexts();
+    const above = titles.findIndex((text) => text.includes(title));
+    for (let row = 0; row < above; row++) await page.keyboard.press('ArrowDown');
+    await this.see('.action-widget .monaco-list-row.focused', title);
   }
 
   command(title) {
-    return this.pick('>', title);
+    return this.pick(`>${title}`, title);
   }
 
   async open(file) {
-    await this.pick('', file);
-    await this.see('.tab.active', file);
+    await this.pick(file, file);
+    await this.focusOn(file);
+  }
+
+  /** A tab shows before its editor takes the focus, which closes any list that has opened by then. */
+  async focusOn(file) {
+    await this.see(`.editor-instance > .monaco-editor.focused[data-uri$="/${file}"]`);
+  }
+
+  /** Saves the file once a preview has given the focus back to it, and returns its text. */
+  async save(file) {
+    await this.page.locator('.monaco-diff-editor').waitFor({ state: 'detached' });
+    await this.focusOn(file);
+    await this.see('.tab.active.dirty', file);
+    await this.page.keyboard.press('Control+s');
+    await this.page.locator('.tab.active.dirty').waitFor({ state: 'detached' });
+    return fs.readFileSync(path.join(this.workspace, file), 'utf8');
+  }
+
+  /** Waits in the Faults tab for the background proofs, after which the diagnostics stay as they are. */
+  async proofsOf(file) {
+    await this.panel.getByRole('heading', { name: file }).waitFor();
+    await this.tab('Faults');
+    await this.panel.locator('.faults .status.detected:visible').first().waitFor();
   }
 
   /** The middle of `word`, on the line that holds `lineText`. */
@@ -123,22 +149,18 @@ class Editor {
     }, word);
   }
 
-  /** Hovers until the text shows, since proofs arrive in the background. Returns the whole hover. */
+  /** Returns the whole hover. It never refreshes, so wait first for the proofs that it should show. */
   async hover(lineText, word, expected) {
-    for (let attempt = 0; ; attempt++) {
-      await this.page.mouse.move(640, 790);
-      await this.page.keyboard.press('Escape');
-      const { x, y } = await this.pointOf(lineText, word);
-      await this.page.mouse.move(x, y, { steps: 3 });
-      try {
-        const hover = this.page
-          .locator('.monaco-hover:not(.hidden)', { hasText: expected })
-          .first();
-        return await hover.innerText({ timeout: 3000 });
-      } catch (error) {
-        if (attempt > 20) throw error;
-      }
-    }
+    const { page } = this;
+    const shown = page.locator('.monaco-editor .monaco-hover:not(.hidden)');
+    await this.parkMouse();
+    await page.keyboard.press('Escape');
+    await shown.waitFor({ state: 'hidden' });
+    // A code lens pushes the lines down when it arrives.
+    await page.locator('.codelens-decoration a').first().waitFor({ state: 'attached' });
+    const { x, y } = await this.pointOf(lineText, word);
+    await page.mouse.move(x, y, { steps: 3 });
+    return shown.filter({ hasText: expected }).innerText();
   }
 
   async tab(title) {
