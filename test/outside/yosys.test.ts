@@ -4,10 +4,9 @@ import { builtInLibrary } from '../../server/netlist/library/built-in';
 import { readLiberty } from '../../server/netlist/library/liberty';
 import { evaluate, pin, substitution } from '../../server/netlist/logic';
 import { count } from '../support/circuits';
-import { run, scratch, stuckatJson } from '../support/command-line';
+import { scratch, stuckatJson } from '../support/command-line';
 import { libraries, netlists, real, unpacked } from './real-files';
 import { abc, readLibrary, simulationModels, toAiger, withoutSupplies, yosys } from './tools';
-import { isThorough } from './shared';
 
 /** All that a cell does, for every value of its inputs and its state. */
 function behaviourOf({ kind, type }) {
@@ -54,8 +53,8 @@ test.each([
   expect(all(builtInLibrary)).toEqual(all(library));
 });
 
-function expectEquivalent(at, reading, top, args) {
-  stuckatJson('convert', ...args, '-o', at('ours.v'));
+function expectEquivalent(at, reading, args) {
+  const { top } = stuckatJson('convert', ...args, '-o', at('ours.v'));
   toAiger(at, reading, top, 'theirs');
   toAiger(at, 'read_verilog ours.v', top, 'ours');
   const hasState = !/^aig \d+ \d+ 0 /.test(fs.readFileSync(at('theirs.aig'), 'latin1'));
@@ -94,7 +93,7 @@ test.each(['sky130', 'sg13g2', 'osu035'])(
       );
     const at = scratch({ 'kit.lib': text, 'all.v': instancesOf(types) });
     expect(types.length).toBeGreaterThan(25);
-    expectEquivalent(at, `${readLibrary}; read_verilog all.v`, 'all', [
+    expectEquivalent(at, `${readLibrary}; read_verilog all.v`, [
       at('all.v'),
       '--liberty',
       at('kit.lib'),
@@ -109,43 +108,55 @@ test("Yosys's own cells do what its models of them do", () => {
     .filter((name) => name !== '$_FF_');
   const at = scratch({ 'all.v': instancesOf(names.map((name) => builtInLibrary.find(name).type)) });
   expect(names.length).toBeGreaterThan(140);
-  expectEquivalent(at, `read_verilog ${simulationModels} all.v`, 'all', [at('all.v')]);
+  expectEquivalent(at, `read_verilog ${simulationModels} all.v`, [at('all.v')]);
 });
 
-describe.each(netlists.filter(({ size }) => isThorough || size.cells < 1000))(
-  '$file',
-  ({ file, kit, args }) => {
-    if (file.endsWith('.bench')) {
-      test('converts to a .bench that ABC proves equivalent', () => {
-        const at = scratch({ 'theirs.bench': unpacked(file) });
-        stuckatJson('convert', ...args, '-o', at('ours.bench'));
-        expect(
-          abc(
-            at,
-            'read theirs.bench; strash; write a.aig; read ours.bench; strash; write b.aig; cec -n a.aig b.aig',
-          ),
-        ).toContain('Networks are equivalent');
-      });
-      return;
-    }
+/** Yosys makes no model of a clock gate with a state table, and the library has none of the memory. */
+const unknownToYosys = {
+  'verilog/openroad_sg13g2_cells.v': 'sg13g2_slgcp_1',
+  'verilog/openroad_sg13g2_sram.v': 'RM_IHPSG13_1P_1024x8_c2_bm_bist',
+};
 
-    test('converts to Verilog that is proved equivalent, and to a .bench that reads back', (context) => {
+describe.each(netlists)('$file', ({ file, kit, args }) => {
+  if (file.endsWith('.bench')) {
+    test('converts to a .bench that ABC proves equivalent', () => {
+      const at = scratch({ 'theirs.bench': unpacked(file) });
+      stuckatJson('convert', ...args, '-o', at('ours.bench'));
+      expect(
+        abc(
+          at,
+          'read theirs.bench; strash; write a.aig; read ours.bench; strash; write b.aig; cec -n a.aig b.aig',
+        ),
+      ).toContain('Networks are equivalent');
+    });
+    return;
+  }
+
+  test('converts to a .bench that reads back', () => {
+    const at = scratch();
+    const { size } = stuckatJson('convert', ...args, '-o', at('ours.bench'));
+    expect(stuckatJson('convert', at('ours.bench'), '-o', at('again.v')).size.flops).toBe(
+      size.flops,
+    );
+  });
+
+  const unknown = unknownToYosys[file];
+  test(
+    unknown
+      ? `cannot be proved, as Yosys lacks ${unknown}`
+      : 'converts to Verilog that is proved equivalent',
+    () => {
       const text = withoutSupplies(unpacked(file));
       const at = scratch({ 'theirs.v': text, 'kit.lib': kit ? unpacked(libraries[kit]) : '' });
-      const { top, size } = stuckatJson('convert', ...args, '-o', at('ours.bench'));
-      expect(stuckatJson('convert', at('ours.bench'), '-o', at('again.v')).size.flops).toBe(
-        size.flops,
-      );
       const reading = `${kit ? `${readLibrary}; ` : ''}read_verilog -icells theirs.v`;
-      if (
-        run('yosys', ['-q', '-p', `${reading}; hierarchy -check -top ${top}`], { cwd: at() })
-          .status !== 0
-      )
-        context.skip('Yosys cannot read it');
-      expectEquivalent(at, reading, top, args);
-    });
-  },
-);
+      if (unknown)
+        expect(() => yosys(at, `${reading}; hierarchy -check`)).toThrow(
+          `${unknown}' referenced in module`,
+        );
+      else expectEquivalent(at, reading, args);
+    },
+  );
+});
 
 test('a .bench made from library cells is proved equivalent too', () => {
   const at = scratch({ 'kit.lib': unpacked(libraries.osu035) });
