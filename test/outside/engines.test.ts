@@ -4,10 +4,10 @@ import { output, scratch, stuckatJson } from '../support/command-line';
 import { explain } from '../support/engines';
 import { atpg } from '../support/analyse';
 import { unpacked } from './real-files';
-import { benchPath, isThorough, referenceRows, shared } from './shared';
+import { referenceOf } from './reference';
+import { benchPath, shared } from './shared';
 
-const circuits = ['c432', 'c880', ...(isThorough ? ['c1908', 'c3540'] : [])];
-const referenceOf = (name) => referenceRows().find((row) => Object.values(row)[0] === name);
+const circuits = ['c432', 'c880', 'c1908', 'c3540'];
 const alone = (engine, name) =>
   stuckatJson('explain', benchPath(name), '--compare', '--engine', engine, '--time-limit', '300')
     .engines[0];

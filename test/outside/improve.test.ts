@@ -2,12 +2,12 @@ import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { scratch, stuckatJson } from '../support/command-line';
 import { libraries, real, unpacked } from './real-files';
-import { benchPath, isThorough, shared } from './shared';
+import { benchPath, shared } from './shared';
 import { abc, readLibrary, toAiger } from './tools';
 
 const improve = (fix, ...args) => stuckatJson('improve', '--fix', fix, '--effort', 'fast', ...args);
 
-test.each(isThorough ? 'c432 c1908 c2670 c3540 c5315 c7552 s9234'.split(' ') : ['c432', 'c2670'])(
+test.each('c432 c1908 c2670 c3540 c5315 c7552 s9234'.split(' '))(
   '%s loses every redundant fault, and ABC proves it equivalent',
   (name) => {
     const at = scratch();

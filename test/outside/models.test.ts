@@ -5,10 +5,10 @@ import { testsFor } from '../support/analyse';
 import { output, scratch, stuckatJson } from '../support/command-line';
 import { circuits } from '../support/oracle';
 import { real } from './real-files';
-import { benchPath, isThorough, shared } from './shared';
+import { benchPath, shared } from './shared';
 import { simulate } from './tools';
 
-test.each(['s27', 's1423', 's5378', ...(isThorough ? ['s9234', 's38417', 'b14'] : [])])(
+test.each(['s27', 's1423', 's5378', 's9234', 's38417', 'b14'])(
   'no transition fault of %s is aborted, and the grader agrees',
   (name) => {
     const result = scratch()('result.json');
@@ -42,7 +42,7 @@ function scanned(name, ...options) {
   return { at, made, text, failing };
 }
 
-test.each(isThorough ? ['capture', 'shift'] : ['capture'])(
+test.each(['capture', 'shift'])(
   'the testbench of s1423 fails when a net is slowed (launch on %s)',
   (launch) => {
     const { at, text, failing } = scanned('s1423', '--model', 'transition', '--launch', launch);
@@ -60,7 +60,8 @@ test.each(isThorough ? ['capture', 'shift'] : ['capture'])(
         ? text.replace(gate, ` #(${kind === 'str' ? '20, 0' : '0, 20'}) (${net},`)
         : [];
     });
-    const count = isThorough ? 20 : 3;
+    const count = 20;
+    expect(slowed.length).toBeGreaterThanOrEqual(count);
     for (let sample = 1; sample <= count; sample++)
       failing(slowed[Math.floor((sample * slowed.length) / count) - 1]);
   },

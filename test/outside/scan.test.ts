@@ -99,6 +99,7 @@ async function check({ file, kit, options = [], injections = 0, provable = true 
   const detected = [...faults.classOf.keys()].filter(
     (fault) => statusOf(results.verdicts[faults.classOf[fault]]) === 'detected',
   );
+  expect(detected).not.toEqual([]);
   const count = Math.min(injections, detected.length);
   const [sample] = fc.sample(
     fc.shuffledSubarray(detected, { minLength: count, maxLength: count }),
@@ -121,11 +122,11 @@ async function check({ file, kit, options = [], injections = 0, provable = true 
 
 describe('the inserted netlist equals the original, passes its testbench, and fails it with a fault', () => {
   test.each([
-    { file: benchPath('s27'), injections: isThorough ? 200 : 10 },
+    { file: benchPath('s27'), injections: 200 },
     {
       file: real('verilog/openroad_sky130_scan_before.v'),
       kit: 'sky130',
-      injections: isThorough ? 400 : 5,
+      injections: 400,
     },
     {
       file: real('verilog/openroad_sg13g2_simon.v'),
@@ -133,7 +134,7 @@ describe('the inserted netlist equals the original, passes its testbench, and fa
       options: isThorough ? [] : ['--chains', '16'],
       injections: isThorough ? 20 : 0,
     },
-    ...(isThorough ? ['s5378', 'b14'] : []).map((name) => ({
+    ...['s5378', ...(isThorough ? ['b14'] : [])].map((name) => ({
       file: benchPath(name),
       injections: 20,
     })),
@@ -174,31 +175,27 @@ describe('the inserted netlist equals the original, passes its testbench, and fa
       file: benchPath('s27'),
       options: ['--style', 'two-port'],
       provable: false,
-      injections: isThorough ? 200 : 5,
+      injections: 200,
     },
     { file: real('generated/timer_yosys_noexpr.v'), options: ['--style', 'lssd'], provable: false },
     { file: real('generated/timer_yosys_osu035.v'), kit: 'osu035' },
     { file: real('generated/hazards_yosys_noexpr_noattr.v'), options: ['--fix', 'latch'] },
-    ...(isThorough
-      ? [
-          {
-            file: benchPath('s27'),
-            options: ['--style', 'lssd'],
-            provable: false,
-            injections: 200,
-          },
-          { file: real('generated/timer_yosys_default.v'), options: ['--order', 'logic'] },
-          { file: real('generated/timer_yosys_noexpr.v') },
-          { file: real('generated/timer_abc.v') },
-          {
-            file: real('verilog/openlane_sky130_caravel_clocking.v'),
-            kit: 'sky130',
-            injections: 20,
-          },
-          { file: real('verilog/genus_generic_s13207.v'), options: ['--chains', '8'] },
-          { file: real('verilog/fault_s27.v') },
-        ]
-      : []),
+    {
+      file: benchPath('s27'),
+      options: ['--style', 'lssd'],
+      provable: false,
+      injections: 200,
+    },
+    { file: real('generated/timer_yosys_default.v'), options: ['--order', 'logic'] },
+    { file: real('generated/timer_yosys_noexpr.v') },
+    { file: real('generated/timer_abc.v') },
+    {
+      file: real('verilog/openlane_sky130_caravel_clocking.v'),
+      kit: 'sky130',
+      injections: 20,
+    },
+    { file: real('verilog/genus_generic_s13207.v'), options: ['--chains', '8'] },
+    { file: real('verilog/fault_s27.v') },
   ])('$file $options', check);
 });
 

@@ -4,7 +4,7 @@ import { randomWords, shuffle } from '../../server/base/random';
 import { count } from '../support/circuits';
 import { output, scratch, stuckat, stuckatJson } from '../support/command-line';
 import { libraries, real, unpacked } from './real-files';
-import { benchPath, isThorough, shared } from './shared';
+import { benchPath, shared } from './shared';
 import { readLibrary, simulate, simulationModels, yosys } from './tools';
 
 const read = (file) => fs.readFileSync(file, 'utf8');
@@ -32,22 +32,14 @@ function checkInIcarus(at, report, injections, models = []) {
 
 describe('self-test in Icarus Verilog', () => {
   test.each([
-    ['s1423', 'chains', isThorough ? 1000 : 50],
-    ...(isThorough
-      ? [
-          ['s5378', 'chains', 1000],
-          ['s1423', 'circular', 1000],
-          ['s5378', 'circular', 1000],
-          ['c2670', 'chains', 1000],
-        ]
-      : []),
+    ['s1423', 'chains', 1000],
+    ['s5378', 'chains', 1000],
+    ['s1423', 'circular', 1000],
+    ['s5378', 'circular', 1000],
+    ['c2670', 'chains', 1000],
   ])('%s, %s', (name, style, patterns) => {
     const at = scratch();
-    checkInIcarus(
-      at,
-      insert(at, benchPath(name), '--style', style, '--patterns', patterns),
-      isThorough ? 6 : 1,
-    );
+    checkInIcarus(at, insert(at, benchPath(name), '--style', style, '--patterns', patterns), 6);
   });
 
   test.each(['chains', 'circular'])('gated clocks, resets and buses, %s', (style) => {
@@ -55,7 +47,7 @@ describe('self-test in Icarus Verilog', () => {
     checkInIcarus(
       at,
       insert(at, 'test/fixtures/self-test.v', '--style', style, '--patterns', 100),
-      isThorough ? 8 : 2,
+      8,
     );
   });
 
@@ -77,18 +69,14 @@ describe('self-test in Icarus Verilog', () => {
 
   const netlists = [
     ['generated/timer_yosys_osu035.v', 'osu035'],
-    ...(isThorough
-      ? [
-          ['generated/timer_yosys_noexpr.v'],
-          ['generated/timer_yosys_default.v'],
-          ['generated/timer_yosys_sky130_hier.v', 'sky130'],
-          ['verilog/openroad_nangate45_gcd.v', 'nangate45'],
-        ]
-      : []),
+    ['generated/timer_yosys_noexpr.v'],
+    ['generated/timer_yosys_default.v'],
+    ['generated/timer_yosys_sky130_hier.v', 'sky130'],
+    ['verilog/openroad_nangate45_gcd.v', 'nangate45'],
   ];
   test.each(netlists)('%s in its own library', (file, kit) => {
     const at = scratch({ 'kit.lib': kit ? unpacked(libraries[kit]) : '' });
-    for (const style of isThorough ? ['chains', 'circular'] : ['chains']) {
+    for (const style of ['chains', 'circular']) {
       const report = insert(
         at,
         real(file),
@@ -132,27 +120,24 @@ function randomDetections(file, length) {
   return confirmed(file, at('tests.json')).faults;
 }
 
-test.each(isThorough ? ['c2670', 'c7552'] : ['c2670'])(
-  'test points make %s testable by random vectors',
-  (name) => {
-    const file = scratch()('points.bench');
-    const { before, after } = stuckatJson(
-      'improve',
-      benchPath(name),
-      '--fix',
-      'test-points',
-      '--budget',
-      20,
-      '--effort',
-      'fast',
-      '-o',
-      file,
-    );
-    expect(after.pins - before.pins).toBeLessThanOrEqual(20);
-    const { detected, total } = randomDetections(file, 10_000);
-    expect(detected / (total - after.faults.untestable)).toBeGreaterThan(0.99);
-  },
-);
+test.each(['c2670', 'c7552'])('test points make %s testable by random vectors', (name) => {
+  const file = scratch()('points.bench');
+  const { before, after } = stuckatJson(
+    'improve',
+    benchPath(name),
+    '--fix',
+    'test-points',
+    '--budget',
+    20,
+    '--effort',
+    'fast',
+    '-o',
+    file,
+  );
+  expect(after.pins - before.pins).toBeLessThanOrEqual(20);
+  const { detected, total } = randomDetections(file, 10_000);
+  expect(detected / (total - after.faults.untestable)).toBeGreaterThan(0.99);
+});
 
 /** In the units of Xiang, Gu and Xu. */
 function paperArea(text) {
@@ -185,7 +170,7 @@ describe('partial reset', () => {
     ]);
   });
 
-  test.runIf(isThorough).each([
+  test.each([
     ['s1423', 36, 14, 92.96],
     ['s5378', 50, 10, 95.2],
   ])("%s with %i resets and %i points passes the paper's %d", (name, resets, points, published) => {
@@ -206,7 +191,7 @@ describe('partial reset', () => {
       expect((100 * detected) / total).toBeGreaterThan(published);
   });
 
-  test.runIf(isThorough)('under random vectors, independent resets beat one line and none', () => {
+  test('under random vectors, independent resets beat one line and none', () => {
     const at = scratch();
     for (const style of ['independent', 'one-line'])
       reset(at(`${style}.bench`), 's5378', '--budget', 50, '--observe', 0, '--style', style);

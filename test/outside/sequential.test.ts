@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { output, scratch, stuckatJson } from '../support/command-line';
-import { benchPath, isThorough, shared } from './shared';
+import { benchPath, shared } from './shared';
 
 /** The independent grader fails unless it detects the classes that the result claims. */
 function graded(name, ...options) {
@@ -20,14 +20,14 @@ test.each([
   },
 );
 
-test.each([['s1488', 1384], ...(isThorough ? [['s1423', 1414]] : [])])(
-  '%s reaches its published %i classes without scan',
-  (name, published) => {
-    expect(graded(name, '--scan', 'none', '--effort', 'fast').detected).toBeGreaterThanOrEqual(
-      published,
-    );
-  },
-);
+test.each([
+  ['s1488', 1384],
+  ['s1423', 1414],
+])('%s reaches its published %i classes without scan', (name, published) => {
+  expect(graded(name, '--scan', 'none', '--effort', 'fast').detected).toBeGreaterThanOrEqual(
+    published,
+  );
+});
 
 test.each(['frames', 'back', 'sat', 'contest', 'genetic', 'spectral'])(
   'the grader confirms the tests of %s',

@@ -3,7 +3,7 @@ import { shared } from '../../benchmark/suites.mjs';
 
 export { benchPath, shared, suites } from '../../benchmark/suites.mjs';
 
-// The large circuits take minutes, so they run only on request.
+// The longest scan simulations take minutes, so they run only on request.
 export const isThorough = Boolean(process.env.STUCKAT_THOROUGH);
 
 export function referenceRows() {
