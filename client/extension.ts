@@ -1,4 +1,4 @@
-import type * as vscode from 'vscode';
+import * as vscode from 'vscode';
 import { registerCommands } from './commands';
 import { EditorMarks } from './host/editor-marks';
 import { LineCoverage } from './faults/line-coverage';
@@ -6,7 +6,7 @@ import { PanelView } from './host/panel-view';
 import { ServerLink } from './host/server-link';
 import { Session } from './host/session';
 import { createStatusItem } from './summary/status-item';
-import { EditPreview } from './host/edit-preview';
+import { asText, EditPreview } from './host/edit-preview';
 import { GivenTests } from './tests/given-tests';
 import { Suspects } from './diagnosis/suspects';
 
@@ -31,6 +31,10 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     given,
     suspects,
     createStatusItem(session),
+    server.on(
+      'stuckat/warning',
+      ({ message }) => void vscode.window.showWarningMessage(asText(message)),
+    ),
     ...registerCommands({ context, session, panel, marks, coverage, preview, given, suspects }),
   );
 }

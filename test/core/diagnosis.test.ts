@@ -38,7 +38,7 @@ test('the first candidate holds just the faults that fail alike, and further tes
   let [failed, split] = [0, 0];
   await fc.assert(
     fc.asyncProperty(circuits({ mostGates: 14 }), fc.nat(), async (circuit, pick) => {
-      const { analysis, testSet, diagnoser, diagnose } = await prepared(benchOf(circuit), {
+      const { testSet, diagnoser, diagnose } = await prepared(benchOf(circuit), {
         effort: 'fast',
       });
       const logUnder = (patterns, fault) =>

@@ -12,7 +12,7 @@ import { merging, readParts } from '../../server/service/runtime/cluster/merging
 import { fingerprintOf, partTextOf } from '../../server/service/runtime/cluster/parts';
 import { runtime, testsFor, unwatched } from '../support/analyse';
 import { c17, count, multiplierBench, s27 } from '../support/circuits';
-import { program, run, scratch, stuckat, stuckatJson } from '../support/command-line';
+import { output, program, run, scratch, stuckat, stuckatJson } from '../support/command-line';
 import { eventually, openInServer } from '../support/language-client';
 import { benchOf, circuits } from '../support/oracle';
 import { writeSlurmStandIns } from '../support/slurm';
@@ -57,6 +57,13 @@ test('on random circuits, merged shards give the verdicts of one run, and need n
     ),
     { seed: 10, numRuns: 25 },
   );
+});
+
+test('a user without a home folder can generate tests', () => {
+  const homeless = "require('node:os').homedir = () => { throw new Error('no home'); };";
+  const at = scratch({ 'c17.bench': c17, 'homeless.cjs': homeless });
+  const args = ['--require', at('homeless.cjs'), program, 'atpg', at('c17.bench')];
+  expect(output(process.execPath, args, { env: {} })).toContain('100%');
 });
 
 test('merge takes its options from the parts, and names each part that does not belong', () => {

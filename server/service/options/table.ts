@@ -67,6 +67,9 @@ const withoutEngines = (run: RunFacts): string | false | undefined =>
   (run.tests &&
     !faultModelOf(run.tests.model).usesEngines &&
     `the model ${run.tests.model.model} makes its patterns in a way of its own`);
+const withoutFlatSearch = (run: RunFacts): string | false | undefined =>
+  withoutEngines(run) ||
+  (run.command === 'modules' && run.options.topUp === false && 'there is no top-up');
 const withoutCluster = ({ options }: RunFacts): string | false =>
   !options.cluster && 'no cluster is chosen';
 
@@ -255,7 +258,7 @@ export const searchOptions = {
     }),
     default: defaultAtpgOptions.engine,
     setting: true,
-    idle: withoutEngines,
+    idle: withoutFlatSearch,
   },
   effort,
   fill: {
@@ -266,7 +269,7 @@ export const searchOptions = {
     default: defaultAtpgOptions.fill,
     setting: true,
     idle: (run) =>
-      withoutEngines(run) ||
+      withoutFlatSearch(run) ||
       (run.tests?.isFullScan === false && 'sequential ATPG sets every bit for itself'),
   },
 } as const satisfies Options;
@@ -351,8 +354,7 @@ export const clusterOptions = {
     setting: true,
     conflicts: ['resume', 'checkpoint'],
     idle: (run) =>
-      withoutGeneration(run) ||
-      (run.command === 'modules' && run.options.topUp === false && 'there is no top-up') ||
+      (run.command !== 'atpg' && withoutFlatSearch(run)) ||
       (run.command === 'grade' && run.tests?.isFullScan === false && 'a cluster needs full scan'),
   },
   shards: {
@@ -377,6 +379,7 @@ export const clusterOptions = {
     more: 'By default it is the working folder, or that of the workspace.',
     type: file,
     setting: true,
+    idle: withoutCluster,
   },
 } as const satisfies Options;
 
@@ -398,6 +401,12 @@ const checkpointOptions = {
     help: 'go on from the checkpoint of a run that was stopped',
     type: toggle,
     setting: true,
+    // As a flag it is refused here.
+    idle: ({ options, tests }) =>
+      options.areSettings === true &&
+      tests &&
+      !(tests.isFullScan && faultModelOf(tests.model).firstSearch) &&
+      'this run saves no checkpoint',
   },
 } as const satisfies Options;
 

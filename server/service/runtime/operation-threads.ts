@@ -33,6 +33,8 @@ const errorOf = ({ isUsage, fields }: Mistake): Error =>
   Object.assign(isUsage ? new UsageError() : new InputError(), fields);
 
 const mostIdle = 2;
+/** A thread with a smaller design is worth more for being started than its memory costs. */
+const charactersWorthFreeing = 1_000_000;
 /** A discarded operation has this long to stop, after which its thread is ended. */
 const millisecondsOfGrace = 1000;
 /** About what starting a thread and reading a design cost. It decides only which thread works. */
@@ -95,7 +97,7 @@ class OperationThread {
     for (const wake of [...waiting]) wake();
   }
 
-  private retire(): void {
+  retire(): void {
     threads.delete(this);
     void this.worker.terminate();
   }
@@ -104,6 +106,17 @@ class OperationThread {
 const threads = new Set<OperationThread>();
 const waiting = new Set<() => void>();
 const idleThreads = (): OperationThread[] => [...threads].filter(({ isBusy }) => !isBusy);
+
+/** Ends the idle threads that hold a design with this file, which frees their memory. */
+export function forgetDesign(file: string): void {
+  for (const thread of idleThreads())
+    if (
+      thread.design?.files.some(
+        ({ path, text }) => path === file && text.length > charactersWorthFreeing,
+      )
+    )
+      thread.retire();
+}
 
 function nextRelease(milliseconds: number): Promise<void> {
   return new Promise((resolve) => {

@@ -9,6 +9,7 @@ import { Settings } from '../../../service/options/settings';
 import { designOptions, modelOptions } from '../../../service/options/table';
 import type { Supervision } from '../../../service/runtime/control';
 import { areCurrent } from '../../../service/runtime/open-design';
+import { forgetDesign } from '../../../service/runtime/operation-threads';
 import { BackgroundCheck } from './background-check';
 import { LatestRequests } from './latest';
 import { type Run, runOf } from './run';
@@ -102,7 +103,8 @@ export class OpenNetlist {
 
   stuckAtResults(snapshot: Snapshot): TestResults | undefined {
     const run = this.freshRun(snapshot);
-    return run?.results.faults === run?.basis.analysis.faults ? run?.results : undefined;
+    // Under another model, or another set-up, the faults are not those that hover names.
+    return run && run.results.faults === run.basis.analysis.faults ? run.results : undefined;
   }
 
   invalidate(): void {
@@ -125,6 +127,7 @@ export class OpenNetlist {
     this.check.cancel();
     this.latest.giveUpAll();
     this.stop();
+    if (this.last) forgetDesign(this.last.path);
   }
 
   /** The run that is under way, if one is. */

@@ -14,6 +14,15 @@ export interface CheckpointOptions {
   readonly resume?: boolean;
 }
 
+function cacheFolder(): string {
+  try {
+    return process.env.XDG_CACHE_HOME || path.join(os.homedir(), '.cache');
+  } catch {
+    // A user of a container may have no home.
+    return os.tmpdir();
+  }
+}
+
 export function checkpointOf(
   { checkpoint, output }: CheckpointOptions,
   origin: Origin,
@@ -26,9 +35,8 @@ export function checkpointOf(
     (file) => fs.statSync(file, { throwIfNoEntry: false })?.isFile() ?? true,
   );
   const { fingerprint, shard } = origin;
-  const cache = process.env.XDG_CACHE_HOME || path.join(os.homedir(), '.cache');
   const name = `${fingerprint.slice(0, 16)}${shard ? `-${shard.index}-${shard.count}` : ''}`;
-  return { file: `${beside ?? path.join(cache, 'stuckat', name)}.checkpoint`, origin };
+  return { file: `${beside ?? path.join(cacheFolder(), 'stuckat', name)}.checkpoint`, origin };
 }
 
 /** For a front, once the results are safe. A run that was stopped keeps its checkpoint, whose file is returned. */
