@@ -57,6 +57,7 @@ const common = {
   bundle: true,
   outdir: 'dist',
   minifySyntax: true,
+  minifyWhitespace: true,
   metafile: true,
   logLevel: 'warning',
 };
@@ -65,6 +66,7 @@ const bundles = await Promise.all([
     ...common,
     entryPoints: {
       stuckat: 'server/fronts/cli/main.ts',
+      cli: 'server/fronts/cli/program.ts',
       server: 'server/fronts/lsp/main.ts',
       worker: 'server/service/worker.ts',
       extension: 'client/extension.ts',

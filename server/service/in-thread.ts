@@ -3,6 +3,7 @@ import { operate } from './operations/table';
 import { limitsOf, RunListener } from './runtime/control';
 import { openSource } from './runtime/design-cache';
 import { type DesignSource, readingOptionsOf } from './runtime/open-design';
+import { smallCharacters } from './runtime/threads';
 import type { Perform } from './service';
 
 /** Runs an operation on this thread, which is then busy to its end. That is quicker for a small design. */
@@ -12,8 +13,7 @@ export const performHere: Perform = (name, design, options, supervision = {}) =>
     new RunListener(supervision).hear,
   ) as Promise<never>;
 
-/** Below these sizes, a search is over sooner than another thread starts. */
-const smallCharacters = 40_000;
+/** Below this size, a search is over sooner than another thread starts. */
 const smallNodes = 1000;
 
 const isShortText = ({ files }: DesignSource): boolean =>

@@ -1,20 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { join } from 'node:path';
 import { createModule } from 'cadical-wasm';
 import type { ELK } from 'elkjs/lib/elk-api';
 import { Language, Parser } from 'web-tree-sitter';
 import type { Tools } from '../../atpg/combinational/task';
 import type { Layout } from '../../base/drawing/layout';
-import { Grammar } from '../../netlist/verilog/grammar';
 import { cadicalFactory } from '../../engines/solve/cadical';
-
-/** The folder of the built product: the bundles, and the WebAssembly beside them. */
-declare const BUILD_FOLDER: string;
-
-export function assetPath(name: string): string {
-  return join(BUILD_FOLDER, name);
-}
+import { Grammar } from '../../netlist/verilog/grammar';
+import { assetPath } from './asset-path';
 
 function once<Value>(load: () => Value): () => Value {
   let value: Value | undefined;

@@ -47,8 +47,6 @@ export function startHelper(setup: Omit<HelperSetup, 'port'>): {
   const { port1: port, port2 } = new MessageChannel();
   const worker = takeThread();
   worker.postMessage({ ...setup, port: port2 } satisfies HelperSetup, [port2]);
-  // Whatever failed there is done again here, and fails again if it is real.
-  worker.on('error', () => undefined);
   let id = 0;
   const pool: WorkerPool = <Name extends StepName>(
     context: WorkerContext,

@@ -4,7 +4,7 @@ import { type Diagnostic, DiagnosticSeverity } from 'vscode-languageserver';
 import type { ProofMemory } from '../../../service/operations/lint';
 import { editorOptions } from '../../../service/options/table';
 import type { Place, PlacedDiagnostic } from '../../../service/report/places';
-import { assetPath } from '../../../service/runtime/assets';
+import { assetPath } from '../../../service/runtime/asset-path';
 import { perform } from '../../../service/service';
 import { rangeAt, Version } from './version';
 

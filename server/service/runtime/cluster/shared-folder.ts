@@ -6,7 +6,7 @@ import type { AtpgTask } from '../../../atpg/combinational/task';
 import { InputError } from '../../../base/errors';
 import type { Progress } from '../../../base/monitor';
 import type { PartFile } from '../../formats/part-file';
-import { assetPath } from '../assets';
+import { assetPath } from '../asset-path';
 import { runtimeOf } from '../atpg-runtime';
 import { controlOf, limitsOf } from '../control';
 import { attempt, writeFiles } from '../files';
