@@ -57,7 +57,7 @@ export class FaultList implements Faults {
 
     const representative = representatives(network, areTransitions);
     const classOfRepresentative = new Int32Array(representative.length).fill(-1);
-    const [leaders, sizes, targets] = [0, 1, 2].map(() => new Int32Array(2 * siteCount));
+    const [leaders, depths, sizes, targets] = [0, 1, 2, 3].map(() => new Int32Array(2 * siteCount));
     let classCount = 0;
     const depthOf = (fault: Fault): number => {
       const line = lines[placeOf(fault)];
@@ -73,7 +73,10 @@ export class FaultList implements Faults {
       }
       const faultClass = (this.classOf[fault] = classOfRepresentative[key]);
       sizes[faultClass]++;
-      if (depthOf(fault) > depthOf(leaders[faultClass])) leaders[faultClass] = fault;
+      const depth = depthOf(fault);
+      if (depth <= depths[faultClass]) continue;
+      depths[faultClass] = depth;
+      leaders[faultClass] = fault;
     }
     this.leader = leaders.slice(0, classCount);
     this.target = targets.slice(0, classCount);

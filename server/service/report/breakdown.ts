@@ -10,10 +10,16 @@ export interface ModuleCoverage {
   readonly faults: Counts;
 }
 
-/** The modules with the most faults missed come first. */
-export function coverageByModule(faultList: Faults, verdicts: Uint8Array): ModuleCoverage[] {
+/** The modules with the most faults missed come first. `all` counts the whole design. */
+export function coverageByModule(
+  faultList: Faults,
+  verdicts: Uint8Array,
+  all: Counts,
+): ModuleCoverage[] {
   const { wiring } = faultList.circuit;
   const { scopes } = wiring.hierarchy;
+  if (scopes.length === 1 && faultList.count > 0)
+    return [{ module: scopes[0].module.name, instances: 1, faults: all }];
   const rows = new Map<string, { module: string; instances: number; faults: Counts }>();
   const rowOf = ({ module: { name } }: Scope): { instances: number; faults: Counts } => {
     const row = rows.get(name) ?? {
@@ -28,9 +34,7 @@ export function coverageByModule(faultList: Faults, verdicts: Uint8Array): Modul
   for (let fault = 0; fault < faultList.count; fault++) {
     const terminal = faultList.terminalOf(fault);
     const { faults } = rowOf(
-      scopes.length === 1 || wiring.portAt(terminal)
-        ? scopes[0]
-        : wiring.hierarchy.cellAt(terminal).scope,
+      wiring.portAt(terminal) ? scopes[0] : wiring.hierarchy.cellAt(terminal).scope,
     );
     faults.total++;
     faults[statusOf(verdicts[faultList.classOf[fault]])]++;

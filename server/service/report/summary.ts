@@ -28,7 +28,15 @@ export type DesignSize = Record<
   number
 >;
 
-export function sizeOf({ wiring, storage, latches }: Circuit): DesignSize {
+const knownSizes = new WeakMap<Circuit, DesignSize>();
+
+/** A report asks several times, and counting visits every cell. */
+export function sizeOf(circuit: Circuit): DesignSize {
+  if (!knownSizes.has(circuit)) knownSizes.set(circuit, countedSize(circuit));
+  return knownSizes.get(circuit) as DesignSize;
+}
+
+function countedSize({ wiring, storage, latches }: Circuit): DesignSize {
   const size = {
     cells: 0,
     physical: 0,
@@ -54,7 +62,7 @@ export function sizeOf({ wiring, storage, latches }: Circuit): DesignSize {
 export function assumptionsOf({ circuit, scan }: Analysis): Fact[] {
   const { design, wiring, flops, latches, setup } = circuit;
   const size = sizeOf(circuit);
-  const boxes = wiring.hierarchy.scopes.flatMap((scope) =>
+  const boxes = (size.blackBoxes > 0 ? wiring.hierarchy.scopes : []).flatMap((scope) =>
     scope.module.cells
       .filter(({ type }) => type.origin === 'unknown')
       .map((cell) => ({ scope, cell })),

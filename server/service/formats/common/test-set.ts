@@ -97,7 +97,7 @@ export function testSetOf(results: TestResults): TestSet {
           classes: coverage.faults,
           details: coverage.details.map((detail) => ({ ...detail, classes: detail.faults })),
         }),
-    modules: hasClasses ? coverageByModule(faults, verdicts) : [],
+    modules: hasClasses ? coverageByModule(faults, verdicts, coverage.faults) : [],
     untestable: named((verdict) => statusOf(verdict) === 'untestable'),
     aborted: named((verdict) => statusOf(verdict) === 'aborted'),
     flagged: flagged.length > 0 ? Object.fromEntries(flagged) : undefined,
