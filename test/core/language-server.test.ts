@@ -145,6 +145,17 @@ test('hover answers during a run, and a stopped run keeps its tests', async () =
   expect([wasStopped, classes.aborted > 0, classes.detected > 0]).toEqual([true, true, true]);
 });
 
+test('hover answers during any other operation too, and Stop gives that up', async () => {
+  const editor = await openInServer(commutedMultipliers(14).replace('a0', '‸a0'), {
+    settings: { proveInBackground: false, engineSeconds: 1000 },
+  });
+  await editor.panel('overview');
+  const comparison = editor.panel('compare');
+  expect(await hoverText(editor)).toContain('CC0 1');
+  await editor.panel('stop');
+  expect(await comparison).toEqual({ refusal: 'This was stopped.' });
+});
+
 test('a crashed worker fails its request, and the server goes on', async () => {
   const crash =
     "require('node:worker_threads').parentPort?.on('message', (call) => call.name === 'atpg' && process.exit(9));";

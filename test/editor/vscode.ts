@@ -178,7 +178,10 @@ class Editor {
       await this.page.locator(`.monaco-workbench.${className}`).waitFor();
       await this.page.waitForTimeout(500);
       await prepare();
-      await this.page.screenshot({ path: `screenshots/${name}-${colorScheme}.png` });
+      await this.page.screenshot({
+        path: `screenshots/${name}-${colorScheme}.png`,
+        animations: 'disabled',
+      });
     }
   }
 }

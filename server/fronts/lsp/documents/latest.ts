@@ -1,12 +1,15 @@
 /** The panel shows one answer of each kind, so a new question gives up the operation of the last. */
 export class LatestRequests {
-  private readonly running = new Map<string, () => void>();
+  private readonly running = new Map<string, (reason?: Error) => void>();
 
-  /** `reason` is what the request fails with if it is given up. */
-  start(kind: string, reason = new Error('A newer request has taken its place.')): AbortSignal {
+  /** `usualReason` is what the request fails with if it is given up. */
+  start(
+    kind: string,
+    usualReason = new Error('A newer request has taken its place.'),
+  ): AbortSignal {
     this.giveUp(kind);
     const controller = new AbortController();
-    this.running.set(kind, () => controller.abort(reason));
+    this.running.set(kind, (reason = usualReason) => controller.abort(reason));
     return controller.signal;
   }
 
@@ -14,7 +17,7 @@ export class LatestRequests {
     this.running.get(kind)?.();
   }
 
-  giveUpAll(): void {
-    for (const kind of this.running.keys()) this.giveUp(kind);
+  giveUpAll(reason?: Error): void {
+    for (const abort of this.running.values()) abort(reason);
   }
 }

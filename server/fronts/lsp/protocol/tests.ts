@@ -80,6 +80,7 @@ export interface TestRequests {
   /** With `topUp`, it adds to the current tests. */
   'stuckat/generate': Call<{ topUp?: boolean }, RunSummary>;
   'stuckat/chooseModel': Call<{ model: ModelName }, null>;
+  /** Stops the tests that are being made or graded. If there are none, it gives up all other work on the document. */
   'stuckat/stop': Call<object, null>;
   'stuckat/tests': Call<RowRange, Page<TestRow>>;
   'stuckat/testSignals': Call<{ test: number }, readonly SignalGroup[]>;

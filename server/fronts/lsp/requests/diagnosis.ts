@@ -18,8 +18,7 @@ function diagnosed(
 ): Promise<DiagnoseResult> {
   const { version, kept } = run;
   const options = { ...version.settings.for('diagnose'), ...more, kept, failures };
-  const supervision = netlist.supervise('diagnose', new InputError('The diagnosis was stopped.'));
-  return perform('diagnose', version.design, options, supervision);
+  return perform('diagnose', version.design, options, netlist.supervise('diagnose'));
 }
 
 export const diagnosisRequests: Handlers<DiagnosisRequests> = {

@@ -15,6 +15,7 @@ async function statesOf(netlist: OpenNetlist): Promise<States> {
     const options = { ...version.settings.for('states'), draws: true };
     study = perform('states', version.design, options, netlist.supervise('states'));
     studies.set(version, study);
+    study.catch(() => studies.delete(version));
   }
   const { report, diagram } = await study;
   return { report, diagram };

@@ -85,8 +85,8 @@ export const testRequests: Handlers<TestRequests> = {
     return null;
   },
   'stuckat/stop': ({ netlist }) => {
-    netlist.stop();
-    netlist.latest.giveUp('diagnose');
+    if (netlist.pendingRun) netlist.stop();
+    else netlist.latest.giveUpAll(new InputError('This was stopped.'));
     return null;
   },
   'stuckat/grade': async ({ netlist }, { path: file }) => {
