@@ -54,6 +54,13 @@ test('a setting at its default, or of the wrong kind, counts as not given', () =
   }
 });
 
+test('a setting that is partly wrong keeps what is usable', () => {
+  const section = { hold: { a: 1, b: 'high' }, shards: 5000, rules: { latch: 'off', syntax: 3 } };
+  const settings = new Settings(section, (name) => name);
+  expect(settings.for('atpg')).toEqual({ hold: { a: 1 }, shards: 1000, areSettings: true });
+  expect(settings.for('lint').rules).toEqual({ latch: 'off' });
+});
+
 test('settings reach an operation under the names of its options, with their paths found', () => {
   const section = {
     iddqBudget: 4,

@@ -18,7 +18,8 @@ export class Settings {
   of<Rows extends Options>(rows: Rows): Given<Rows> {
     const entries = Object.entries(rows).flatMap(([key, row]) => {
       const name = settingNameOf(key, row);
-      const value = name && this.section[name];
+      const written = name && this.section[name];
+      const value = row.type.salvage ? row.type.salvage(written) : written;
       const isSet =
         name &&
         row.type.accepts(value) &&

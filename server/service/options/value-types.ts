@@ -19,6 +19,8 @@ export interface ValueType<Value> {
   readonly isRepeatable?: boolean;
   /** What a setting holds while it is not set. */
   readonly blank?: unknown;
+  /** What is usable of a setting that is partly wrong, which the editor underlines. */
+  salvage?(value: unknown): unknown;
   /** Makes the paths in a value absolute. */
   resolve?(value: Value, pathOf: (name: string) => string): Value;
   /** Joins a value with one that it takes precedence over. By default that one is dropped. */
@@ -26,6 +28,13 @@ export interface ValueType<Value> {
 }
 
 const isString = (value: unknown): value is string => typeof value === 'string';
+
+const fieldsWhere =
+  (isKept: (value: unknown) => boolean) =>
+  (value: unknown): unknown =>
+    isFields(value)
+      ? Object.fromEntries(Object.entries(value).filter(([, field]) => isKept(field)))
+      : value;
 
 function refuse(advice: string): never {
   throw new UsageError(advice);
@@ -59,6 +68,7 @@ export const list = (wanted: string): ValueType<readonly string[]> => ({
   parse: (word, earlier = []) => [...earlier, word],
   isRepeatable: true,
   blank: [],
+  salvage: (value) => (Array.isArray(value) ? value.map(String) : value),
   over: (value, under) => [...value, ...under],
 });
 
@@ -108,6 +118,7 @@ function numeric(
     parse: (word) =>
       form.test(word) && accepts(Number(word)) ? Number(word) : refuse(`Give ${wanted}.`),
     blank: 0,
+    salvage: (value) => (typeof value === 'number' ? Math.min(value, highest) : value),
   };
 }
 
@@ -130,6 +141,7 @@ export const portLevels: ValueType<Readonly<Record<string, 0 | 1>>> = {
   },
   isRepeatable: true,
   blank: {},
+  salvage: fieldsWhere((level) => level === 0 || level === 1),
   over: (value, under) => ({ ...under, ...value }),
 };
 
@@ -170,8 +182,7 @@ export const ruleSeverities: ValueType<RuleSettings['severities']> = {
   },
   isRepeatable: true,
   blank: Object.fromEntries(ruleIds.map((id) => [id, rules[id].severity])),
-  // One mistyped severity leaves the others in force.
-  resolve: (given) => Object.fromEntries(Object.entries(given).filter(([, to]) => isSeverity(to))),
+  salvage: fieldsWhere(isSeverity),
 };
 
 /** For a value that only a flag gives, so that it has no form in JSON. */

@@ -5,22 +5,19 @@ import { flagNameOf, type Option } from '../../../service/options/option';
 import { type CommandName, type GivenOptions, rowsOf } from '../../../service/options/settling';
 import { tell } from './output';
 
-function helpOf({ help, type, default: standard, usual = standard }: Option): string {
-  const remarks = [
-    type.isRepeatable && 'repeatable',
-    usual !== undefined && type.parse && `default: ${usual}`,
-  ].filter(Boolean);
-  return help.replaceAll('`', '') + (remarks.length > 0 ? ` (${remarks.join(', ')})` : '');
-}
+const helpOf = ({ help, type }: Option): string =>
+  help.replaceAll('`', '') + (type.isRepeatable ? ' (repeatable)' : '');
 
 function flagOf(row: Option, help: string): Flag {
-  const { type, conflicts = [], isRequired = false } = row;
+  const { type, conflicts = [], isRequired = false, usual = row.default } = row;
   const flag = new Flag(row.flag as string, help)
     .conflicts([...conflicts])
     .makeOptionMandatory(isRequired);
   if (type.choices) flag.choices(type.choices);
   const { parse } = type;
   if (!parse) return flag;
+  // This is only for the help: the service fills in the defaults.
+  if (usual !== undefined) flag.default(usual);
   return flag.argParser((word, earlier) => {
     try {
       return parse(word, earlier, (note) => tell(`${flagNameOf(row)} ${note}`));
