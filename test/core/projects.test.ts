@@ -125,3 +125,13 @@ test('converted Verilog keeps clocks, resets and latches, and names stay names',
     ['wire', 'a;b'],
   ]);
 });
+
+test('the server sees an included file that appears later, though the text is the same', async () => {
+  const text = 'module top (input a, output y);\nnot (y, a);\n`include "late.vh"\nendmodule';
+  const at = scratch({ 'top.v': text });
+  const editor = await openInServer(text, { uri: pathToFileURL(at('top.v')).href });
+  expect((await editor.panel('overview')).obstacle).toContain('late.vh');
+  fs.writeFileSync(at('late.vh'), '// Nothing more.');
+  await editor.connection.sendNotification('workspace/didChangeWatchedFiles', { changes: [] });
+  expect((await editor.panel('generate')).faultCoverage).toBe('100%');
+});

@@ -1,6 +1,7 @@
 import type { Rewritable } from '../../dft/checked/rereading';
 import type { SourceText } from '../../netlist/source';
 import { synthesisedPath } from '../report/synthesised';
+import { stampOf } from './libraries';
 import {
   areCurrent,
   type DesignSource,
@@ -25,9 +26,9 @@ const haveSameTexts = (mine: readonly SourceText[], theirs: readonly SourceText[
 export async function readSourceAfresh(source: DesignSource): Promise<OpenedDesign> {
   const { files } = source;
   const options = readingOptionsOf(source);
-  // Libraries are stamped before they are read, so that a change during the reading shows later.
-  const before = stampsOf(referencedFiles(options));
-  let analysis = await openDesign(files, options);
+  // Files are stamped before they are read, so that a change during the reading shows later.
+  const stamps = { ...stampsOf(referencedFiles(options)) };
+  let analysis = await openDesign(files, options, (file) => (stamps[file] = stampOf(file)));
   if (analysis.design.rtl && options.synthesize) {
     const paths = files.map(({ path }) => path);
     const netlist = { path: synthesisedPath(paths[0]), text: await synthesise(paths, options) };
@@ -38,7 +39,7 @@ export async function readSourceAfresh(source: DesignSource): Promise<OpenedDesi
   const top = format === 'verilog' ? design.top.name : undefined;
   return {
     analysis,
-    stamps: { ...stampsOf(referencedFiles(options, design)), ...before },
+    stamps,
     read: (others, changes) => openDesign(others, { ...options, format, top, ...changes }),
   };
 }

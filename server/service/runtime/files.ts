@@ -68,9 +68,10 @@ export function readReferenced(file: string): SourceText {
   return readSource(file);
 }
 
-export function readInclude(name: string, includingPath: string): SourceText {
+/** Where an included file is, or should be. */
+export function includePath(name: string, includingPath: string): string {
   const beside = path.isAbsolute(name) ? name : path.join(path.dirname(includingPath), name);
-  return readReferenced([beside, name].find((candidate) => fs.existsSync(candidate)) ?? beside);
+  return [beside, name].find((candidate) => fs.existsSync(candidate)) ?? beside;
 }
 
 /** Fails now, and not after a long run, if a result could not be saved. */

@@ -11,7 +11,7 @@ import type { DesignOptions } from '../options/settling';
 import { designOptions } from '../options/table';
 import { isPlanFile } from '../options/value-types';
 import { loadGrammar } from './assets';
-import { readInclude, readReferenced } from './files';
+import { includePath, readReferenced } from './files';
 import { loadLibrary, stampOf } from './libraries';
 
 export interface ReadingOptions extends DesignOptions {
@@ -46,14 +46,11 @@ export const stampsOf = (files: readonly string[]): Stamps =>
 export const areCurrent = (stamps: Stamps): boolean =>
   Object.entries(stamps).every(([file, stamp]) => stampOf(file) === stamp);
 
-/** The files that reading takes from the disk. Those that are included are known once there is a design. */
-export function referencedFiles(
-  { liberty = [], scan = '' }: DesignOptions,
-  design?: Design,
-): string[] {
-  const included = design?.sources.files.slice(design.fileCount).map(({ path }) => path) ?? [];
-  return [...liberty, ...[scan].filter(isPlanFile), ...included];
-}
+/** The libraries and the plan that the options name. */
+export const referencedFiles = ({ liberty = [], scan = '' }: DesignOptions): string[] => [
+  ...liberty,
+  ...[scan].filter(isPlanFile),
+];
 
 function formatOf({ path, text }: SourceText): Design['format'] {
   if (/\.bench(\.gz)?$/i.test(path)) return 'bench';
@@ -61,10 +58,11 @@ function formatOf({ path, text }: SourceText): Design['format'] {
   return /^[ \t]*(INPUT|OUTPUT)[ \t]*\(/im.test(text) ? 'bench' : 'verilog';
 }
 
-/** The one way from text to an analysis. */
+/** The one way from text to an analysis. `onInclude` is told of each included file before it is read, even a missing one. */
 export async function openDesign(
   texts: readonly SourceText[],
   options: ReadingOptions = {},
+  onInclude?: (file: string) => void,
 ): Promise<Analysis> {
   const bench = texts.find((text) => (options.format ?? formatOf(text)) === 'bench');
   if (bench && texts.length > 1) {
@@ -76,7 +74,11 @@ export async function openDesign(
   const loaded = (options.liberty ?? []).map(loadLibrary);
   const design = readVerilog(texts, await loadGrammar(), {
     ...options,
-    readInclude,
+    readInclude(name, includingPath) {
+      const file = includePath(name, includingPath);
+      onInclude?.(file);
+      return readReferenced(file);
+    },
     libraries: loaded.filter((library) => 'find' in library),
     models: loaded.filter((library) => 'text' in library),
   });
