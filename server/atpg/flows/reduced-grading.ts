@@ -91,7 +91,7 @@ export function gradeReduced(
   const results = fromPatterns(faults, { ...graded, verdicts, firstTest }, model);
   const tests = application?.sequencesOf(patterns, graded.responses) ?? results.tests;
   // Only the last cycle of a test is observed.
-  const firstCycle = firstTest.map((test) => (test === noTest ? 0 : tests[test].length - 1));
+  const firstCycle = firstTest.map((test) => (test === noTest ? noTest : tests[test].length - 1));
   return { ...results, tests, firstCycle, flagged };
 }
 

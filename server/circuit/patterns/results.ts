@@ -11,7 +11,7 @@ export interface TestResults {
   readonly scanned: Uint8Array;
   readonly model: FaultModelSetup;
   readonly faults: Faults;
-  /** By class: its verdict, the first test that detects it or `noTest`, and the cycle of that test. */
+  /** By class: its verdict, the first test that detects it, and the cycle of that test. Both are -1 if none does. */
   readonly verdicts: Uint8Array;
   readonly firstTest: Int32Array;
   readonly firstCycle: Int32Array;
@@ -60,7 +60,7 @@ export function fromPatterns(
     faults,
     verdicts,
     firstTest,
-    firstCycle: new Int32Array(verdicts.length),
+    firstCycle: firstTest.map((test) => Math.min(test, 0)),
     flagged: {},
     lowerBound,
     notes: [],

@@ -77,7 +77,11 @@ export function withChainTest(
   if (!tracing.phases) return { ...results, verdicts };
   const firstTest = results.firstTest.slice();
   creditTwoPhaseClocks(faults, tracing, { ...results, verdicts, firstTest });
-  return { ...results, verdicts, firstTest };
+  // A test that is credited with a clock fault has one cycle.
+  const firstCycle = results.firstCycle.map((cycle, at) =>
+    firstTest[at] < 0 ? cycle : Math.max(cycle, 0),
+  );
+  return { ...results, verdicts, firstTest, firstCycle };
 }
 
 /** A dead scan clock stops the chain. A stuck system clock leaves a cell as it was loaded, which a test that changes the cell shows. */
