@@ -10,6 +10,7 @@ export class PanelView implements vscode.WebviewViewProvider, vscode.Disposable 
   /** Set once the page listens. */
   private page: vscode.Webview | undefined;
   private waitingTab: TabName | undefined;
+  private lastTarget: Params<'stuckat/locate'> | undefined;
   private readonly subscriptions: vscode.Disposable;
 
   constructor(
@@ -102,7 +103,10 @@ export class PanelView implements vscode.WebviewViewProvider, vscode.Disposable 
 
   private async reveal(netlist: vscode.Uri, target: Params<'stuckat/locate'>): Promise<void> {
     const { server } = this.session;
+    this.lastTarget = target;
     const found = await server.request('stuckat/locate', netlist, target);
+    // In a large design the answer takes a while, and must not pull the user back from elsewhere.
+    if (target !== this.lastTarget || !this.session.isAbout(netlist)) return;
     if (!found)
       return void vscode.window.setStatusBarMessage('That is no longer in the netlist.', 4000);
     const { uri, range } = server.client.protocol2CodeConverter.asLocation(found);

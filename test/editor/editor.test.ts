@@ -171,6 +171,7 @@ test('a large design draws only the rows in view, down to the last', async () =>
       .getAttribute('aria-activedescendant'),
   ).toMatch(/^Faults-1\d{5}$/);
   expect(await rowsOf('Faults').count()).toBeLessThan(60);
+  await editor.see('.statusbar-item', /Ln 243\d\d,/);
 });
 
 test('a quick fix picks the library, and coverage shows by module and by line', async () => {

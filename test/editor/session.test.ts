@@ -1,14 +1,23 @@
 // The orders of events that a real editor gives only now and then.
 import { setImmediate as settled } from 'node:timers/promises';
 import { expect, test, vi } from 'vitest';
+import { commands } from 'vscode';
+import { PanelView } from '../../client/host/panel-view';
 import { Session } from '../../client/host/session';
 
 vi.mock('../../client/host/server-link', () => ({ isNetlistDocument: () => true }));
 vi.mock('vscode', () => ({
   EventEmitter: class {
     fire = vi.fn();
+    event = vi.fn();
   },
-  window: { onDidChangeActiveTextEditor: vi.fn() },
+  Disposable: { from: vi.fn() },
+  commands: { executeCommand: vi.fn() },
+  window: {
+    onDidChangeActiveTextEditor: vi.fn(),
+    registerWebviewViewProvider: vi.fn(),
+    visibleTextEditors: [],
+  },
   workspace: { onDidCloseTextDocument: vi.fn(), onDidOpenTextDocument: vi.fn() },
 }));
 
@@ -18,6 +27,7 @@ async function opened() {
   const questions = [];
   const server = {
     inputCount: 0,
+    client: { protocol2CodeConverter: { asLocation: () => ({}) } },
     on: (name, handle) => (handlers[name] = handle),
     request: () => new Promise((resolve) => questions.push(resolve)),
   };
@@ -64,4 +74,17 @@ test('an overview of the last netlist is dropped', async () => {
   session.follow({ uri: 'second' });
   await answer(2, -2);
   expect(session.overview).toBeUndefined();
+});
+
+test.each([
+  ['shows', 'first', 1],
+  ['is dropped once the user has gone to another file', 'second', 0],
+])('a place that is found late %s', async (_, uri, opens) => {
+  const { session, answer } = await opened();
+  commands.executeCommand.mockClear();
+  const revealing = new PanelView({}, session).receive({ kind: 'reveal', target: {} });
+  session.follow({ uri });
+  await answer(0, 1);
+  await revealing;
+  expect(commands.executeCommand).toHaveBeenCalledTimes(opens);
 });
