@@ -8,7 +8,7 @@ import { grouped, listed } from '../base/wording';
 import { type CaptureLimit, type Captures, modelCaptures } from './capture';
 import { inferClocks } from './clocks';
 import { contentionConstraint } from './contention';
-import { type Bus, Expansion, type StorageCell } from './expansion';
+import { type Bus, Expansion, type Pad, type StorageCell } from './expansion';
 import { lookUp, sizeOf } from '../base/groups';
 import { fitsWhenFlat, type PlacedCell } from './hierarchy';
 import { cutLoops } from './loops';
@@ -49,6 +49,9 @@ export interface Circuit {
   readonly storage: readonly StorageCell[];
   /** The nets with several three-state drivers. */
   readonly buses: readonly Bus[];
+  /** For each bus, a node that is 1 while its drivers do not fight. */
+  readonly busChecks: readonly number[];
+  readonly pads: readonly Pad[];
   readonly inputRoles: ReadonlyMap<PortBit, InputRole>;
   /** The ports that can set or clear flops. */
   readonly resets: readonly PortBit[];
@@ -74,6 +77,8 @@ export interface Circuit {
    */
   readonly conflicts: readonly number[];
   readonly loops: readonly (readonly number[])[];
+  /** By the pin of a latch or a reset at which a loop was cut: the node that really drives it. */
+  readonly cutPins: ReadonlyMap<number, number>;
   readonly problems: readonly Problem[];
 }
 
@@ -123,9 +128,11 @@ export function flatten(design: Design, setup: TestSetup = {}): Circuit {
   const flops = kept.map((flop) => allFlops[flop]);
 
   let order = draft.levelOrder();
-  const cycles =
-    order.length < draft.nodeCount ? cutLoops(draft, new Set(storage.flatMap(storingNodes))) : [];
-  if (order.length < draft.nodeCount) order = draft.levelOrder();
+  const cuts =
+    order.length < draft.nodeCount
+      ? cutLoops(draft, new Set(storage.flatMap(storingNodes)))
+      : undefined;
+  if (cuts) order = draft.levelOrder();
 
   const free = inputPorts.filter((port) => !held.has(port) && !supplies.has(port));
   const clocks = inferClocks(
@@ -175,6 +182,11 @@ export function flatten(design: Design, setup: TestSetup = {}): Circuit {
           cell.kind === 'latch' ? storingNodes(cell) : (cell.clock ?? []),
         ),
         ...captures.nodes.filter((_, flop) => isStray(allFlops[flop])),
+        ...(cuts?.ends ?? []),
+      ],
+      sidePins: [
+        ...allFlops.flatMap((flop) => sidePinsOf(flop, expansion)),
+        ...expansion.switchedBuses,
       ],
       constraint,
     },
@@ -211,6 +223,11 @@ export function flatten(design: Design, setup: TestSetup = {}): Circuit {
       ...bus,
       enables: bus.enables.map((node) => nodeOf[node]),
     })),
+    busChecks: expansion.busChecks.map((node) => nodeOf[node]),
+    pads: expansion.pads.map(({ port, enables }) => ({
+      port,
+      enables: enables.map((node) => nodeOf[node]),
+    })),
     inputRoles,
     resets: inputPorts.filter(
       (port) => !supplies.has(port) && resetNodes.has(expansion.nodeOfPort(port)),
@@ -224,7 +241,10 @@ export function flatten(design: Design, setup: TestSetup = {}): Circuit {
     clockLines: [...clockLinesOf(flops.keys())],
     clockLinesOf,
     conflicts: expansion.conflicts,
-    loops: cycles.map((cycle) =>
+    cutPins: new Map(
+      Array.from(cuts?.storingDrivers ?? [], ([pin, driver]) => [nodeOf[pin], nodeOf[driver]]),
+    ),
+    loops: (cuts?.cycles ?? []).map((cycle) =>
       cycle.map((node) => nodeNet[nodeOf[node]]).filter((net) => net !== noNet),
     ),
     problems,
@@ -246,6 +266,16 @@ function clockLineFinder(
     }
     return lines;
   };
+}
+
+/** A flop of .bench has none: its data pin is its PPO. */
+function sidePinsOf(flop: StorageCell, expansion: Expansion): number[] {
+  const { next, clock, clear, preset, scope, cell } = flop;
+  if (clock === undefined) return storingNodes(flop);
+  const scanPins = Object.values(cell.type.shiftPins ?? {}).flatMap((pin) =>
+    pin === undefined ? [] : expansion.readerOf(scope.pinBase + cell.firstPin + pin),
+  );
+  return [next, clear, preset, ...scanPins].filter((node) => node !== undefined);
 }
 
 /** The inputs that reach a storing cell's output without a clock edge. */

@@ -6,6 +6,8 @@ import { X } from '../netlist/logic';
 
 const clockName = /(cl(oc)?k|ck)(_?\d+|_?[inb]|_in)?(\[\d+\])?$/i;
 
+export const isClockName = (name: string): boolean => clockName.test(name);
+
 /** Follows a node back through buffers and inverters, remembering where each led. */
 function bufferTracer(draft: Draft): (node: number) => number {
   const origins = new Map<number, number>();

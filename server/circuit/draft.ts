@@ -76,7 +76,7 @@ export class Draft {
   finish(
     order: Int32Array,
     ends: Record<'controls' | 'observed' | 'blindSpots', readonly number[]> &
-      Pick<Network, 'flopCount' | 'constraint'>,
+      Pick<Network, 'flopCount' | 'constraint'> & { sidePins?: readonly number[] },
   ): { network: Network; nodeOf: Int32Array; lineOfEdge: Int32Array } {
     const { nodeCount } = this;
     const nodeOf = new Int32Array(nodeCount);
@@ -117,6 +117,7 @@ export class Draft {
       isObserved: flagged(ends.observed),
       flopCount: ends.flopCount,
       blindSpots: Int32Array.from(ends.blindSpots, (node) => nodeOf[node]),
+      sidePins: ends.sidePins && Int32Array.from(ends.sidePins, (node) => nodeOf[node]),
       constraint: nodeOf[ends.constraint] ?? -1,
     };
     return { network, nodeOf, lineOfEdge };

@@ -16,6 +16,13 @@ export interface Bus {
   readonly enables: readonly number[];
 }
 
+/** An `inout` that the design drives only at times, so that a tester may drive it at the others. */
+export interface Pad {
+  readonly port: PortBit;
+  /** The nodes that turn the design's drivers on. */
+  readonly enables: readonly number[];
+}
+
 /** Every cell and port as primitive nodes of a draft, wired together. */
 export class Expansion {
   readonly draft = new Draft();
@@ -30,6 +37,7 @@ export class Expansion {
   /** For each bus with several drivers, a node that is 1 while none of them fight. */
   readonly busChecks: number[] = [];
   readonly buses: Bus[] = [];
+  readonly pads: Pad[] = [];
   /** The enable of each three-state output, by terminal. */
   private readonly enables = new Map<number, number>();
 
@@ -59,6 +67,7 @@ export class Expansion {
     }
     this.netNode = new Int32Array(hierarchy.netCount);
     for (let net = 0; net < hierarchy.netCount; net++) this.netNode[net] = this.nodeOfNet(net);
+    for (const port of wiring.ports) if (port.direction === 'inout') this.addPad(port);
     for (const [edge, net] of this.passedOn)
       draft.fanin[edge] = this.driven.get(net) ?? draft.shared(Op.One);
     for (let terminal = 0; terminal < wiring.net.length; terminal++) {
@@ -71,6 +80,30 @@ export class Expansion {
   /** Ports are the first nodes, in order. */
   nodeOfPort({ terminal }: PortBit): number {
     return terminal - this.wiring.hierarchy.pinCount;
+  }
+
+  /** The node that reads an input pin. */
+  readerOf(terminal: number): number {
+    const { faninStart } = this.draft;
+    let [low, high] = [0, faninStart.length - 1];
+    while (high - low > 1) {
+      const middle = (low + high) >> 1;
+      if (faninStart[middle] <= this.place[terminal]) low = middle;
+      else high = middle;
+    }
+    return low;
+  }
+
+  /** The buses that a switch passes on. A fault there can drive one that would float. */
+  get switchedBuses(): number[] {
+    return this.passedOn.flatMap(([, net]) => (this.driven.has(net) ? this.netNode[net] : []));
+  }
+
+  private addPad(port: PortBit): void {
+    const drivers = [...membersOf(this.wiring.drivers, this.wiring.net[port.terminal])];
+    if (drivers.length === 0 || !drivers.every((terminal) => this.enables.has(terminal))) return;
+    const strong = drivers.filter((terminal) => !this.weak.has(terminal));
+    this.pads.push({ port, enables: strong.map((at) => this.enables.get(at) as number) });
   }
 
   /** Adds an edge that is tied to its net once every net has a node. */

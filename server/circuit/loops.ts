@@ -1,5 +1,6 @@
 import type { Draft } from './draft';
-import { Op } from './network';
+import { evaluateNode, Op } from './network';
+import { X } from '../netlist/logic';
 import { strongComponents } from '../base/components';
 import { groupBy, membersOf, sizeOf } from '../base/groups';
 
@@ -39,24 +40,71 @@ function cycleIn(draft: Draft, component: readonly number[]): number[] {
   return cycle;
 }
 
+/** The nodes that ties and held ports decide, whatever a loop carries. `rank` is the order in which they were found. */
+function constantsOf(draft: Draft): { values: Uint8Array; rank: Int32Array } {
+  const { op, fanin, faninStart, nodeCount } = draft;
+  const values = new Uint8Array(nodeCount).fill(X);
+  const rank = new Int32Array(nodeCount).fill(nodeCount);
+  const edgesFrom = groupBy(Int32Array.from(fanin), nodeCount);
+  const reader = new Int32Array(fanin.length);
+  for (let node = 0; node < nodeCount; node++)
+    reader.fill(node, faninStart[node], faninStart[node + 1]);
+  const found: number[] = [];
+  const visit = (node: number): void => {
+    if (values[node] !== X) return;
+    values[node] = evaluateNode(op[node], fanin, faninStart[node], faninStart[node + 1], values);
+    if (values[node] !== X) rank[node] = found.push(node);
+  };
+  for (let node = 0; node < nodeCount; node++) visit(node);
+  for (const node of found) for (const edge of membersOf(edgesFrom, node)) visit(reader[edge]);
+  return { values, rank };
+}
+
+export interface Cuts {
+  /** One cycle of each loop of gates that no constant opens. */
+  readonly cycles: number[][];
+  /** By the pin of a latch or a reset at which a loop was cut: the node that drives it. */
+  readonly storingDrivers: Map<number, number>;
+  /** A node for each cut, which reads what the cut edge did. */
+  readonly ends: number[];
+}
+
 /**
- * Opens every loop by feeding X into it, and returns one cycle of each loop that is a mistake.
- * A loop through one of the `storing` nodes (a latch's input or a flop's reset) is no mistake.
+ * Opens every loop by feeding X into it. A loop through one of the `storing` nodes (a latch's input
+ * or a flop's reset) is no mistake. One that a constant opens is cut there, so that it stays known.
  */
-export function cutLoops(draft: Draft, storing: ReadonlySet<number>): number[][] {
+export function cutLoops(draft: Draft, storing: ReadonlySet<number>): Cuts {
   const unknown = draft.shared(Op.Unknown);
   const { fanin, faninStart } = draft;
-  for (const node of cyclicComponents(draft).flat()) {
-    if (storing.has(node)) fanin[faninStart[node]] = unknown;
-  }
-  return cyclicComponents(draft).map((component) => {
-    const cycle = cycleIn(draft, component);
+  const ends: number[] = [];
+  const cut = (edge: number): void => {
+    ends.push(draft.add(Op.And, [fanin[edge]]));
+    fanin[edge] = unknown;
+  };
+  const cutWithin = (
+    component: number[],
+    isCut: (node: number, input: number) => boolean,
+  ): void => {
     const members = new Set(component);
-    for (const node of component) {
-      for (let edge = faninStart[node]; edge < faninStart[node + 1]; edge++) {
-        if (fanin[edge] >= node && members.has(fanin[edge])) fanin[edge] = unknown;
-      }
-    }
+    for (const node of component)
+      for (let edge = faninStart[node]; edge < faninStart[node + 1]; edge++)
+        if (members.has(fanin[edge]) && isCut(node, fanin[edge])) cut(edge);
+  };
+  const storingDrivers = new Map<number, number>();
+  for (const node of cyclicComponents(draft).flat()) {
+    if (!storing.has(node)) continue;
+    storingDrivers.set(node, fanin[faninStart[node]]);
+    cut(faninStart[node]);
+  }
+  const loops = cyclicComponents(draft);
+  if (loops.length === 0) return { cycles: [], storingDrivers, ends };
+  const { values, rank } = constantsOf(draft);
+  for (const component of loops)
+    cutWithin(component, (node, input) => values[node] !== X && rank[input] >= rank[node]);
+  const cycles = cyclicComponents(draft).map((component) => {
+    const cycle = cycleIn(draft, component);
+    cutWithin(component, (node, input) => input >= node);
     return cycle;
   });
+  return { cycles, storingDrivers, ends };
 }

@@ -55,6 +55,11 @@ export interface Network {
   readonly flopCount: number;
   /** The nodes that feed a black box, a latch or a clock pin, where a value cannot be followed. */
   readonly blindSpots: Int32Array;
+  /**
+   * The other pins that logic is needed for, though one capture may not show it: the data, set and
+   * clear of flops, the scan pins of two-phase cells, and the buses that switches pass on.
+   */
+  readonly sidePins?: Int32Array;
   /** A node that every pattern must set to 1 to avoid bus contention; or -1. */
   readonly constraint: number;
   /**

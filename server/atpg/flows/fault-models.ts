@@ -24,6 +24,8 @@ export interface FaultModel extends TestMethod {
   readonly hasClasses: boolean;
   /** False where it makes its patterns in a way of its own, without engine, effort or fill. */
   readonly usesEngines: boolean;
+  /** The faults that its cheapest tests leave go on to tests of up to `--depth` cycles. */
+  readonly hasRicherCycles: boolean;
   /** Its tests may turn on several drivers of a bus. */
   readonly allowsContention: boolean;
   /** Verdicts whose faults a test set lists by name, under these headings. */
@@ -35,6 +37,7 @@ const usual = {
   isAtSpeed: false,
   hasClasses: true,
   usesEngines: true,
+  hasRicherCycles: false,
   allowsContention: false,
 } as const;
 
@@ -42,18 +45,19 @@ const reduced = (reduce: Reducer, refine?: ReducedModel['refine']): TestMethod =
   reducedMethod({ reduce, refine, engines: ['auto', 'sat'], noTestVerdict: Verdict.NoTestInModel });
 
 export const faultModels: Readonly<Record<ModelName, FaultModel>> = {
-  stuck: { ...usual, title: 'Stuck-at', ...stuckAtMethod },
+  stuck: { ...usual, title: 'Stuck-at', hasRicherCycles: true, ...stuckAtMethod },
   transition: {
     ...usual,
     title: 'Transition',
-    options: ['launch', 'longPaths'],
+    options: ['launch', 'longPaths', 'holdInputs', 'maskOutputs'],
+    hasRicherCycles: true,
     isAtSpeed: true,
     ...reduced(({ scan }, options, _, kernel) => transitionModel(scan, options, kernel)),
   },
   'path-delay': {
     ...usual,
     title: 'Path delay',
-    options: ['launch', 'paths'],
+    options: ['launch', 'paths', 'holdInputs', 'maskOutputs'],
     isAtSpeed: true,
     flaggedVerdicts: { falsePaths: Verdict.FalsePath },
     ...reduced(

@@ -19,6 +19,7 @@ export const allEngineNames = [...new Set([...engineNames, ...sequentialEngineNa
 
 export interface TestOptions extends Omit<AtpgOptions, 'engine'>, ModelOptions {
   readonly engine: EngineName | SequentialEngineName;
+  readonly depth?: number;
 }
 
 /** One combinational ATPG search. */

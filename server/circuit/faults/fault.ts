@@ -36,6 +36,8 @@ export const enum Verdict {
   NoTestInModel,
   FalsePath,
   AlwaysEqual,
+  /** No test of one load and up to `--depth` cycles exists, for want of a known state or a clean edge. */
+  BeyondDepth,
 }
 
 export type Status = 'detected' | 'untestable' | 'aborted';
@@ -64,6 +66,7 @@ export const verdictNames = [
   'no test in this model',
   'false path',
   'always equal',
+  'no test at this depth',
 ] as const;
 
 export const statusNamed = (name: string): Status =>

@@ -36,7 +36,7 @@ export function structuralVerdicts(
   const { circuit } = faults;
   const { network } = circuit;
   const verdicts = new Uint8Array(faults.classCount);
-  const sinks = [...network.observed, ...network.blindSpots];
+  const sinks = [...network.observed, ...network.blindSpots, ...(network.sidePins ?? [])];
   const decide = (verdict: Verdict, holds: (line: number, stuck: number) => boolean): void => {
     faults.target.forEach((target, faultClass) => {
       if (verdicts[faultClass] === Verdict.Aborted && holds(placeOf(target), stuckValueOf(target)))

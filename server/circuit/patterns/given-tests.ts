@@ -1,5 +1,7 @@
+import type { CycleExtras } from './sequence';
+
 /** One cycle of a given test, in the circuit's own order of signals. What the file does not set or expect is X. */
-export interface GivenCycle {
+export interface GivenCycle extends CycleExtras {
   readonly pattern: Uint8Array;
   /** Undefined where the file gives no response at all: everything is then compared. */
   expected?: Uint8Array;

@@ -22,6 +22,9 @@ export type Bridge = readonly [first: string, second: string, kind: BridgeKind];
 export interface ModelOptions {
   readonly model?: ModelName;
   readonly launch?: Launch;
+  /** At speed: the inputs keep their levels from launch to capture, and the outputs are not compared. */
+  readonly holdInputs?: boolean;
+  readonly maskOutputs?: boolean;
   /** For transitions: try the longest path through each site first. */
   readonly longPaths?: boolean;
   /** How many of the longest paths have delay faults. */
@@ -39,6 +42,8 @@ export interface ModelOptions {
 /** The same, once the model is settled. */
 export type FaultModelSetup = ModelOptions & { readonly model: ModelName };
 
+/** The most cycles between the load and the unload of a test. */
+export const defaultDepth = 4;
 export const defaultPaths = 100;
 export const defaultSample = 1000;
 

@@ -1,8 +1,16 @@
 import { evaluateNetwork, type Network, type Pattern } from '../network';
 import { X } from '../../netlist/logic';
 
-/** One clock cycle of a test: shift in if it loads, apply the inputs, compare the outputs, clock, and shift out if it unloads. */
-export interface TestCycle {
+/** What a cycle does beyond one pulse of the clocks, with every pad left to the design. */
+export interface CycleExtras {
+  /** By port of `pulsedPortsOf`: 1 if it is pulsed. Left out where `pulsesOf` gives the same without it. */
+  readonly pulses?: Uint8Array;
+  /** By pad: the level that the tester drives, or X if it does not. Left out if it drives none. */
+  readonly drives?: Uint8Array;
+}
+
+/** One cycle of a test: shift in if it loads, apply the inputs, compare the outputs, pulse, and shift out if it unloads. */
+export interface TestCycle extends CycleExtras {
   /** Over the network's controls. X at unscanned flops, and at all flops if the cycle does not load. */
   readonly pattern: Pattern;
   /** Over the network's observed nodes, fault-free. In given tests, an X is not compared. */

@@ -29,6 +29,8 @@ export interface Tracing {
   /** For two-port and LSSD cells: the two scan clocks, which a shift pulses in turn while the others rest. */
   readonly phases?: readonly [PortBit, PortBit];
   readonly lockUps: ReadonlySet<StorageCell>;
+  /** By scan cell: the flop after it that takes its bit half a cycle later, and passes it down the chain. */
+  readonly retiming?: ReadonlyMap<StorageCell, { flop: StorageCell; inverts: boolean }>;
   readonly breaks: readonly ChainProblem[];
   /** Links between two clocks that work only while their skew is small. */
   readonly races: readonly ChainProblem[];

@@ -18,7 +18,13 @@ export interface NetMeasures {
 export class Analysis {
   readonly scan: ScanView;
   readonly circuit: Circuit;
-  private readonly known: { faults?: FaultList; scoap?: Scoap; sequential?: Scoap; cop?: Cop } = {};
+  private readonly known: {
+    faults?: FaultList;
+    transitions?: FaultList;
+    scoap?: Scoap;
+    sequential?: Scoap;
+    cop?: Cop;
+  } = {};
 
   constructor(
     readonly design: Design,
@@ -30,6 +36,10 @@ export class Analysis {
 
   get faults(): FaultList {
     return (this.known.faults ??= new FaultList(this.circuit));
+  }
+
+  get transitionFaults(): FaultList {
+    return (this.known.transitions ??= new FaultList(this.circuit, true));
   }
 
   /** By flop: 1 if it is scanned. */

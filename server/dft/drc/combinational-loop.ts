@@ -10,7 +10,7 @@ export function combinationalLoops({ circuit: { wiring, loops } }: Analysis): Fi
     if (nets.length > mostShown) names.push(`(${grouped(nets.length - mostShown)} more)`);
     return {
       span: wiring.netSpan(nets[0]),
-      message: `${names[0]} depends on itself with no flop between: ${[...names, names[0]].join(' → ')}.`,
+      message: `${names[0]} depends on itself with no flop between: ${[...names, names[0]].join(' → ')}. Tests take the loop as X, unless a held input opens it.`,
       related: nets.slice(1, mostShown).map((net) => ({
         span: wiring.netSpan(net),
         message: `The loop passes ${wiring.netName(net)}.`,

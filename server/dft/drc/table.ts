@@ -42,7 +42,7 @@ const table = {
     check: multiplyDrivenNets,
   },
   'combinational-loop': {
-    severity: 'error',
+    severity: 'warning',
     summary: 'Gates feed each other with no flop between.',
     check: combinationalLoops,
   },

@@ -1,87 +1,19 @@
-import { InputError } from '../../base/errors';
 import { jsonText } from '../../base/json';
-import type { TestAccess } from '../../circuit/scan/access';
-import { csvText } from './common/csv';
+import type { TestResults } from '../../circuit/patterns/results';
+import { Analysis } from '../../circuit/testability/analysis';
 import type { TestSet } from './common/test-set';
-import { stilText } from './tester/stil-writer';
-import { stimulusImage, stimulusText } from './tester/stimulus';
-import { testbenchText } from './tester/testbench';
-import { vcdText } from './tester/vcd';
+import { asAtalanta, asCsv } from './plain-writers';
+import { binaryTesterWriters, type TesterExport, testerWriters } from './tester/writers';
 
-/** One column for each bit, since a spreadsheet would take a string of bits for a number. One row for each cycle. */
-function asCsv({ inputs, outputs, scanCells, tests }: TestSet): string {
-  const columns = { in: inputs, load: scanCells, out: outputs, unload: scanCells };
-  const header = Object.entries(columns).flatMap(([part, names]) =>
-    names.map((name) => `${part} ${name}`),
-  );
-  const absent = scanCells.map(() => '');
-  const rows = tests.flatMap(({ cycles }, test) =>
-    cycles.map((cycle) => [
-      test,
-      ...cycle.in,
-      ...(cycle.load ?? absent),
-      ...cycle.out,
-      ...(cycle.unload ?? absent),
-    ]),
-  );
-  return csvText([['test', ...header], ...rows]);
-}
-
-/** Atalanta knows no flops, so scan cells follow the inputs and again the outputs. Without scan, the lines are HOPE's cycles. */
-function asAtalanta({ top, format, inputs, outputs, scanCells, tests }: TestSet): string {
-  const nameLines = (names: readonly string[]): string[] => {
-    const lines: string[] = [];
-    for (let first = 0; first < names.length; first += 8)
-      lines.push(names.slice(first, first + 8).join(' '));
-    // Readers of this format take any colon outside a comment for the start of a pattern.
-    return lines.map((line) => (line.includes(':') ? `* ${line}` : `  ${line}`));
-  };
-  const cycles = tests.flatMap((test) => test.cycles);
-  if (scanCells.length > 0 && cycles.some(({ load }) => load === undefined))
-    throw new InputError(
-      "Atalanta's format cannot hold a scan test with a cycle that does not load.",
-    );
-  const patterns = cycles.map((cycle, test) => {
-    const bits = `${cycle.in}${cycle.load ?? ''} ${cycle.out}${cycle.unload ?? 'X'.repeat(scanCells.length)}`;
-    return `${String(test + 1).padStart(4)}: ${bits.toLowerCase()}`;
-  });
-  return [
-    `* Written by Stuckat, format ${format}`,
-    `* Name of circuit:  ${top.replace(/\s/g, ' ')}`,
-    '* Primary inputs :',
-    ...nameLines([...inputs, ...scanCells]),
-    '',
-    '* Primary outputs:',
-    ...nameLines([...outputs, ...scanCells]),
-    '',
-    '* Test patterns and fault free responses:',
-    '',
-    ...patterns,
-    '',
-  ].join('\n');
-}
-
-/** Tests, and the way to the design's pins and chains, which only some formats need. */
-export interface TestExport {
-  readonly testSet: TestSet;
-  readonly access: () => TestAccess;
+export interface TestExport extends TesterExport {
+  readonly analysis: Analysis;
+  readonly results: TestResults;
 }
 
 const plain =
   (write: (testSet: TestSet) => string) =>
   ({ testSet }: TestExport): string =>
     write(testSet);
-const forTester =
-  <Content>(write: (access: TestAccess, testSet: TestSet) => Content) =>
-  ({ testSet, access }: TestExport): Content =>
-    write(access(), testSet);
-
-export const testerWriters = {
-  stil: forTester(stilText),
-  v: forTester(testbenchText),
-  vcd: forTester(vcdText),
-  stimulus: forTester(stimulusText),
-};
 
 /** By file extension. */
 export const testWriters = {
@@ -93,5 +25,5 @@ export const testWriters = {
 export type TestFormat = keyof typeof testWriters;
 
 /** Those, and the formats that are not text. */
-export const testFileWriters = { ...testWriters, bin: forTester(stimulusImage) };
+export const testFileWriters = { ...testWriters, ...binaryTesterWriters };
 export type TestFileFormat = keyof typeof testFileWriters;

@@ -71,11 +71,13 @@ export const searchOptionsOf = ({
   engine,
   effort,
   fill,
+  depth,
 }: Omit<TestOptions, keyof ModelOptions>): TestOptions => ({
   seed,
   engine,
   effort,
   fill,
+  depth,
 });
 
 type ClusterChoices = Given<typeof clusterOptions> & Provenance;

@@ -4,7 +4,8 @@ import { cycleCount, type TestResults } from '../../circuit/patterns/results';
 import { accessOf, type TestAccess } from '../../circuit/scan/access';
 import { Analysis } from '../../circuit/testability/analysis';
 import { type TestSet, testSetOf } from '../formats/common/test-set';
-import { testerWriters, type TestFileFormat, testFileWriters } from '../formats/test-writers';
+import { type TestFileFormat, testFileWriters } from '../formats/test-writers';
+import { testerWriters } from '../formats/tester/writers';
 import { assumptionsOf, costOfUnknowns, coverageCurve } from '../report/summary';
 import { type KeptTests, keptTestsOf } from './kept-tests';
 import { type Formats, type Written, written } from './opening';
@@ -42,14 +43,14 @@ export interface TestRun extends TestFiles {
 }
 
 export function testFilesOf(
-  { scan }: Analysis,
-  { scanned }: TestResults,
+  analysis: Analysis,
+  results: TestResults,
   testSet: TestSet,
   formats: Delivery['formats'],
 ): TestFiles {
   let known: TestAccess | undefined;
-  const access = (): TestAccess => (known ??= accessOf(scan, scanned));
-  const files = written(testFileWriters, { testSet, access }, formats);
+  const access = (): TestAccess => (known ??= accessOf(analysis.scan, results.scanned));
+  const files = written(testFileWriters, { analysis, results, testSet, access }, formats);
   const warnings = known?.isPlanned
     ? [
         `${known.top} has no scan chains yet. The tests shift through those that 'stuckat scan -o' inserts, given the same --scan.`,

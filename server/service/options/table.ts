@@ -12,6 +12,7 @@ import { listMethods } from '../../atpg/inspection/fault-lists';
 import { hazardScopes } from '../../atpg/inspection/hazard-report';
 import {
   bridgeKinds,
+  defaultDepth,
   defaultPaths,
   defaultSample,
   launches,
@@ -48,6 +49,7 @@ import {
 
 export const defaultShards = 4;
 const mostShards = 1000;
+const mostDepth = 32;
 
 // The reasons for which several options have no effect. A setting serves every file of a workspace,
 // so it gets no note for the kind of file that is open.
@@ -291,6 +293,18 @@ export const modelOptions = {
     usual: 'capture',
     setting: true,
   },
+  holdInputs: {
+    flag: '--hold-inputs',
+    help: 'keep the inputs steady between launch and capture, for a slow tester',
+    type: toggle,
+    setting: true,
+  },
+  maskOutputs: {
+    flag: '--mask-outputs',
+    help: 'compare no output at speed, for a slow tester',
+    type: toggle,
+    setting: true,
+  },
   longPaths: {
     flag: '--long-paths',
     help: 'detect transitions along the longest paths that allow it',
@@ -344,6 +358,25 @@ const minCoverage = {
   flag: '--min-coverage <percent>',
   help: 'exit with 1 if the test coverage is lower',
   type: decimal(0, 100),
+} as const satisfies Option;
+
+const depth = {
+  flag: '--depth <cycles>',
+  help: 'the most cycles between the load and the unload of a test',
+  more: 'Latches and unscanned flops keep their state over these.',
+  type: integer(1, mostDepth),
+  usual: defaultDepth,
+  setting: true,
+  idle: (run) =>
+    (!run.options.areSettings &&
+      run.analysis.circuit.storage.length === 0 &&
+      'this design has no flops or latches') ||
+    (run.tests &&
+      !faultModelOf(run.tests.model).hasRicherCycles &&
+      `the tests of the model ${run.tests.model.model} have a fixed number of cycles`) ||
+    (run.command === 'grade' &&
+      !(run.options.topUp || run.options.prove || run.options.minCoverage !== undefined) &&
+      'nothing is searched for without a top-up or proofs'),
 } as const satisfies Option;
 
 export const clusterOptions = {
@@ -839,7 +872,7 @@ export const editorOptions = {
 } as const satisfies Options;
 
 export const commonOptions = { ...designOptions, ...runOptions };
-const testOptions = { ...searchOptions, ...modelOptions, minCoverage };
+const testOptions = { ...searchOptions, ...modelOptions, depth, minCoverage };
 
 /** By command: its own options, which follow the common ones. */
 export const commandOptions = {

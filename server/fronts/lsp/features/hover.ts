@@ -16,7 +16,7 @@ import { detectionChance } from '../../../circuit/testability/cop';
 import type { Wiring } from '../../../circuit/wiring';
 import { noTest } from '../../../engines/simulate/grading';
 import { noNet } from '../../../netlist/design';
-import { cycleOf } from '../../../service/formats/common/test-set';
+import { cycleOf } from '../../../service/formats/common/stored-tests';
 import { chanceText, scoapLine } from '../../../service/report/figures';
 import type { Snapshot } from '../documents/snapshot';
 import type { ExplainTarget } from '../protocol/explain';

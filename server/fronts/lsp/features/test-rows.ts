@@ -1,6 +1,6 @@
 import { InputError } from '../../../base/errors';
 import { signalNamesOf } from '../../../circuit/patterns/signals';
-import { cycleOf } from '../../../service/formats/common/test-set';
+import { cycleOf } from '../../../service/formats/common/stored-tests';
 import type { Run } from '../documents/run';
 import type { Page, RowRange, SignalGroup, TestRow, WaveRow } from '../protocol';
 

@@ -1,24 +1,15 @@
 import { faultModels } from '../../../atpg/flows/fault-models';
-import type { Circuit } from '../../../circuit/circuit';
 import { type Coverage, coverageOf } from '../../../circuit/faults/coverage';
 import { statusOf, Verdict } from '../../../circuit/faults/fault';
 import type { ModelName, ModelOptions } from '../../../circuit/patterns/model-options';
 import type { TestResults } from '../../../circuit/patterns/results';
-import type { TestCycle } from '../../../circuit/patterns/sequence';
-import {
-  bitText,
-  type Cycle,
-  type SignalNames,
-  signalNamesOf,
-} from '../../../circuit/patterns/signals';
+import { type SignalNames, signalNamesOf } from '../../../circuit/patterns/signals';
 import { coverageByModule, type ModuleCoverage } from '../../report/breakdown';
 import { type DesignSize, portsWithRole, sizeOf } from '../../report/summary';
-
-export const testSetFormat = 1;
+import { type StoredTests, storedTestsOf } from './stored-tests';
 
 /** The stored form of a test set. docs/formats.md describes each field. */
-export interface TestSet extends SignalNames, Coverage {
-  readonly format: typeof testSetFormat;
+export interface TestSet extends SignalNames, Coverage, StoredTests {
   readonly model: ModelName;
   readonly modelOptions?: Omit<ModelOptions, 'model'>;
   /** Faults that a model has more to say about, by what that is. */
@@ -33,32 +24,6 @@ export interface TestSet extends SignalNames, Coverage {
   readonly aborted: readonly string[];
   /** No complete test set has fewer tests. */
   readonly lowerBound?: number;
-  readonly tests: readonly { readonly cycles: readonly Cycle[] }[];
-}
-
-function storedCycle(
-  { inputs, outputs, flops }: Circuit,
-  scanned: Uint8Array,
-  { pattern, response, loads, unloads }: TestCycle,
-): Cycle {
-  const ports = {
-    in: bitText(pattern.subarray(0, inputs.length)),
-    out: bitText(response.subarray(0, outputs.length)),
-  };
-  if (!scanned.includes(1)) return ports;
-  const cells = (values: Uint8Array): string => {
-    const all = values.subarray(-flops.length);
-    return bitText(scanned.includes(0) ? all.filter((_, flop) => scanned[flop]) : all);
-  };
-  return {
-    ...(loads && { load: cells(pattern) }),
-    ...ports,
-    ...(unloads && { unload: cells(response) }),
-  };
-}
-
-export function cycleOf({ faults, scanned, tests }: TestResults, test: number, cycle = 0): Cycle {
-  return storedCycle(faults.circuit, scanned, tests[test][cycle]);
 }
 
 export function testSetOf(results: TestResults): TestSet {
@@ -78,8 +43,9 @@ export function testSetOf(results: TestResults): TestSet {
       ([flag, wanted]) => [flag, named((verdict) => verdict === wanted)] as const,
     ),
   ];
+  const { format, ...stored } = storedTestsOf(results);
   return {
-    format: testSetFormat,
+    format,
     model,
     modelOptions: Object.values(modelOptions).some((value) => value !== undefined)
       ? modelOptions
@@ -102,8 +68,6 @@ export function testSetOf(results: TestResults): TestSet {
     aborted: named((verdict) => statusOf(verdict) === 'aborted'),
     flagged: flagged.length > 0 ? Object.fromEntries(flagged) : undefined,
     lowerBound: results.lowerBound,
-    tests: results.tests.map((cycles) => ({
-      cycles: cycles.map((cycle) => storedCycle(circuit, scanned, cycle)),
-    })),
+    ...stored,
   };
 }

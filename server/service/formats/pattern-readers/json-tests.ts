@@ -8,7 +8,7 @@ import {
 } from '../../../circuit/patterns/model-options';
 import type { SourceText } from '../../../netlist/source';
 import { isFields, isHold, JsonFile } from '../common/json-file';
-import { testSetFormat } from '../common/test-set';
+import { testSetFormat } from '../common/stored-tests';
 import { type Column, type Part, putBits, type Signals } from './signals';
 
 const isCount = (value: unknown): boolean => Number.isInteger(value) && (value as number) > 0;
