@@ -8,7 +8,7 @@ import path from 'node:path';
 export const folders = Object.entries({
   'server/base': ['.', 'drawing'],
   'server/netlist': ['.', 'bench', 'library', 'verilog'],
-  'server/circuit': ['.', 'faults', 'patterns', 'scan', 'testability'],
+  'server/circuit': ['.', 'faults', 'patterns', 'scan', 'cycle', 'testability'],
   'server/engines': [
     'simulate/kernel',
     'simulate/methods',
