@@ -25,6 +25,7 @@ export const folders = Object.entries({
     'sequential/search',
     'sequential/engines',
     'sequential',
+    'cycles',
     'states',
     'models',
     'flows',
