@@ -116,7 +116,7 @@ function selfTest() {
         style,
         cycles,
         area[1] - area[0],
-        share(faults.detected, faults.total - faults.untestable),
+        share(faults.detected, faults.total - faults.undetectable),
         faults.aliased,
         topUp.tests,
         ...cost,

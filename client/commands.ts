@@ -41,6 +41,7 @@ const formats: (vscode.QuickPickItem & { format: TestFormat })[] = [
     description: 'Tests, names and coverage; stuckat grade reads it',
   },
   { format: 'csv', label: 'CSV', description: 'A row for each test and a column for each signal' },
+  { format: 'faults', label: 'Fault list', description: 'Every fault, with its code and cause' },
   { format: 'test', label: 'Atalanta .test', description: 'For Atalanta and HOPE' },
   { format: 'stil', label: 'STIL', description: 'For testers and other test tools' },
   {

@@ -30,13 +30,13 @@ export function strategyTable(
       area = 0,
       cycles,
       cyclesPerLoad = 0,
-      faultCoverage = '',
+      testCoverage = '',
       wasStopped,
     }: StrategyRow): string[] => [
       grouped(scanned),
       `${area.toFixed(1)}%`,
       grouped(cycles ?? cyclesPerLoad),
-      ...(isMeasured ? [faultCoverage + (wasStopped ? '*' : '')] : []),
+      ...(isMeasured ? [testCoverage + (wasStopped ? '*' : '')] : []),
     ];
     const table = element(
       'table',
@@ -48,7 +48,7 @@ export function strategyTable(
         heading('Flops', 'Scanned flops'),
         heading('Area', 'Added, in gate equivalents'),
         heading('Cycles', isMeasured ? 'For all tests' : 'For each load'),
-        isMeasured && heading('Faults', 'Fault coverage'),
+        isMeasured && heading('Coverage', 'Test coverage'),
       ),
       ...rows.map((row) =>
         element(
@@ -69,7 +69,7 @@ export function strategyTable(
       ? element(
           'p',
           'dim',
-          `Cycles and fault coverage are of tests made at fast effort.${rows.some(({ wasStopped }) => wasStopped) ? ' A * marks a run that was cut short.' : ''}`,
+          `Cycles and test coverage are of tests made at fast effort.${rows.some(({ wasStopped }) => wasStopped) ? ' A * marks a run that was cut short.' : ''}`,
         )
       : element(
           'p',

@@ -44,7 +44,7 @@ function coverageSection(run: RunSummary): Child[] {
       tile(
         run.testCoverage,
         'test coverage',
-        'Detected, out of the faults that are not proved untestable',
+        'Detected, out of the faults that are not unused, tied or redundant',
       ),
       tile(run.faultCoverage, 'fault coverage', 'Detected, out of all faults'),
       tile(
@@ -70,7 +70,7 @@ function coverageSection(run: RunSummary): Child[] {
       '',
       link('Show coverage by line', () => send({ kind: 'command', command: 'showCoverage' })),
     ),
-    run.modules.length > 1 && element('h2', '', 'Fault coverage by module'),
+    run.modules.length > 1 && element('h2', '', 'Test coverage by module'),
     run.modules.length > 1 &&
       table(
         ['', 'Faults', 'Detected'],

@@ -28,7 +28,7 @@ describe('test points', () => {
   });
 
   test('there are none where none is needed', async () => {
-    expect((await improved(c17, 'test-points')).summary).toContain('detect 100%');
+    expect((await improved(c17, 'test-points')).summary).toContain('test coverage of 100%');
   });
 });
 

@@ -1,6 +1,8 @@
 import { decideAll } from '../../atpg/combinational/flow';
 import { type AtpgTask, taskOf, type Tools } from '../../atpg/combinational/task';
 import type { Monitor } from '../../base/monitor';
+import { isUndetectable } from '../../circuit/faults/codes';
+import { type Rates, ratesOf } from '../../circuit/faults/coverage';
 import { type Fault, statusOf, Verdict } from '../../circuit/faults/fault';
 import type { FaultList } from '../../circuit/faults/fault-list';
 import { type Network, Op } from '../../circuit/network';
@@ -23,8 +25,9 @@ export const outcomes = [
 export type Outcome = (typeof outcomes)[number];
 
 export interface Findings {
-  /** `inShift` is a part of `detected`. */
-  readonly faults: Readonly<Record<Outcome | 'total' | 'inShift', number>>;
+  /** `inShift` is a part of `detected`, and `undetectable` of `untestable`. */
+  readonly faults: Readonly<Record<Outcome | 'total' | 'inShift' | 'undetectable', number>>;
+  readonly coverage: Rates;
   /** The number of faults detected after 1, 2, 4 … patterns, and after all of them. */
   readonly curve: readonly { readonly patterns: number; readonly detected: number }[];
   /** A name for each class. */
@@ -156,7 +159,7 @@ export function findingsOf(
       Outcome,
       Value
     >;
-  const counts = { total: faults.count, inShift: 0, ...byOutcome(() => 0) };
+  const counts = { total: faults.count, inShift: 0, undetectable: 0, ...byOutcome(() => 0) };
   /** By class: the fault that names it. */
   const members = byOutcome(() => new Map<number, number>());
   faults.classOf.forEach((faultClass, fault) => {
@@ -164,11 +167,13 @@ export function findingsOf(
     counts[outcome]++;
     if (outcome === 'detected' && session.fates[faultClass] === Fate.DetectedInShift)
       counts.inShift++;
+    if (outcome === 'untestable' && isUndetectable(anyMode[faultClass])) counts.undetectable++;
     if (!members[outcome].has(faultClass) || fault === faults.leader[faultClass])
       members[outcome].set(faultClass, fault);
   });
   return {
     faults: counts,
+    coverage: ratesOf(counts, counts.total - counts.undetectable),
     curve: curveOf(graded, options.patterns),
     classes: byOutcome((outcome) => namesOf(faults, members[outcome])),
     testPoints:

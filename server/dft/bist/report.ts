@@ -1,4 +1,4 @@
-import { percent } from '../../circuit/faults/coverage';
+import { percent, rateText } from '../../circuit/faults/coverage';
 import type { MissionValues } from '../improve/fix';
 import { proofText } from '../improve/wording';
 import { counted, grouped, listed } from '../../base/wording';
@@ -43,11 +43,11 @@ const titles: Record<Outcome, string> = {
 };
 const barWidth = 20;
 
-const testableOf = ({ faults }: SelfTestReport): number => faults.total - faults.untestable;
+const testableOf = ({ faults }: SelfTestReport): number => faults.total - faults.undetectable;
 
 export function summaryOf(report: SelfTestReport): string {
-  const { signature, cycles, faults, comparedPoints, testPins, notes } = report;
-  return `Self-test ends on ${signature} after ${counted(cycles, 'cycle')}, and detects ${percent(faults.detected, testableOf(report))} of the testable faults. ${[proofText(comparedPoints, testPins), ...notes].join(' ')}`;
+  const { signature, cycles, comparedPoints, testPins, notes } = report;
+  return `Self-test ends on ${signature} after ${counted(cycles, 'cycle')}, with a test coverage of ${rateText(report.coverage.test)}. ${[proofText(comparedPoints, testPins), ...notes].join(' ')}`;
 }
 
 function stepsOf({ style, prefix, setUpCycles, cycles, signatureNets }: SelfTestReport): string[] {
@@ -92,6 +92,9 @@ export function reportText(report: SelfTestReport, table: Table, most: number): 
       : []),
     ...(outcome === 'detected' && faults.inShift > 0
       ? [['  in a shift', grouped(faults.inShift)]]
+      : []),
+    ...(outcome === 'untestable' && faults.untestable > faults.undetectable
+      ? [['  ATPG-untestable', grouped(faults.untestable - faults.undetectable)]]
       : []),
   ]);
   const curve = report.curve.map(({ patterns, detected }) => {

@@ -1,11 +1,6 @@
 import { grouped } from '../../base/wording';
 import type { Circuit } from '../../circuit/circuit';
-import {
-  type Counts,
-  coverageOf,
-  faultCoverage,
-  testCoverage,
-} from '../../circuit/faults/coverage';
+import { coverageOf, rateText, type Tally } from '../../circuit/faults/coverage';
 import { Verdict } from '../../circuit/faults/fault';
 import { cycleCount, type TestResults } from '../../circuit/patterns/results';
 import { designArea } from '../../circuit/scan/area';
@@ -14,11 +9,10 @@ import { isConstant } from '../../netlist/cell-type';
 import type { Comparison } from './fix';
 import { placedCells } from './open-logic';
 
-export interface Figures {
+export interface Figures extends Tally {
   readonly area: number;
   readonly cells: number;
   readonly pins: number;
-  readonly faults: Counts;
   readonly redundantFaults: number;
   readonly tests: number;
   /** Of all tests together, without shifting. */
@@ -47,11 +41,14 @@ export function figuresOf(
     unit === 'library'
       ? types.reduce((sum, type) => sum + (type.area ?? 0), 0)
       : designArea(circuit);
+  const { faults: counts, codes, coverage } = coverageOf(faults, verdicts);
   return {
     area: Math.round(10 * area) / 10,
     cells: types.length,
     pins: circuit.wiring.ports.length,
-    faults: coverageOf(faults, verdicts).faults,
+    faults: counts,
+    codes,
+    coverage,
     redundantFaults: faults.classSize.reduce(
       (sum, size, faultClass) => sum + (verdicts[faultClass] === Verdict.Redundant ? size : 0),
       0,
@@ -73,8 +70,8 @@ export function comparisonsOf(before: Figures, after: Figures, unit: AreaUnit): 
     row(unit === 'library' ? 'Area' : 'Area in gates', ({ area }) => grouped(Math.round(area))),
     row('Cells', ({ cells }) => grouped(cells)),
     row('Pins', ({ pins }) => grouped(pins)),
-    row('Fault coverage', ({ faults }) => faultCoverage(faults)),
-    row('Test coverage', ({ faults }) => testCoverage(faults)),
+    row('Test coverage', ({ coverage }) => rateText(coverage.test)),
+    row('Fault coverage', ({ coverage }) => rateText(coverage.fault)),
     row('Untestable faults', ({ faults }) => grouped(faults.untestable)),
     hasSequences
       ? row('Test cycles', ({ cycles }) => grouped(cycles))

@@ -3,8 +3,9 @@ import { type AtpgTask, taskOf, type Tools } from '../../atpg/combinational/task
 import type { Monitor } from '../../base/monitor';
 import { counted, grouped, listed } from '../../base/wording';
 import type { Circuit } from '../../circuit/circuit';
+import { isUndetectable } from '../../circuit/faults/codes';
 import { percent } from '../../circuit/faults/coverage';
-import { statusOf, Verdict } from '../../circuit/faults/fault';
+import { Verdict } from '../../circuit/faults/fault';
 import type { Analysis } from '../../circuit/testability/analysis';
 import { noTest } from '../../engines/simulate/grading';
 import type { Editor } from '../edit/editor';
@@ -52,7 +53,7 @@ export function insertTestPoints(
   return pins;
 }
 
-/** Measures random-pattern coverage of the faults that are not proved untestable. */
+/** Measures random-pattern coverage of the faults that are not undetectable. */
 function randomCoverage(
   { faults: { classSize } }: Analysis,
   { network, targets, verdicts }: AtpgTask,
@@ -61,7 +62,7 @@ function randomCoverage(
 ): [detected: number, testable: number] {
   let [detected, testable] = [0, 0];
   gradeRandom(kernel, network, targets, randomPatterns, seed).forEach((test, faultClass) => {
-    if (statusOf(verdicts[faultClass]) !== 'untestable') testable += classSize[faultClass];
+    if (!isUndetectable(verdicts[faultClass])) testable += classSize[faultClass];
     if (test !== noTest || verdicts[faultClass] === Verdict.DetectedByChainTest)
       detected += classSize[faultClass];
   });
@@ -82,7 +83,7 @@ export const testPoints: Fix = {
     // The seed differs, so that the points are not graded on the patterns that chose them.
     const before = randomCoverage(analysis, task, tools.kernel, seed + 1);
     if (points.length === 0)
-      return `${grouped(randomPatterns)} random vectors detect ${percent(...before)} of the testable faults, and no test point ${monitor.shouldStop() ? 'was found in time' : 'adds to that'}.`;
+      return `${grouped(randomPatterns)} random vectors give a test coverage of ${percent(...before)}, and no test point ${monitor.shouldStop() ? 'was found in time' : 'adds to that'}.`;
 
     const editor = editorOf(analysis);
     const testPins = insertTestPoints(editor, sites, points);

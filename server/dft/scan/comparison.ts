@@ -1,5 +1,5 @@
 import { InputError } from '../../base/errors';
-import { coverageOf, faultCoverage } from '../../circuit/faults/coverage';
+import { type CodeCounts, coverageOf, type Rates, rateText } from '../../circuit/faults/coverage';
 import { cycleCount, type TestResults } from '../../circuit/patterns/results';
 import { designArea, gateAreas } from '../../circuit/scan/area';
 import type { ChainLimits } from '../../circuit/scan/planning';
@@ -21,7 +21,10 @@ export interface StrategyRow {
   /** For one load and its capture. */
   readonly cyclesPerLoad?: number;
   /** From a run at fast effort, if one was asked for. */
+  readonly testCoverage?: string;
   readonly faultCoverage?: string;
+  readonly coverage?: Rates;
+  readonly codes?: CodeCounts;
   readonly cycles?: number;
   readonly wasStopped?: boolean;
 }
@@ -60,8 +63,12 @@ export async function compareStrategies(
       const results = await measure(selection.scanned);
       const loads = cycleCount(results);
       const { wasStopped, verdicts } = results;
+      const { coverage, codes } = coverageOf(faults, verdicts);
       measured.set(key, {
-        faultCoverage: faultCoverage(coverageOf(faults, verdicts).faults),
+        testCoverage: rateText(coverage.test),
+        faultCoverage: rateText(coverage.fault),
+        coverage,
+        codes,
         cycles: loads && loads * (shift + 1) + shift,
         wasStopped,
       });

@@ -2,6 +2,7 @@ import { jsonText } from '../../base/json';
 import type { TestResults } from '../../circuit/patterns/results';
 import { Analysis } from '../../circuit/testability/analysis';
 import type { TestSet } from './common/test-set';
+import { asFaultList } from './fault-list-writer';
 import { asAtalanta, asCsv } from './plain-writers';
 import { binaryTesterWriters, type TesterExport, testerWriters } from './tester/writers';
 
@@ -20,6 +21,7 @@ export const testWriters = {
   json: plain(jsonText),
   csv: plain(asCsv),
   test: plain(asAtalanta),
+  faults: ({ results }: TestExport): string => asFaultList(results),
   ...testerWriters,
 };
 export type TestFormat = keyof typeof testWriters;

@@ -1,46 +1,47 @@
-import type { Scope } from '../../circuit/hierarchy';
-import type { Counts } from '../../circuit/faults/coverage';
-import { statusOf } from '../../circuit/faults/fault';
+import { noVerdicts, type Tally, tallyOf } from '../../circuit/faults/coverage';
 import type { Faults } from '../../circuit/faults/faults';
+import type { Scope } from '../../circuit/hierarchy';
 
-export interface ModuleCoverage {
+/** Of the module's own cells, in all its instances. The top also has the ports. */
+export interface ModuleCoverage extends Tally {
   readonly module: string;
   readonly instances: number;
-  /** Of the module's own cells, in all its instances. The top also has the ports. */
-  readonly faults: Counts;
 }
 
-/** The modules with the most faults missed come first. `all` counts the whole design. */
+interface Row {
+  instances: number;
+  readonly byVerdict: number[];
+}
+
+/** The modules that cost the most test coverage come first. `all` counts the whole design. */
 export function coverageByModule(
   faultList: Faults,
   verdicts: Uint8Array,
-  all: Counts,
+  { faults, codes, coverage }: Tally,
 ): ModuleCoverage[] {
   const { wiring } = faultList.circuit;
   const { scopes } = wiring.hierarchy;
   if (scopes.length === 1 && faultList.count > 0)
-    return [{ module: scopes[0].module.name, instances: 1, faults: all }];
-  const rows = new Map<string, { module: string; instances: number; faults: Counts }>();
-  const rowOf = ({ module: { name } }: Scope): { instances: number; faults: Counts } => {
-    const row = rows.get(name) ?? {
-      module: name,
-      instances: 0,
-      faults: { total: 0, detected: 0, untestable: 0, aborted: 0 },
-    };
+    return [{ module: scopes[0].module.name, instances: 1, faults, codes, coverage }];
+  const rows = new Map<string, Row>();
+  const rowOf = ({ module: { name } }: Scope): Row => {
+    const row = rows.get(name) ?? { instances: 0, byVerdict: noVerdicts() };
     rows.set(name, row);
     return row;
   };
   for (const scope of scopes) rowOf(scope).instances++;
   for (let fault = 0; fault < faultList.count; fault++) {
     const terminal = faultList.terminalOf(fault);
-    const { faults } = rowOf(
-      wiring.portAt(terminal) ? scopes[0] : wiring.hierarchy.cellAt(terminal).scope,
-    );
-    faults.total++;
-    faults[statusOf(verdicts[faultList.classOf[fault]])]++;
+    const scope = wiring.portAt(terminal) ? scopes[0] : wiring.hierarchy.cellAt(terminal).scope;
+    rowOf(scope).byVerdict[verdicts[faultList.classOf[fault]]]++;
   }
-  const missed = ({ faults }: ModuleCoverage): number => faults.total - faults.detected;
-  return [...rows.values()]
-    .filter(({ faults }) => faults.total > 0)
-    .sort((a, b) => missed(b) - missed(a));
+  const missed = ({ codes: { AU, PT, ND } }: Tally): number => AU + PT + ND;
+  const undetected = (row: Tally): number => row.faults.total - row.faults.detected;
+  return Array.from(rows, ([module, { instances, byVerdict }]) => ({
+    module,
+    instances,
+    ...tallyOf(byVerdict),
+  }))
+    .filter((row) => row.faults.total > 0)
+    .sort((a, b) => missed(b) - missed(a) || undetected(b) - undetected(a));
 }

@@ -74,6 +74,7 @@ function strategiesText(rows: readonly StrategyRow[]): string {
       area = 0,
       cyclesPerLoad = 0,
       cycles = 0,
+      testCoverage = '',
       faultCoverage = '',
       wasStopped,
     }) =>
@@ -84,7 +85,9 @@ function strategiesText(rows: readonly StrategyRow[]): string {
             grouped(scanned),
             `${area.toFixed(1)}%`,
             grouped(cyclesPerLoad),
-            ...(isMeasured ? [grouped(cycles), faultCoverage, wasStopped ? 'cut short' : ''] : []),
+            ...(isMeasured
+              ? [grouped(cycles), testCoverage, faultCoverage, wasStopped ? 'cut short' : '']
+              : []),
           ],
   );
   return tableText(
@@ -94,7 +97,7 @@ function strategiesText(rows: readonly StrategyRow[]): string {
         'Scanned',
         'Added area',
         'Cycles a load',
-        ...(isMeasured ? ['Test cycles', 'Fault coverage'] : []),
+        ...(isMeasured ? ['Test cycles', 'Test coverage', 'Fault coverage'] : []),
       ],
       ...table,
     ],

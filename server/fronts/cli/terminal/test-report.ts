@@ -1,9 +1,9 @@
 import { tableText } from '../../../base/table-text';
 import { counted, grouped, listed } from '../../../base/wording';
-import { type Counts, faultCoverage, testCoverage } from '../../../circuit/faults/coverage';
-import { type Status, statusNamed } from '../../../circuit/faults/fault';
+import { detectableIn, type Rates, rateText } from '../../../circuit/faults/coverage';
 import { type TestFileFormat, testFileWriters } from '../../../service/formats/test-writers';
 import type { TestReport, TestRun } from '../../../service/operations/test-run';
+import { classRatesOf, type CountRow, groupRowsOf } from '../../../service/report/code-table';
 import { modelFacts, testCountText } from '../../../service/report/figures';
 import { formatsOf, Output, tell } from './output';
 
@@ -22,32 +22,30 @@ const flagTitles: Record<string, string> = {
 const shortened = (name: string): string =>
   name.length > 64 ? `${name.slice(0, 28)}…${name.slice(-32)}` : name;
 
-function countsText({ faults, classes, details }: TestReport, leftOver: string): string {
-  const row = (label: string, key: keyof Counts): string[] => [
-    label,
-    grouped(faults[key]),
-    grouped(classes[key]),
+function countsText(report: TestReport, leftOver: string): string {
+  const row = ({ label, code, faults, classes }: CountRow, indent = ''): string[] => [
+    indent + label,
+    grouped(faults),
+    grouped(classes),
+    code ?? '',
   ];
-  const detailRows = (status: Status): string[][] =>
-    details
-      .filter(({ verdict }) => statusNamed(verdict) === status)
-      .map((detail) => [
-        `  ${detail.verdict.replace(/^detected /, '')}`,
-        grouped(detail.faults),
-        grouped(detail.classes),
-      ]);
+  const classRates = classRatesOf(report);
+  const rate = (label: string, key: keyof Rates): string[] => [
+    label,
+    rateText(report.coverage[key]),
+    rateText(classRates[key]),
+  ];
   return tableText(
     [
-      ['', 'Faults', 'Classes'],
-      row('All', 'total'),
-      row('Detected', 'detected'),
-      ...detailRows('detected'),
-      row('Untestable', 'untestable'),
-      ...detailRows('untestable'),
-      row(leftOver, 'aborted'),
-      ...detailRows('aborted'),
-      ['Fault coverage', faultCoverage(faults), faultCoverage(classes)],
-      ['Test coverage', testCoverage(faults), testCoverage(classes)],
+      ['', 'Faults', 'Classes', 'Code'],
+      row({ label: 'All', faults: report.faults.total, classes: report.classes.total }),
+      ...groupRowsOf(report, leftOver).flatMap((group) => [
+        row(group),
+        ...group.parts.map((part) => row(part, '  ')),
+      ]),
+      rate('Test coverage', 'test'),
+      rate('Fault coverage', 'fault'),
+      rate('ATPG effectiveness', 'effectiveness'),
     ],
     1,
   );
@@ -57,16 +55,17 @@ function modulesText({ modules }: TestReport): string {
   if (modules.length < 2) return '';
   const rows = modules
     .slice(0, mostModulesShown)
-    .map(({ module, instances, faults }) => [
+    .map(({ module, instances, faults, coverage }) => [
       module,
       grouped(instances),
       grouped(faults.total),
-      faultCoverage(faults),
+      rateText(coverage.test),
+      rateText(coverage.fault),
     ]);
   const rest = modules.length - rows.length;
   return tableText(
     [
-      ['Module', 'Uses', 'Faults', 'Fault coverage'],
+      ['Module', 'Uses', 'Faults', 'Test coverage', 'Fault coverage'],
       ...rows,
       ...(rest > 0 ? [[`and ${grouped(rest)} more`]] : []),
     ],
@@ -116,13 +115,11 @@ export function testReportText(report: TestReport, leftOver: string): string {
     .join('\n');
 }
 
-export function checkCoverage({ faults }: TestReport, minimum: number | undefined): void {
-  if (
-    minimum === undefined ||
-    100 * faults.detected >= minimum * (faults.total - faults.untestable)
-  )
-    return;
-  tell(`The test coverage, ${testCoverage(faults)}, is below the ${minimum}% asked for.`);
+export function checkCoverage(report: TestReport, minimum: number | undefined): void {
+  const detectable = detectableIn(report);
+  if (minimum === undefined || detectable === 0) return;
+  if ((100 * report.faults.detected) / detectable >= minimum) return;
+  tell(`The test coverage, ${rateText(report.coverage.test)}, is below the ${minimum}% asked for.`);
   process.exitCode = 1;
 }
 

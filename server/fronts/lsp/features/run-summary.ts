@@ -1,4 +1,4 @@
-import { faultCoverage, testCoverage } from '../../../circuit/faults/coverage';
+import { rateText } from '../../../circuit/faults/coverage';
 import { modelFacts, testCountText } from '../../../service/report/figures';
 import type { Run } from '../documents/run';
 import { Snapshot } from '../documents/snapshot';
@@ -10,10 +10,12 @@ export function runSummaryOf(
   { basis, report, seconds, origin, notes }: Run,
   current: Snapshot,
 ): RunSummary {
-  const { faults, classes, details, testCount, cycleCount } = report;
+  const { faults, classes, codes, coverage, details, testCount, cycleCount } = report;
   return {
     faults,
     classes,
+    codes,
+    coverage,
     details,
     isStale: !basis.isSameDesignAs(current),
     wasStopped: report.wasStopped,
@@ -24,14 +26,14 @@ export function runSummaryOf(
     origin,
     notes: [...report.notes, ...notes],
     model: modelFacts({ ...report.modelOptions, model: report.model })[0]?.[1],
-    faultCoverage: faultCoverage(faults),
-    testCoverage: testCoverage(faults),
+    faultCoverage: rateText(coverage.fault),
+    testCoverage: rateText(coverage.test),
     costOfUnknowns: report.costOfUnknowns,
     modules: report.modules.slice(0, modulesShown).map((row) => ({
       name: row.module,
       instances: row.instances,
       total: row.faults.total,
-      coverage: faultCoverage(row.faults),
+      coverage: rateText(row.coverage.test),
     })),
     curve: report.curve,
   };

@@ -63,7 +63,7 @@ export function testSetOf(results: TestResults): TestSet {
           classes: coverage.faults,
           details: coverage.details.map((detail) => ({ ...detail, classes: detail.faults })),
         }),
-    modules: hasClasses ? coverageByModule(faults, verdicts, coverage.faults) : [],
+    modules: hasClasses ? coverageByModule(faults, verdicts, coverage) : [],
     untestable: named((verdict) => statusOf(verdict) === 'untestable'),
     aborted: named((verdict) => statusOf(verdict) === 'aborted'),
     flagged: flagged.length > 0 ? Object.fromEntries(flagged) : undefined,
