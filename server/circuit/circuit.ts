@@ -186,7 +186,7 @@ export function flatten(design: Design, setup: TestSetup = {}): Circuit {
       ],
       sidePins: [
         ...allFlops.flatMap((flop) => sidePinsOf(flop, expansion)),
-        ...expansion.switchedBuses,
+        ...expansion.switchedPins,
       ],
       constraint,
     },

@@ -47,7 +47,7 @@ export class Expansion {
    * `passedOn` lists the edges that read whether the net at a switch's data pin is driven. `driven`
    * has that node for each bus.
    */
-  private readonly passedOn: [edge: number, net: number][] = [];
+  private readonly passedOn: [edge: number, net: number, pin: number][] = [];
   private readonly driven = new Map<number, number>();
 
   constructor(
@@ -94,9 +94,11 @@ export class Expansion {
     return low;
   }
 
-  /** The buses that a switch passes on. A fault there can drive one that would float. */
-  get switchedBuses(): number[] {
-    return this.passedOn.flatMap(([, net]) => (this.driven.has(net) ? this.netNode[net] : []));
+  /** The data pins of switches on a bus. A fault there drives what would float. */
+  get switchedPins(): number[] {
+    return this.passedOn.flatMap(([, net, pin]) =>
+      this.driven.has(net) ? this.readerOf(pin) : [],
+    );
   }
 
   private addPad(port: PortBit): void {
@@ -134,7 +136,7 @@ export class Expansion {
       if (cell.type.isWeak) this.weak.add(firstPin + pin);
       if (enable !== undefined && cell.type.switches) {
         this.enables.set(firstPin + pin, draft.add(Op.And, [base + enable, 0]));
-        this.passedOn.push([draft.fanin.length - 1, wiring.net[firstPin + 1]]);
+        this.passedOn.push([draft.fanin.length - 1, wiring.net[firstPin + 1], firstPin + 1]);
       }
       // Under full scan a flop's output is as easy to set as an input.
       if (template.storage?.kind !== 'flop' && !isConstant(cell.type))

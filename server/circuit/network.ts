@@ -57,7 +57,7 @@ export interface Network {
   readonly blindSpots: Int32Array;
   /**
    * The other pins that logic is needed for, though one capture may not show it: the data, set and
-   * clear of flops, the scan pins of two-phase cells, and the buses that switches pass on.
+   * clear of flops, the scan pins of two-phase cells, and the data pins of switches on a bus.
    */
   readonly sidePins?: Int32Array;
   /** A node that every pattern must set to 1 to avoid bus contention; or -1. */

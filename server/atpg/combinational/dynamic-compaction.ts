@@ -159,7 +159,7 @@ function bestFills(
 /**
  * A stride that visits each of `count` positions once. The golden ratio spreads the visits evenly.
  */
-function strideFor(count: number): number {
+export function strideFor(count: number): number {
   const greatestDivisor = (a: number, b: number): number =>
     b === 0 ? a : greatestDivisor(b, a % b);
   let stride = Math.ceil(0.618 * count);

@@ -41,7 +41,9 @@ export function carriedVerdicts(task: AtpgTask, earlier: Earlier): Uint8Array {
   )
     return verdicts;
   const twin = twinNodes(now, before, earlier.controls);
-  const [blindNow, blindBefore] = [new Set(now.blindSpots), new Set(before.blindSpots)];
+  const [blindNow, blindBefore] = [now, before].map(
+    ({ blindSpots, sidePins = [] }) => new Set([...blindSpots, ...sidePins]),
+  );
   const hasSameCone = new Uint8Array(now.nodeCount);
   for (let node = now.nodeCount - 1; node >= 0; node--) {
     const old = twin[node];

@@ -4,6 +4,7 @@ import { heldNodes, structuralVerdicts } from '../../circuit/faults/structural';
 import type { Network, Pattern } from '../../circuit/network';
 import type { SolverFactory } from '../../engines/solve/formula';
 import type { EngineName } from '../classical/engine';
+import { type Seams, seamsOf } from './relaxed-views';
 
 /** All that test generation needs of a design. Plain data, so that a worker can take it. */
 export interface AtpgTask {
@@ -12,6 +13,9 @@ export interface AtpgTask {
   readonly targets: Int32Array;
   readonly verdicts: Uint8Array;
   readonly heldNodes: readonly number[];
+  readonly seams?: Seams;
+  /** Richer cycles follow, so a fault without a test is only said to be behind an unknown value. */
+  readonly leavesReasons?: boolean;
 }
 
 /** `clockLines` are those whose faults the chain test detects. */
@@ -21,6 +25,7 @@ export function taskOf(faults: FaultList, clockLines?: Iterable<number>): AtpgTa
     targets: faults.target,
     verdicts: structuralVerdicts(faults, clockLines),
     heldNodes: heldNodes(faults.circuit),
+    seams: seamsOf(faults),
   };
 }
 

@@ -5,13 +5,14 @@ import { bridgeModel } from '../models/bridge';
 import { functionChangeModel } from '../models/function-change';
 import { pathDelayModel } from '../models/path-delay';
 import { transistorModel } from '../models/transistor';
-import { transitionModel } from '../models/transition';
+import { checkedByCycles } from './checked-method';
 import { markFalsePaths } from './false-paths';
 import { iddqMethod } from './iddq';
 import type { Reducer, TestMethod } from './method';
 import type { ReducedModel } from './reduced-generation';
 import { reducedMethod } from './reduced-method';
 import { stuckAtMethod } from './stuck-at';
+import { transitionMethod } from './transition';
 
 export interface FaultModel extends TestMethod {
   /** As a menu names it. */
@@ -41,8 +42,15 @@ const usual = {
   allowsContention: false,
 } as const;
 
-const reduced = (reduce: Reducer, refine?: ReducedModel['refine']): TestMethod =>
-  reducedMethod({ reduce, refine, engines: ['auto', 'sat'], noTestVerdict: Verdict.NoTestInModel });
+const reduced = (
+  reduce: Reducer,
+  noTestVerdict: Verdict,
+  refine?: ReducedModel['refine'],
+): TestMethod => reducedMethod({ reduce, refine, engines: ['auto', 'sat'], noTestVerdict });
+
+/** One cycle can show every fault of these models, so one that it cannot show anywhere is redundant. */
+const inOneCycle = (reduce: Reducer): TestMethod =>
+  checkedByCycles(reduced(reduce, Verdict.Redundant));
 
 export const faultModels: Readonly<Record<ModelName, FaultModel>> = {
   stuck: { ...usual, title: 'Stuck-at', hasRicherCycles: true, ...stuckAtMethod },
@@ -52,7 +60,7 @@ export const faultModels: Readonly<Record<ModelName, FaultModel>> = {
     options: ['launch', 'longPaths', 'holdInputs', 'maskOutputs'],
     hasRicherCycles: true,
     isAtSpeed: true,
-    ...reduced(({ scan }, options, _, kernel) => transitionModel(scan, options, kernel)),
+    ...transitionMethod,
   },
   'path-delay': {
     ...usual,
@@ -60,21 +68,25 @@ export const faultModels: Readonly<Record<ModelName, FaultModel>> = {
     options: ['launch', 'paths', 'holdInputs', 'maskOutputs'],
     isAtSpeed: true,
     flaggedVerdicts: { falsePaths: Verdict.FalsePath },
-    ...reduced(
-      ({ scan }, options, _, kernel) => pathDelayModel(scan, options, kernel),
-      markFalsePaths,
+    ...checkedByCycles(
+      reduced(
+        ({ scan }, options, _, kernel) => pathDelayModel(scan, options, kernel),
+        Verdict.NoTestInModel,
+        markFalsePaths,
+      ),
+      true,
     ),
   },
   bridge: {
     ...usual,
     title: 'Bridge',
     options: ['bridges', 'sample', 'bridgeKind'],
-    ...reduced(bridgeModel),
+    ...inOneCycle(bridgeModel),
   },
   'function-change': {
     ...usual,
     title: 'Function change',
-    ...reduced(({ circuit }) => functionChangeModel(circuit)),
+    ...inOneCycle(({ circuit }) => functionChangeModel(circuit)),
   },
   iddq: {
     ...usual,
@@ -82,14 +94,19 @@ export const faultModels: Readonly<Record<ModelName, FaultModel>> = {
     options: ['budget'],
     hasClasses: false,
     usesEngines: false,
-    ...iddqMethod,
+    ...checkedByCycles(iddqMethod),
   },
   transistor: {
     ...usual,
     title: 'Transistor',
     options: ['launch'],
     allowsContention: true,
-    ...reduced(({ scan }, options, _, kernel) => transistorModel(scan, options, kernel)),
+    ...checkedByCycles(
+      reduced(
+        ({ scan }, options, _, kernel) => transistorModel(scan, options, kernel),
+        Verdict.NoTestInModel,
+      ),
+    ),
   },
 };
 

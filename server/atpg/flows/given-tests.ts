@@ -4,6 +4,7 @@ import type { Circuit } from '../../circuit/circuit';
 import { evaluateNetwork } from '../../circuit/network';
 import type { GivenCycle, GivenTests, WrongValue } from '../../circuit/patterns/given-tests';
 import { isPlain, type ModelOptions } from '../../circuit/patterns/model-options';
+import { hasExtras } from '../../circuit/patterns/pulses';
 import { isCombinational, type TestResults } from '../../circuit/patterns/results';
 import { cycleValues, type Sequence } from '../../circuit/patterns/sequence';
 import { signalNamesOf } from '../../circuit/patterns/signals';
@@ -11,6 +12,7 @@ import { Analysis } from '../../circuit/testability/analysis';
 import type { SimulatorName } from '../../engines/simulate/methods/method';
 import { X } from '../../netlist/logic';
 import { gradeByMethod } from '../sequential/method-grading';
+import { fitsFirstPass } from './cycle-method';
 import { faultModelOf } from './fault-models';
 import { type AtpgRuntime, taskUnder } from './method';
 
@@ -42,7 +44,14 @@ export function gradeGiven(
   const model = faultModelOf(options);
   const { scanned } = given;
   const compared = comparedValues(analysis.circuit, given);
-  if (!model.allowsContention) checkContention(analysis.circuit, given, compared);
+  const isOnCycles =
+    model.hasRicherCycles && options.launch !== 'shift' && !fitsFirstPass(analysis, given, options);
+  const rich = simulator === 'auto' ? undefined : given.tests.flat().find(hasExtras);
+  if (rich)
+    throw new InputError(
+      `${rich.placeOf()}: This cycle chooses its pulses or drives a pad, which only the simulator auto can follow.`,
+    );
+  if (!model.allowsContention && !isOnCycles) checkContention(analysis.circuit, given, compared);
   const grade = model.grader(analysis, given, options, tools.kernel);
   let results = grade(compared);
   const { sequences, wrong } = corrected(analysis.circuit, given, results.tests, repair);
@@ -81,9 +90,9 @@ function corrected(
   const labels = [...outputs, ...scanCells];
   const wrong = [...(given.wrong ?? [])];
   const sequences = given.tests.map((cycles, test) =>
-    cycles.map(({ pattern, loads, unloads, expected, placeOf }, cycle) => {
+    cycles.map(({ expected, placeOf, ...applied }, cycle) => {
       const actual = simulated[test][cycle].response;
-      if (!expected) return { pattern, loads, unloads, response: actual };
+      if (!expected) return { ...applied, response: actual };
       const response = expected.map((value, slot) => {
         // Nothing compares an unscanned flop, but its state is worth showing.
         if (given.scanned[slot - outputs.length] === 0) return actual[slot];
@@ -98,7 +107,7 @@ function corrected(
         });
         return repair ? actual[slot] : X;
       });
-      return { pattern, loads, unloads, response };
+      return { ...applied, response };
     }),
   );
   return { sequences, wrong };

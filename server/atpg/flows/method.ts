@@ -1,6 +1,7 @@
 // What every fault model offers, and what it is given to work with.
 import { InputError } from '../../base/errors';
 import type { Monitor } from '../../base/monitor';
+import { isPlainlyClocked } from '../../circuit/cycle/plainness';
 import { statusOf } from '../../circuit/faults/fault';
 import type { GivenTests } from '../../circuit/patterns/given-tests';
 import type { ModelOptions } from '../../circuit/patterns/model-options';
@@ -71,7 +72,12 @@ export interface TestMethod {
     kernel: WebAssembly.Module,
   ): Grader;
   /** Adds the proofs for those of the missed faults that have no test. */
-  prove(analysis: Analysis, results: TestResults, runtime: AtpgRuntime): Promise<TestResults>;
+  prove(
+    analysis: Analysis,
+    results: TestResults,
+    runtime: AtpgRuntime,
+    depth?: number,
+  ): Promise<TestResults>;
   /** By class: true if this test detects it, whether or not an earlier test does. */
   detectedBy(
     analysis: Analysis,
@@ -83,6 +89,13 @@ export interface TestMethod {
   topUp?(
     analysis: Analysis,
     given: TestResults,
+    options: TestOptions,
+    runtime: AtpgRuntime,
+  ): Promise<TestResults>;
+  /** Generates one test for each class that is open in `known`, which has no tests. */
+  testsFor?(
+    analysis: Analysis,
+    known: TestResults,
     options: TestOptions,
     runtime: AtpgRuntime,
   ): Promise<TestResults>;
@@ -99,8 +112,10 @@ export interface TestMethod {
 }
 
 /** The stuck-at task of a design, where the chain test covers the clocks of the scanned flops. */
-export const taskUnder = ({ faults, scan }: Analysis, scanned: Uint8Array): AtpgTask =>
-  taskOf(faults, shiftClockLines(scan, scanned));
+export const taskUnder = ({ faults, scan }: Analysis, scanned: Uint8Array): AtpgTask => ({
+  ...taskOf(faults, shiftClockLines(scan, scanned)),
+  leavesReasons: !isPlainlyClocked(scan.circuit),
+});
 
 export function requireFullScan({ scan }: Analysis, { model = 'stuck' }: ModelOptions): void {
   if (!scan.isFull)

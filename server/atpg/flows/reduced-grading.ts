@@ -13,10 +13,17 @@ import type { AtpgTask } from '../combinational/task';
 import { noTarget, type Reduction } from '../models/reduction';
 
 export function taskFor(
-  { network, heldNodes }: Pick<Reduction, 'network' | 'heldNodes'>,
+  { network, heldNodes, seams, leavesReasons }: Omit<AtpgTask, 'targets' | 'verdicts'>,
   targets: Int32Array,
 ): AtpgTask {
-  return { network, heldNodes, targets, verdicts: new Uint8Array(targets.length) };
+  return {
+    network,
+    heldNodes,
+    seams,
+    leavesReasons,
+    targets,
+    verdicts: new Uint8Array(targets.length),
+  };
 }
 
 /** Lists the targets of every round, class by class, with the class and the round of each. */

@@ -13,7 +13,9 @@ import {
 } from './reduced-grading';
 
 /** All that a fault model can do once it reduces to stuck-at faults. Each part needs full scan. */
-export function reducedMethod(model: ReducedModel): Required<Omit<TestMethod, 'creditChainTest'>> {
+export function reducedMethod(
+  model: ReducedModel,
+): Required<Omit<TestMethod, 'creditChainTest' | 'testsFor'>> {
   const reduce: Reducer = (analysis, options, seed, kernel) => {
     requireFullScan(analysis, options);
     return model.reduce(analysis, options, seed, kernel);

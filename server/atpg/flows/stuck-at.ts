@@ -1,7 +1,8 @@
 // Stuck-at ATPG and grading, under full scan, partial scan or none.
 import { InputError } from '../../base/errors';
+import { lookUp } from '../../base/groups';
 import { listed } from '../../base/wording';
-import { placeOf, statusOf, Verdict } from '../../circuit/faults/fault';
+import { Verdict } from '../../circuit/faults/fault';
 import type { Faults } from '../../circuit/faults/faults';
 import { isPlain } from '../../circuit/patterns/model-options';
 import {
@@ -11,22 +12,18 @@ import {
   type TestResults,
 } from '../../circuit/patterns/results';
 import type { Sequence } from '../../circuit/patterns/sequence';
-import { withChainTest } from '../../circuit/scan/chain-test';
+import { clockClassesOf, withChainTest } from '../../circuit/scan/chain-test';
 import { Analysis } from '../../circuit/testability/analysis';
 import { noTest } from '../../engines/simulate/grading';
 import { engineNames } from '../classical/engine';
 import { gradeTests } from '../combinational/flow';
-import { type AtpgTask, taskOf } from '../combinational/task';
+import type { AtpgTask } from '../combinational/task';
 import { generateSequences } from '../sequential/flow';
 import { gradeSequences } from '../sequential/grading';
 import { sequentialEngineNames } from '../sequential/search/options';
-import {
-  type AtpgRuntime,
-  taskUnder,
-  type TestMethod,
-  type TestOptions,
-  withProofsFrom,
-} from './method';
+import { blankResults, classesWhere } from './cycle-grading';
+import { onCycles } from './cycle-method';
+import { type AtpgRuntime, taskUnder, type TestOptions, withProofsFrom } from './method';
 import { type ReducedModel, searchOptionsFor } from './reduced-generation';
 import { reducedMethod } from './reduced-method';
 
@@ -43,20 +40,10 @@ const asReduced: ReducedModel = {
 /** N-detect counts tests in the way of the reduced models. */
 const nDetect = reducedMethod(asReduced);
 
-/** The classes with a fault that stops the clock of some flop. */
-function clockClasses({ faults, circuit }: Analysis): Set<number> {
-  const lines = new Set(circuit.clockLines);
-  return new Set(
-    lines.size > 0
-      ? faults.classOf.filter((_, fault) => lines.has(faults.siteLine[placeOf(fault)]))
-      : [],
-  );
-}
-
 /** The network has no clocks, so it proves nothing about the clock faults that the chain test leaves. */
 function creditChainTest(analysis: Analysis, results: TestResults): TestResults {
   const credited = withChainTest(analysis.faults, analysis.scan, results);
-  for (const faultClass of clockClasses(analysis))
+  for (const faultClass of clockClassesOf(analysis.faults))
     if (credited.verdicts[faultClass] === Verdict.BehindUnknown)
       credited.verdicts[faultClass] = Verdict.Aborted;
   return credited;
@@ -88,17 +75,6 @@ async function search(
   );
 }
 
-/** Generates one test for each stuck-at fault, with these flops scanned. */
-export async function stuckAtTests(
-  analysis: Analysis,
-  scanned: Uint8Array,
-  options: TestOptions,
-  runtime: AtpgRuntime,
-): Promise<TestResults> {
-  const task = taskUnder(analysis, scanned);
-  return creditChainTest(analysis, await search(analysis.faults, task, scanned, options, runtime));
-}
-
 function simulate(
   analysis: Analysis,
   scanned: Uint8Array,
@@ -113,54 +89,48 @@ function simulate(
   return fromPatterns(analysis.faults, gradeTests(task, patterns, expected, kernel));
 }
 
-async function topUp(
+/** Searches for the classes that are open in `known`. The clocks are left to the second pass. */
+async function testsFor(
   analysis: Analysis,
-  given: TestResults,
+  known: TestResults,
   options: TestOptions,
   runtime: AtpgRuntime,
 ): Promise<TestResults> {
-  const { scanned, faults } = given;
-  const clocks = clockClasses(analysis);
-  const open = Int32Array.from(given.verdicts.keys()).filter(
-    (faultClass) => statusOf(given.verdicts[faultClass]) === 'aborted' && !clocks.has(faultClass),
-  );
-  if (open.length === 0) return given;
+  const { scanned, faults } = known;
   const task = taskUnder(analysis, scanned);
+  const verdicts = known.verdicts.map((verdict, at) =>
+    verdict === Verdict.Aborted ? task.verdicts[at] : verdict,
+  );
+  const open = Int32Array.from(
+    classesWhere({ verdicts }, (verdict) => verdict === Verdict.Aborted),
+  );
+  if (open.length === 0) return { ...known, verdicts };
   const rest = {
     ...task,
-    targets: open.map((faultClass) => task.targets[faultClass]),
+    targets: lookUp(open, task.targets),
     verdicts: new Uint8Array(open.length),
   };
   const added = await search(faults, rest, scanned, options, runtime);
-  const verdicts = given.verdicts.slice();
-  const firstTest = given.firstTest.slice();
-  const firstCycle = given.firstCycle.slice();
+  const [firstTest, firstCycle] = [known.firstTest.slice(), known.firstCycle.slice()];
   open.forEach((faultClass, at) => {
-    if (added.verdicts[at] !== Verdict.Aborted) verdicts[faultClass] = added.verdicts[at];
-    if (added.verdicts[at] !== Verdict.Detected) return;
-    firstTest[faultClass] = given.tests.length + added.firstTest[at];
+    verdicts[faultClass] = added.verdicts[at];
+    firstTest[faultClass] = added.firstTest[at];
     firstCycle[faultClass] = added.firstCycle[at];
   });
-  return {
-    ...given,
-    tests: [...given.tests, ...added.tests],
-    verdicts,
-    firstTest,
-    firstCycle,
-    lowerBound: undefined,
-    notes: [],
-    wasStopped: added.wasStopped,
-  };
+  return { ...added, verdicts, firstTest, firstCycle, lowerBound: undefined };
 }
 
-export const stuckAtMethod: TestMethod = {
+export const stuckAtMethod = onCycles({
   creditChainTest,
   reduce: nDetect.reduce,
+  testsFor,
 
-  generate: async (analysis, options, runtime) =>
-    isPlain(options)
-      ? stuckAtTests(analysis, analysis.scan.scanned, options, runtime)
-      : creditChainTest(analysis, await nDetect.generate(analysis, options, runtime)),
+  generate(analysis, options, runtime) {
+    const { faults, scan } = analysis;
+    return isPlain(options)
+      ? search(faults, taskUnder(analysis, scan.scanned), scan.scanned, options, runtime)
+      : nDetect.generate(analysis, options, runtime);
+  },
 
   grader: (analysis, given, options, kernel) =>
     isPlain(options)
@@ -168,9 +138,7 @@ export const stuckAtMethod: TestMethod = {
       : nDetect.grader(analysis, given, options, kernel),
 
   topUp: async (analysis, given, options, runtime) =>
-    isPlain(given.model)
-      ? topUp(analysis, given, options, runtime)
-      : creditChainTest(analysis, await nDetect.topUp(analysis, given, options, runtime)),
+    creditChainTest(analysis, await nDetect.topUp(analysis, given, options, runtime)),
 
   firstSearch: (analysis, options, kernel) =>
     isPlain(options)
@@ -179,12 +147,12 @@ export const stuckAtMethod: TestMethod = {
 
   // The proofs assume full scan. A fault that has no test there has none under less scan either.
   async prove(analysis, results, runtime) {
-    const verdicts = results.verdicts.map((verdict) =>
-      statusOf(verdict) === 'aborted' ? Verdict.Aborted : verdict,
+    const task = taskUnder(analysis, results.scanned);
+    const verdicts = results.verdicts.map((verdict, at) =>
+      verdict === Verdict.Aborted ? task.verdicts[at] : verdict,
     );
-    const proofs = runtime.prove({ ...taskOf(analysis.faults), verdicts }, { mostExplained: 0 });
-    const clocks = clockClasses(analysis);
-    return withProofsFrom(results, proofs.results.verdicts, (at) => !clocks.has(at));
+    const proofs = runtime.prove({ ...task, verdicts }, { mostExplained: 0 });
+    return withProofsFrom(results, proofs.results.verdicts);
   },
 
   detectedBy(analysis, results, test, kernel) {
@@ -194,4 +162,13 @@ export const stuckAtMethod: TestMethod = {
       tests.length === 1 ? results : simulate(analysis, scanned, [tests[test]], kernel);
     return (faultClass) => firstTest[faultClass] !== noTest;
   },
-};
+});
+
+/** Generates one test for each stuck-at fault, with these flops scanned. */
+export const stuckAtTests = (
+  analysis: Analysis,
+  scanned: Uint8Array,
+  options: TestOptions,
+  runtime: AtpgRuntime,
+): Promise<TestResults> =>
+  stuckAtMethod.testsFor(analysis, blankResults(analysis, scanned, {}), options, runtime);

@@ -16,7 +16,8 @@ export const withProofs = (
   analysis: Analysis,
   results: TestResults,
   runtime: AtpgRuntime,
-): Promise<TestResults> => faultModelOf(results.model).prove(analysis, results, runtime);
+  depth?: number,
+): Promise<TestResults> => faultModelOf(results.model).prove(analysis, results, runtime, depth);
 
 /** Adds tests for the faults that the given ones miss. */
 export async function toppedUp(

@@ -1,15 +1,15 @@
-import type { Circuit } from '../../circuit/circuit';
 import { membersOf } from '../../base/groups';
-import { controllingValue, isParity, type Network } from '../../circuit/network';
+import type { Circuit } from '../../circuit/circuit';
 import { stuckAt, Verdict } from '../../circuit/faults/fault';
 import { listedFaults } from '../../circuit/faults/faults';
-import { noNet } from '../../netlist/design';
-import type { ScanView } from '../../circuit/scan/view';
+import { controllingValue, isParity, type Network, ppoOf } from '../../circuit/network';
 import { defaultPaths, type ModelOptions } from '../../circuit/patterns/model-options';
+import type { ScanView } from '../../circuit/scan/view';
+import { noNet } from '../../netlist/design';
 import { openingOf, pathLengthsOf, sideInputs } from './path-lengths';
 import { Derivation, having, type Reduction, type Target } from './reduction';
-import { TwoCycles } from './two-cycles';
 import { steadyValues } from './steady-values';
+import { TwoCycles } from './two-cycles';
 
 /** The edges of a path from a PI or PPI to a PO or PPO. */
 type Path = readonly number[];
@@ -71,13 +71,13 @@ function nameOf(
 /** Gives each of the longest paths two path-delay faults, for a rising and a falling input. */
 export function pathDelayModel(
   view: ScanView,
-  { launch = 'capture', paths: count = defaultPaths }: ModelOptions,
+  { launch = 'capture', paths: count = defaultPaths, holdInputs, maskOutputs }: ModelOptions,
   kernel: WebAssembly.Module,
 ): Reduction {
   const { circuit } = view;
   const { network } = circuit;
-  const derivation = new Derivation(network);
-  const application = new TwoCycles(derivation, view, launch, kernel);
+  const derivation = new Derivation(network, maskOutputs);
+  const application = new TwoCycles(derivation, view, { launch, holdInputs }, kernel);
   const [first, second] = application.frames();
   const paths = longestPaths(network, count);
   const steady = steadyValues(
@@ -104,12 +104,27 @@ export function pathDelayModel(
       );
     return robustness.get(edge) as number[];
   };
+  // A reset that comes late still clears its own flop before the unload, so only its release counts.
+  const resetFlops = new Map(
+    circuit.flops.flatMap((flop, at) => [flop.clear, flop.preset].map((pin) => [pin, at] as const)),
+  );
+  const ownResetsOn = (path: readonly number[]): number[] => {
+    const end = network.reader[path[path.length - 1]];
+    return path
+      .map((edge) => network.fanin[edge])
+      .filter(
+        (pin) => resetFlops.has(pin) && ppoOf(network, resetFlops.get(pin) as number) === end,
+      );
+  };
   const repeats = new Map<string, number>();
   const faults = paths.flatMap((path) => {
     const { name, terminal } = nameOf(circuit, path);
     const copy = repeats.set(name, (repeats.get(name) ?? 0) + 1).get(name) as number;
     const start = network.fanin[path[0]];
-    const open = derivation.and(...path.flatMap((edge) => openingOf(network, second, edge)));
+    const open = derivation.and(
+      ...path.flatMap((edge) => openingOf(network, second, edge)),
+      ...ownResetsOn(path).map((pin) => having(second.node[pin], 0)),
+    );
     const steadily = derivation.and(...path.flatMap(robustAt));
     return [1, 0].map((value) => {
       const weak = derivation.and(
@@ -140,7 +155,7 @@ export function pathDelayModel(
   );
   return {
     ...derived,
-    options: { model: 'path-delay', launch, paths: count },
+    options: { model: 'path-delay', launch, paths: count, holdInputs, maskOutputs },
     faults: listedFaults(circuit, faults),
     rounds: targets.map((all, index) => ({
       targets: all,

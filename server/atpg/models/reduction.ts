@@ -1,7 +1,4 @@
-import { copyNetwork, type CopyOptions, type Frame } from '../../circuit/network-copy';
-import type { AtpgTask } from '../combinational/task';
 import { Draft } from '../../circuit/draft';
-import { lineCountOf, type Network, Op, type Pattern } from '../../circuit/network';
 import {
   type LineFault,
   placeOf,
@@ -10,8 +7,11 @@ import {
   type Verdict,
 } from '../../circuit/faults/fault';
 import type { Faults } from '../../circuit/faults/faults';
-import type { Sequence } from '../../circuit/patterns/sequence';
+import { lineCountOf, type Network, Op, type Pattern, poNodes } from '../../circuit/network';
+import { copyNetwork, type CopyOptions, type Frame } from '../../circuit/network-copy';
 import type { ModelOptions } from '../../circuit/patterns/model-options';
+import type { Sequence } from '../../circuit/patterns/sequence';
+import type { AtpgTask } from '../combinational/task';
 
 export const noTarget = -1;
 
@@ -35,7 +35,7 @@ export interface Application {
  * and PPOs in the last cycle. A class is detected once any of its targets is, and is untestable if
  * all of them are.
  */
-export interface Reduction extends Pick<AtpgTask, 'network' | 'heldNodes'> {
+export interface Reduction extends Omit<AtpgTask, 'targets' | 'verdicts'> {
   readonly options: ModelOptions;
   readonly faults: Faults;
   /** The rounds with the better targets come first. */
@@ -62,7 +62,10 @@ export class Derivation {
   readonly draft = new Draft();
   private readonly inverses = new Map<number, number>();
 
-  constructor(readonly base: Network) {}
+  constructor(
+    readonly base: Network,
+    private readonly masksOutputs = false,
+  ) {}
 
   /** Adds one time frame of the base network, with these nodes as its PIs and PPIs. */
   copy(controls: readonly number[], replace?: CopyOptions['replace']): Frame {
@@ -112,10 +115,15 @@ export class Derivation {
             Op.And,
             frames.map(({ node }) => node[base.constraint]),
           );
+    const masked = this.masksOutputs ? poNodes(base) : new Int32Array();
+    const observed = Array.from(base.observed, (node, slot) =>
+      slot < masked.length ? draft.add(Op.And, [draft.shared(Op.Unknown)]) : last.node[node],
+    );
     const { network, nodeOf, lineOfEdge } = draft.finish(draft.levelOrder(), {
       controls,
-      observed: Array.from(base.observed, (node) => last.node[node]),
-      blindSpots: Array.from(base.blindSpots, (node) => last.node[node]),
+      observed,
+      blindSpots: Array.from([...base.blindSpots, ...masked], (node) => last.node[node]),
+      sidePins: Array.from(base.sidePins ?? [], (node) => last.node[node]),
       flopCount: 0,
       constraint,
     });

@@ -45,7 +45,7 @@ export function staticCmosModel(
 ): Reduction {
   const { circuit } = view;
   const derivation = new Derivation(circuit.network);
-  const application = new TwoCycles(derivation, view, launch, kernel, circuit.flops.length > 0);
+  const application = new TwoCycles(derivation, view, { launch }, kernel, circuit.flops.length > 0);
   const { isSingle } = application;
   /** Whether the nMOS (1) or pMOS (0) network joins a net to its supply. */
   const conducts = (

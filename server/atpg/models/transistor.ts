@@ -188,7 +188,7 @@ export function transistorModel(
   const application =
     passesData && circuit.flops.length === 0
       ? new InputSteps(derivation, 3)
-      : new TwoCycles(derivation, view, launch, kernel);
+      : new TwoCycles(derivation, view, { launch }, kernel);
   const isPair = application instanceof TwoCycles;
   const frames: Frame[] = [];
   let controls: readonly number[] = [];

@@ -1,10 +1,9 @@
-import { Op, sourceOf } from '../../circuit/network';
 import { placeOf, stuckValueOf, Verdict } from '../../circuit/faults/fault';
-import { FaultList } from '../../circuit/faults/fault-list';
 import { structuralVerdicts } from '../../circuit/faults/structural';
+import { Op, sourceOf } from '../../circuit/network';
 import type { Frame } from '../../circuit/network-copy';
-import type { ScanView } from '../../circuit/scan/view';
 import type { ModelOptions } from '../../circuit/patterns/model-options';
+import { Analysis } from '../../circuit/testability/analysis';
 import { openingOf, pathLengthsOf } from './path-lengths';
 import { Derivation, having, type Reduction, type Target } from './reduction';
 import { TwoCycles } from './two-cycles';
@@ -14,14 +13,13 @@ import { TwoCycles } from './two-cycles';
  * and shows as stuck at 0 in the capture cycle.
  */
 export function transitionModel(
-  view: ScanView,
-  { launch = 'capture', longPaths }: ModelOptions,
+  { scan: view, transitionFaults: faults }: Analysis,
+  { launch = 'capture', longPaths, holdInputs, maskOutputs }: ModelOptions,
   kernel: WebAssembly.Module,
 ): Reduction {
   const { circuit } = view;
-  const faults = new FaultList(circuit, true);
-  const derivation = new Derivation(circuit.network);
-  const application = new TwoCycles(derivation, view, launch, kernel);
+  const derivation = new Derivation(circuit.network, maskOutputs);
+  const application = new TwoCycles(derivation, view, { launch, holdInputs }, kernel);
   const [first, second] = application.frames();
   const plain = Array.from(faults.target, (fault): Required<Target> => ({
     frame: second,
@@ -41,7 +39,13 @@ export function transitionModel(
   ];
   return {
     ...derived,
-    options: { model: 'transition', launch, longPaths: longPaths || undefined },
+    options: {
+      model: 'transition',
+      launch,
+      longPaths: longPaths || undefined,
+      holdInputs,
+      maskOutputs,
+    },
     faults,
     rounds: targets.map((round, index) => ({ targets: round, verdict: verdicts[index] })),
     verdicts: structuralVerdicts(faults, []),

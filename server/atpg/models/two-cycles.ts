@@ -2,7 +2,7 @@ import { InputError } from '../../base/errors';
 import { heldNodes } from '../../circuit/faults/structural';
 import { Op, type Pattern, ppoOf } from '../../circuit/network';
 import type { Frame } from '../../circuit/network-copy';
-import type { Launch } from '../../circuit/patterns/model-options';
+import type { Launch, ModelOptions } from '../../circuit/patterns/model-options';
 import type { Sequence } from '../../circuit/patterns/sequence';
 import type { Level } from '../../circuit/scan/mode';
 import { planChains } from '../../circuit/scan/planning';
@@ -35,6 +35,9 @@ export class TwoCycles implements Application {
    * cycle's PIs to the loaded state.
    */
   readonly isSingle: number | undefined;
+  private readonly launch: Launch;
+  /** The inputs that keep their level from the first cycle to the second. */
+  private readonly steady: number[];
   private readonly inputCount: number;
   private readonly width: number;
   /** By cycle, then by the port's node or control. */
@@ -44,12 +47,13 @@ export class TwoCycles implements Application {
   constructor(
     private readonly derivation: Derivation,
     private readonly view: ScanView,
-    private readonly launch: Launch,
+    { launch = 'capture', holdInputs = false }: ModelOptions,
     private readonly kernel: WebAssembly.Module,
     allowsSingle = false,
   ) {
     const { circuit, tracing } = view;
     const { inputs, network, resets, inputRoles } = circuit;
+    this.launch = launch;
     this.inputCount = inputs.length;
     this.width = network.controls.length;
     // A scan enable cannot change at speed, except under LOS.
@@ -85,6 +89,9 @@ export class TwoCycles implements Application {
         });
       }
     }
+    this.steady = inputs.flatMap((port, input) =>
+      holdInputs && inputRoles.get(port) === 'data' && !this.levels[0].has(port) ? input : [],
+    );
     this.controls = derivation.newControls(
       this.width + inputs.length + scanIns + Number(allowsSingle),
     );
@@ -100,7 +107,8 @@ export class TwoCycles implements Application {
     const { inputs, network } = this.view.circuit;
     const ports = inputs.map(
       (port, input) =>
-        this.fixed(this.levels[first ? 1 : 0].get(port)) ?? controls[(first ? width : 0) + input],
+        this.fixed(this.levels[first ? 1 : 0].get(port)) ??
+        controls[(first && !this.steady.includes(input) ? width : 0) + input],
     );
     if (!first) return [...ports, ...controls.slice(inputCount, width)];
     // A buffer gives each state a line of its own for its faults.
@@ -148,6 +156,7 @@ export class TwoCycles implements Application {
     const seconds = patterns.map((pattern) => {
       const second = new Uint8Array(width).fill(X);
       second.set(pattern.subarray(width, width + inputCount));
+      for (const input of this.steady) second[input] = pattern[input];
       this.shifted.forEach(
         ({ control, inverts }, flop) =>
           (second[inputCount + flop] =
@@ -196,6 +205,9 @@ export class TwoCycles implements Application {
     const [first, second = first] = sequence;
     if (!isSingle && flops.length > 0 && (first.unloads || second.loads !== (launch === 'shift')))
       throw new InputError(`does not launch on ${launch}`);
+    const moved = this.steady.find((input) => first.pattern[input] !== second.pattern[input]);
+    if (moved !== undefined)
+      throw new InputError(`changes ${inputs[moved].name} at speed, but the inputs are to be held`);
     const pattern = new Uint8Array(this.controls.length);
     pattern.set(first.pattern);
     pattern.set(second.pattern.subarray(0, inputCount), width);

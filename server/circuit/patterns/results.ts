@@ -1,6 +1,7 @@
 import type { Faults } from '../faults/faults';
 import type { Pattern } from '../network';
 import type { FaultModelSetup } from './model-options';
+import { hasExtras } from './pulses';
 import type { Sequence, SequenceResults } from './sequence';
 
 /** Tests of any fault model under any scan, and what is known of every fault. */
@@ -43,7 +44,7 @@ export const isCombinational = ({
   tests,
   scanned,
 }: Pick<TestResults, 'tests' | 'scanned'>): boolean =>
-  !scanned.includes(0) && tests.every(({ length }) => length === 1);
+  !scanned.includes(0) && tests.every((cycles) => cycles.length === 1 && !hasExtras(cycles[0]));
 
 /** Each pattern becomes a full-scan test of one cycle. */
 export function fromPatterns(

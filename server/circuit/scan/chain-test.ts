@@ -13,8 +13,7 @@ import {
   sourceOf,
 } from '../network';
 import { NodeQueue } from '../node-queue';
-import { isCombinational, type TestResults } from '../patterns/results';
-import { nodeAtPin } from './shift-mode';
+import type { TestResults } from '../patterns/results';
 import type { Tracing } from './tracing';
 import type { ScanView } from './view';
 
@@ -32,6 +31,14 @@ export function shiftClockLines(
   return tracing?.phases
     ? []
     : circuit.clockLinesOf([...scanned.keys()].filter((flop) => scanned[flop]));
+}
+
+/** The classes with a fault that stops the clock of some flop. */
+export function clockClassesOf({ circuit, classOf, siteLine }: FaultList): Set<number> {
+  const lines = new Set(circuit.clockLines);
+  return new Set(
+    lines.size > 0 ? classOf.filter((_, fault) => lines.has(siteLine[placeOf(fault)])) : [],
+  );
 }
 
 /** Credits the chain test with the faults that no test detects, but that make an existing chain shift a wrong bit. */
@@ -74,52 +81,28 @@ export function withChainTest(
       )
         verdicts[faultClass] = Verdict.DetectedByChainTest;
   }
-  if (!tracing.phases) return { ...results, verdicts };
-  const firstTest = results.firstTest.slice();
-  creditTwoPhaseClocks(faults, tracing, { ...results, verdicts, firstTest });
-  // A test that is credited with a clock fault has one cycle.
-  const firstCycle = results.firstCycle.map((cycle, at) =>
-    firstTest[at] < 0 ? cycle : Math.max(cycle, 0),
-  );
-  return { ...results, verdicts, firstTest, firstCycle };
+  if (tracing.phases) creditScanClocks(faults, tracing, verdicts);
+  return { ...results, verdicts };
 }
 
-/** A dead scan clock stops the chain. A stuck system clock leaves a cell as it was loaded, which a test that changes the cell shows. */
-function creditTwoPhaseClocks(faults: FaultList, { chains }: Tracing, results: TestResults): void {
-  const { circuit } = faults;
-  const { network, flops, inputs, outputs, terminalLine } = circuit;
-  const credits = new Map<number, [Verdict, test: number]>();
+/** A dead scan clock stops the chain. Tests hold these clocks off, so one that is stuck on is not credited. */
+function creditScanClocks(faults: FaultList, { chains }: Tracing, verdicts: Uint8Array): void {
+  const { network, terminalLine } = faults.circuit;
+  const credits = new Map<LineFault, Verdict>();
   for (const { scope, cell } of chains.flatMap(({ cells }) => cells)) {
     const { master, slave, enable } = cell.type.shiftPins ?? {};
     for (const pin of [master, slave, enable]) {
       let line: number | undefined =
         pin === undefined ? undefined : terminalLine[scope.pinBase + cell.firstPin + pin];
       for (; line !== undefined; line = lineBefore(network, line)) {
-        credits.set(stuckAt(line, 0), [
-          pin === enable ? Verdict.Held : Verdict.DetectedByChainTest,
-          -1,
-        ]);
-        credits.set(stuckAt(line, 1), [Verdict.Held, -1]);
+        credits.set(stuckAt(line, 0), pin === enable ? Verdict.Held : Verdict.DetectedByChainTest);
+        credits.set(stuckAt(line, 1), Verdict.Held);
       }
     }
   }
-  const patterns = isCombinational(results) ? results.tests : [];
-  flops.forEach((_, flop) => {
-    const test = patterns.findIndex(([{ pattern, response }]) => {
-      const [loaded, captured] = [pattern[inputs.length + flop], response[outputs.length + flop]];
-      const isReset = flops[flop].cell.type.pins.some(
-        ({ name }, pin) =>
-          /^[RS]$/.test(name) && network.op[nodeAtPin(circuit, flops[flop], pin)] !== Op.Zero,
-      );
-      return !isReset && loaded + captured === 1;
-    });
-    for (const line of test < 0 ? [] : circuit.clockLinesOf([flop]))
-      for (const value of [0, 1]) credits.set(stuckAt(line, value), [Verdict.Detected, test]);
-  });
   for (let fault = 0; fault < faults.count; fault++) {
     const [credit, faultClass] = [credits.get(faults.onLine(fault)), faults.classOf[fault]];
-    if (credit && statusOf(results.verdicts[faultClass]) !== 'detected')
-      [results.verdicts[faultClass], results.firstTest[faultClass]] = credit;
+    if (credit && statusOf(verdicts[faultClass]) !== 'detected') verdicts[faultClass] = credit;
   }
 }
 

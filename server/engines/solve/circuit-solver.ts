@@ -36,6 +36,7 @@ interface Kernel {
   loosen(): void;
   extend(fault: LineFault, conflictLimit: number): Outcome;
   extendIfLikely(fault: LineFault, conflictLimit: number): Outcome;
+  restsOnUnknown(): number;
   getCube(): number;
   getValues(all: boolean): number;
   assumeNecessary(fault: LineFault): void;
@@ -102,6 +103,11 @@ export class CircuitSolver {
   /** Steps taken so far: a measure of time that is the same on every run. */
   get work(): number {
     return this.kernel.work();
+  }
+
+  /** The last `extend` gave up because the test that it found needs an X to have a value. */
+  get restsOnUnknown(): boolean {
+    return this.kernel.restsOnUnknown() !== 0;
   }
 
   /** Varies the choices of the searches that follow. 0 takes the cheapest every time. */

@@ -133,7 +133,7 @@ export async function grade(
     );
   // A limit on test coverage means little unless the untestable faults are known.
   else if (options.prove || options.minCoverage !== undefined)
-    results = await withProofs(analysis, graded, await runtimeOf(control));
+    results = await withProofs(analysis, graded, await runtimeOf(control), options.depth);
   const detections = options.detections ? detectionsOf(results) : undefined;
   const isRefused = wrong.length > 0 && !repair;
   const formats = options.formats?.filter((format) => !isRefused || format === 'json');

@@ -63,6 +63,7 @@ let keepsAllKnown = false;
 let isFirm = true;
 let hasWitness = true;
 let nextSweep: i64 = 0;
+let wasUnsound = false;
 
 /** Call once the graph is filled. Returns the exchange array. */
 export function prepare(constraintNode: i32, needsKnownValues: bool): Ints {
@@ -192,6 +193,7 @@ function needsAgree(): bool {
 
 /** Makes the test detect one more fault, if it can. */
 export function extend(fault: i32, conflictLimit: i32): i32 {
+  wasUnsound = false;
   if (!walkToStem(fault, nearSteps)) return IMPOSSIBLE;
   if (root < 0 && !(needsAgree() && walkToStem(fault))) return IMPOSSIBLE;
   const outcome = attempt(conflictLimit, nearOutputs);
@@ -206,6 +208,7 @@ export function extend(fault: i32, conflictLimit: i32): i32 {
   if (isSound && !isFirm) takeWitness();
   backtrackTo(TEST_LEVEL);
   if (!isSound) {
+    wasUnsound = true;
     keepConditions(oldConditions);
     cube.size = oldCube;
     return GAVE_UP;
@@ -218,6 +221,11 @@ export function extend(fault: i32, conflictLimit: i32): i32 {
     assume(conditions.items, oldConditions, conditions.size);
   }
   return FOUND;
+}
+
+/** Whether the last `extend` gave up because the test that it found needs an X to have a value. */
+export function restsOnUnknown(): bool {
+  return wasUnsound;
 }
 
 /** Like `extend`, but passes over faults whose paths look closed. */

@@ -1,0 +1,157 @@
+// ATPG on the cycle model: short tests first, each for one fault and as many others as will fit.
+import type { Monitor } from '../../base/monitor';
+import { randomWords } from '../../base/random';
+import type { Sequence } from '../../circuit/patterns/sequence';
+import { noTest } from '../../engines/simulate/grading';
+import { mostTestsAtOnce } from '../../engines/simulate/stage-simulator';
+import { Outcome } from '../../engines/solve/circuit-solver';
+import { type ForcedFault, ThreeValuedSolver } from '../../engines/solve/three-valued-solver';
+import { X } from '../../netlist/logic';
+import { strideFor } from '../combinational/dynamic-compaction';
+import type { AtpgOptions, Effort, Fill, Tools } from '../combinational/task';
+import type { CycleSimulator } from './simulation';
+import { type Filler, type Limits, Unrolling } from './unrolling';
+
+export interface CycleSearch extends Omit<AtpgOptions, 'engine'> {
+  /** The lengths of test to try, in cycles. A fault without a test of the last has none of those before. */
+  readonly depths: readonly number[];
+  readonly limits: Limits;
+}
+
+export interface CycleTests {
+  readonly tests: Sequence[];
+  /** The classes that are proved to have no test of these lengths. */
+  readonly impossible: number[];
+}
+
+const conflictsBeforeSat = 1000;
+/** A fault that is this hard in a short test is left to a longer one. */
+const conflictsBeforeLonger = 200;
+
+/** The search for secondary faults ends after `patience` sweeps of the graph without one, or `work` in all. */
+const budgets: Record<Effort, { patience: number; work: number; conflicts: number }> = {
+  fast: { patience: 0.3, work: 5, conflicts: 3 },
+  normal: { patience: 1, work: 40, conflicts: 10 },
+  max: { patience: 10, work: 200, conflicts: 50 },
+};
+/** Small graphs can afford more than their size suggests. */
+const smallestSweep = 20_000;
+
+function fillerOf(fill: Fill, randomWord: () => number): Filler {
+  if (fill === 'random') return (_, usual) => usual ?? randomWord() & 1;
+  return (before) => (fill === 'adjacent' ? before : fill === 'x' ? X : Number(fill));
+}
+
+export function generateCycles(
+  simulator: CycleSimulator,
+  classes: readonly number[],
+  search: CycleSearch,
+  tools: Tools,
+  monitor: Monitor,
+): CycleTests {
+  const generator = new CycleGenerator(simulator, classes, search, tools, monitor);
+  let impossible: number[] = [];
+  for (const depth of search.depths)
+    if (generator.open.length > 0 && !monitor.shouldStop()) impossible = generator.round(depth);
+  const open = new Set(generator.open);
+  return {
+    tests: generator.tests,
+    impossible: impossible.filter((faultClass) => open.has(faultClass)),
+  };
+}
+
+class CycleGenerator {
+  readonly tests: Sequence[] = [];
+  /** The classes that no simulated test detects. */
+  open: readonly number[];
+  private readonly randomWord: () => number;
+  /** Tests that are not simulated yet, and the classes that they were made for. */
+  private waiting: Sequence[] = [];
+  private readonly targeted = new Set<number>();
+  /** The classes that need no further search in this round. */
+  private readonly settled = new Set<number>();
+
+  constructor(
+    private readonly simulator: CycleSimulator,
+    classes: readonly number[],
+    private readonly search: CycleSearch,
+    private readonly tools: Tools,
+    private readonly monitor: Monitor,
+  ) {
+    this.open = classes;
+    this.randomWord = randomWords(search.seed);
+  }
+
+  /** Makes tests of one length. If it is the last, returns the classes that have none. */
+  round(depth: number): number[] {
+    const { search, settled, targeted } = this;
+    const { shouldStop } = this.monitor;
+    const unrolling = new Unrolling(this.simulator.faults, depth, search.limits);
+    const solver = new ThreeValuedSolver(unrolling.graph);
+    const isLast = depth === search.depths.at(-1);
+    const resort = isLast ? { createSolver: this.tools.createSolver, shouldStop } : undefined;
+    const fill = fillerOf(search.fill, this.randomWord);
+    const impossible: number[] = [];
+    settled.clear();
+    // The first tests detect the most by chance, so they are simulated soonest.
+    let batch = 4;
+    for (const primary of this.open) {
+      if (shouldStop()) break;
+      if (settled.has(primary) || targeted.has(primary)) continue;
+      solver.clear();
+      const limit = isLast ? conflictsBeforeSat : conflictsBeforeLonger;
+      let outcome = Outcome.Impossible;
+      for (const way of unrolling.waysOf(primary)) {
+        const own: Outcome =
+          outcome === Outcome.Found ? outcome : solver.extend(way, limit, resort);
+        if (own !== Outcome.Impossible) outcome = own;
+      }
+      (outcome === Outcome.Found ? targeted : settled).add(primary);
+      if (outcome === Outcome.Impossible && isLast) impossible.push(primary);
+      if (outcome !== Outcome.Found) continue;
+      this.addSecondaryFaults(solver, unrolling);
+      if (this.waiting.push(unrolling.testOf(solver.cube(), fill)) < batch) continue;
+      this.simulate();
+      batch = Math.min(2 * batch, mostTestsAtOnce);
+    }
+    this.simulate();
+    return impossible;
+  }
+
+  private addSecondaryFaults(solver: ThreeValuedSolver, unrolling: Unrolling): void {
+    const { open, settled, targeted } = this;
+    const { patience, work, conflicts } = budgets[this.search.effort];
+    const sweep = Math.max(unrolling.graph.nodeCount, smallestSweep);
+    const limit = solver.work + work * sweep;
+    let deadline = solver.work + patience * sweep;
+    const fits = (way: ForcedFault): boolean =>
+      solver.looksLikely(way) && solver.extendIfNear(way, conflicts);
+    const stride = strideFor(open.length);
+    let position = (this.randomWord() >>> 0) % open.length;
+    for (let step = 0; step < open.length; step++, position = (position + stride) % open.length) {
+      const faultClass = open[position];
+      if (settled.has(faultClass) || targeted.has(faultClass)) continue;
+      if (unrolling.waysOf(faultClass).some(fits)) {
+        targeted.add(faultClass);
+        deadline = Math.min(limit, solver.work + patience * sweep);
+      }
+      if (solver.work >= deadline) return;
+    }
+  }
+
+  private simulate(): void {
+    const { waiting, settled, targeted, tests } = this;
+    if (waiting.length === 0) return;
+    const { firstTest } = this.simulator.grade(waiting, this.open);
+    if ([...targeted].some((faultClass) => firstTest[faultClass] === noTest))
+      throw new Error('A new test does not detect its fault.');
+    for (const faultClass of this.open)
+      if (firstTest[faultClass] !== noTest) settled.add(faultClass);
+    this.open = this.open.filter((faultClass) => firstTest[faultClass] === noTest);
+    tests.push(...waiting);
+    this.waiting = [];
+    targeted.clear();
+    const total = firstTest.length;
+    this.monitor.report({ decided: total - this.open.length, total, tests: tests.length });
+  }
+}
