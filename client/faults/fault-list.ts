@@ -6,6 +6,25 @@ import { VirtualList } from '../panel/widgets/virtual-list';
 const explain = (fault: string): void =>
   send({ kind: 'command', command: 'explainFault', argument: { fault } });
 
+const verdictText = ({ verdict, cause }: FaultRow): string =>
+  cause ? `ATPG-untestable, ${verdict}.\nCause: ${cause.title}. ${cause.advice}` : verdict;
+
+/** The fault's first test or its cause, each as a link; or else its verdict. */
+function outcomeOf(row: FaultRow, showTest: (test: number) => void): HTMLElement {
+  const { test, cause, verdict } = row;
+  if (test !== undefined)
+    return link(`test ${test}`, () => showTest(test), 'Show the first test that detects it');
+  const outcome = cause
+    ? link(cause.title, () => send({ kind: 'reveal', target: cause.target }), verdictText(row))
+    : element(
+        'span',
+        { className: 'dim', title: verdict },
+        verdict.replace('detected by the ', ''),
+      );
+  outcome.classList.add('outcome');
+  return outcome;
+}
+
 /** Faults that lead to the source when picked, and to their explanation. With `showTest`, each also leads to its first test. */
 export function faultList(
   label: string,
@@ -18,24 +37,23 @@ export function faultList(
     label,
     className: 'faults',
     fetch: (window) => request('stuckat/faults', { ...filter(), ...window }),
-    cells: ({ name, status, verdict, test, isStuckAt }) => [
-      element('span', { className: `status ${status} name`, title: `${name}: ${verdict}` }, name),
-      showTest &&
-        (test === undefined
-          ? element(
-              'span',
-              { className: 'dim', title: verdict },
-              verdict.replace('detected by the ', ''),
-            )
-          : link(`test ${test}`, () => showTest(test), 'Show the first test that detects it')),
-      isStuckAt && link('why', () => explain(name), 'Explain this fault (Shift+Enter)'),
-    ],
+    cells: (row) => {
+      const { name, code, group = 'open', isStuckAt } = row;
+      const title = `${name}: ${verdictText(row)}`;
+      return [
+        element('span', { className: `status ${group} name`, title }, name),
+        showTest && outcomeOf(row, showTest),
+        showTest && code && element('span', { className: 'dim code', title }, code),
+        isStuckAt && link('why', () => explain(name), 'Explain this fault (Shift+Enter)'),
+      ];
+    },
     onPick: ({ name, isStuckAt }) => {
       picked = isStuckAt ? name : undefined;
       send({ kind: 'reveal', target: { kind: 'fault', name } });
     },
-    onOpen: ({ name, test, isStuckAt }) => {
+    onOpen: ({ name, test, cause, isStuckAt }) => {
       if (test !== undefined && showTest) showTest(test);
+      else if (cause) send({ kind: 'reveal', target: cause.target });
       else if (isStuckAt) explain(name);
     },
     onTotal,

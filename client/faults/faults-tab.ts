@@ -1,6 +1,16 @@
-import { counted, type Status } from '../../server/fronts/lsp/protocol';
+import { counted, type Code } from '../../server/fronts/lsp/protocol';
 import { element, fill, select, type Tab } from '../panel/widgets/dom';
 import { faultList } from './fault-list';
+
+/** The codes that each choice shows. */
+const choices = [
+  ['all', 'All'],
+  ['DS DI', 'Detected'],
+  ['AU PT ND', 'Missed'],
+  ['AU', 'ATPG-untestable'],
+  ['PT ND', 'Aborted'],
+  ['UU UT UR', 'Undetectable'],
+] as const;
 
 export function faultsTab(showTest: (test: number) => void): Tab {
   let shownFile: string | undefined;
@@ -11,22 +21,14 @@ export function faultsTab(showTest: (test: number) => void): Tab {
     label: 'Filter by name',
     oninput: refilter,
   });
-  const status = select(
-    'Status',
-    [
-      ['all', 'All'],
-      ['detected', 'Detected'],
-      ['untestable', 'Untestable'],
-      ['aborted', 'Aborted'],
-    ],
-    refilter,
-  );
+  const status = select('Status', choices, refilter);
+  status.className = 'wide';
   const total = element('p', { className: 'dim', role: 'status' });
   const list = faultList(
     'Faults',
     () => ({
       text: name.value,
-      status: status.selectedIndex > 0 ? (status.value as Status) : undefined,
+      codes: status.selectedIndex > 0 ? (status.value.split(' ') as Code[]) : undefined,
     }),
     (count) => fill(total, counted(count, 'fault')),
     showTest,

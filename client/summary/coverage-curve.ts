@@ -4,22 +4,24 @@ import { shape } from '../panel/widgets/drawing';
 
 const mostPoints = 300;
 
-/** Fault coverage against the number of tests. The labels are HTML, so that the plot can stretch. */
+/** Test coverage against the number of tests. The labels are HTML, so that the plot can stretch. */
 export function coverageCurve({
   curve,
-  faults,
+  detectable,
   testCount,
-  faultCoverage,
+  testCoverage,
 }: RunSummary): HTMLElement {
   const step = Math.ceil(curve.length / mostPoints);
   const points = curve
     .flatMap((detected, tests) =>
       tests % step === 0 || tests === testCount
-        ? [`${(100 * tests) / Math.max(1, testCount)},${100 - (100 * detected) / faults.total}`]
+        ? [
+            `${(100 * tests) / Math.max(1, testCount)},${detectable && 100 - (100 * detected) / detectable}`,
+          ]
         : [],
     )
     .join(' ');
-  const label = `Fault coverage rises to ${faultCoverage} over ${counted(testCount, 'test')}`;
+  const label = `Test coverage rises to ${testCoverage} over ${counted(testCount, 'test')}`;
   const plot = fill(
     shape('svg', {
       viewBox: '0 0 100 100',

@@ -1,6 +1,16 @@
 import * as vscode from 'vscode';
-import { counted } from '../../server/fronts/lsp/protocol';
+import { counted, type RunSummary } from '../../server/fronts/lsp/protocol';
 import type { Session } from '../host/session';
+
+function tooltipOf({ testCoverage, faultCoverage, effectiveness, codes }: RunSummary): string {
+  return [
+    `Test coverage ${testCoverage}, fault coverage ${faultCoverage}, ATPG effectiveness ${effectiveness}.`,
+    codes.AU > 0 && `${counted(codes.AU, 'fault is', 'faults are')} ATPG-untestable.`,
+    'Show the results',
+  ]
+    .filter(Boolean)
+    .join('\n');
+}
 
 export function createStatusItem(session: Session): vscode.Disposable {
   const item = vscode.window.createStatusBarItem('stuckat.status', vscode.StatusBarAlignment.Left);
@@ -35,7 +45,7 @@ export function createStatusItem(session: Session): vscode.Disposable {
     } else {
       show(
         `$(beaker) ${run.testCoverage} · ${counted(run.testCount, 'test')}`,
-        'Test coverage. Show the results',
+        tooltipOf(run),
         'stuckat.panel.focus',
       );
     }

@@ -1,13 +1,16 @@
-import {
-  grouped,
-  type Overview,
-  type RunSummary,
-  statusNamed,
-} from '../../server/fronts/lsp/protocol';
+import { grouped, type Overview, type RunSummary } from '../../server/fronts/lsp/protocol';
 import { adviceSection } from '../improve/advice-section';
 import { type Child, element, fill, link, type Tab } from '../panel/widgets/dom';
 import { send } from '../panel/widgets/host';
+import { causeSection } from './cause-section';
 import { coverageCurve } from './coverage-curve';
+
+const meanings: Readonly<Record<RunSummary['groups'][number]['group'], string>> = {
+  detected: 'A test, or the chain test, shows a wrong value',
+  undetectable: 'No test of any kind exists. Test coverage leaves these out',
+  blocked: 'No test exists with this set-up. These count against test coverage',
+  aborted: 'Neither detected nor shown to lack a test',
+};
 
 function table(headings: readonly string[], rows: readonly Child[][]): HTMLElement {
   const row = (kind: 'th' | 'td', cells: readonly Child[]): HTMLElement =>
@@ -16,7 +19,7 @@ function table(headings: readonly string[], rows: readonly Child[][]): HTMLEleme
 }
 
 function coverageSection(run: RunSummary): Child[] {
-  const { faults, classes, details } = run;
+  const { faults, classes } = run;
   const tile = (value: string, label: string, title: string): HTMLElement =>
     element(
       'div',
@@ -24,18 +27,23 @@ function coverageSection(run: RunSummary): Child[] {
       element('strong', '', value),
       element('span', 'dim', label),
     );
-  const row = (label: Child, counts: readonly number[]): Child[] => [label, ...counts.map(grouped)];
-  const status = (key: 'detected' | 'untestable' | 'aborted', label: string): Child[][] => [
-    row(element('span', `status ${key}`, label), [faults[key], classes[key]]),
-    ...details
-      .filter(({ verdict }) => key === statusNamed(verdict))
-      .map((detail) =>
-        row(element('span', 'dim indented', detail.verdict.replace('detected ', '')), [
-          detail.faults,
-          detail.classes,
-        ]),
-      ),
+  const row = (label: Child, code: Child, counts: readonly number[]): Child[] => [
+    label,
+    element('span', 'dim', code),
+    ...counts.map(grouped),
   ];
+  const counts = run.groups.flatMap(({ group, label, code, parts, ...all }) => [
+    row(element('span', { className: `status ${group}`, title: meanings[group] }, label), code, [
+      all.faults,
+      all.classes,
+    ]),
+    ...parts.map((part) =>
+      row(element('span', 'dim indented', part.label), part.code !== code && part.code, [
+        part.faults,
+        part.classes,
+      ]),
+    ),
+  ]);
   return [
     element('h2', '', 'Coverage'),
     element(
@@ -47,23 +55,19 @@ function coverageSection(run: RunSummary): Child[] {
         'Detected, out of the faults that are not unused, tied or redundant',
       ),
       tile(run.faultCoverage, 'fault coverage', 'Detected, out of all faults'),
-      tile(
-        grouped(run.testCount),
-        `tests, ${run.seconds.toFixed(1)} s`,
-        'Tests, and the time it took to generate them',
-      ),
+      tile(run.effectiveness, 'effectiveness', 'Detected or untestable, out of all faults'),
     ),
-    element('p', 'dim', `${run.model ? `Model: ${run.model}. ` : ''}${run.sizeText}.`),
+    element(
+      'p',
+      'dim',
+      `${run.model ? `Model: ${run.model}. ` : ''}${run.sizeText}. It took ${run.seconds.toFixed(1)} s.`,
+    ),
     table(
-      ['', 'Faults', 'Classes'],
-      [
-        ...status('detected', 'Detected'),
-        ...status('untestable', 'Untestable'),
-        ...status('aborted', 'Aborted'),
-        row('All', [faults.total, classes.total]),
-      ],
+      ['', '', 'Faults', 'Classes'],
+      [...counts, row('All', '', [faults.total, classes.total])],
     ),
-    run.costOfUnknowns !== '' && element('p', '', run.costOfUnknowns),
+    ...causeSection(run),
+    run.causes.length > 0 && element('h2', '', 'Test coverage by test'),
     coverageCurve(run),
     element(
       'p',
@@ -73,7 +77,7 @@ function coverageSection(run: RunSummary): Child[] {
     run.modules.length > 1 && element('h2', '', 'Test coverage by module'),
     run.modules.length > 1 &&
       table(
-        ['', 'Faults', 'Detected'],
+        ['', 'Faults', 'Coverage'],
         run.modules.map(({ name, instances, total, coverage }) => [
           link(instances > 1 ? `${name} ×${instances}` : name, () =>
             send({ kind: 'reveal', target: { kind: 'module', name } }),

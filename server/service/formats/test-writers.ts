@@ -21,7 +21,7 @@ export const testWriters = {
   json: plain(jsonText),
   csv: plain(asCsv),
   test: plain(asAtalanta),
-  faults: ({ results }: TestExport): string => asFaultList(results),
+  faults: ({ analysis, results }: TestExport): string => asFaultList(analysis, results),
   ...testerWriters,
 };
 export type TestFormat = keyof typeof testWriters;

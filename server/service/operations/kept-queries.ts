@@ -5,6 +5,7 @@ import { type Sequence, valuesInCycle } from '../../circuit/patterns/sequence';
 import { Analysis } from '../../circuit/testability/analysis';
 import { testSetOf } from '../formats/common/test-set';
 import type { TestFileFormat } from '../formats/test-writers';
+import { causesOf } from '../report/causes';
 import { loadKernel } from '../runtime/assets';
 import type { DesignSource } from '../runtime/open-design';
 import { designFor, type KeptTests, restoredTests } from './kept-tests';
@@ -24,7 +25,8 @@ export async function exportTests(
   { kept, formats }: { readonly kept: KeptTests } & Formats<TestFileFormat>,
 ): Promise<TestFiles> {
   const { analysis, results } = await reopened(design, kept);
-  return testFilesOf(analysis, results, testSetOf(results), formats);
+  const testSet = testSetOf(results, causesOf(analysis.scan, results).ranked());
+  return testFilesOf(analysis, results, testSet, formats);
 }
 
 /** By class: 1 if this one test detects it. */

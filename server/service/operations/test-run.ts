@@ -6,7 +6,8 @@ import { Analysis } from '../../circuit/testability/analysis';
 import { type TestSet, testSetOf } from '../formats/common/test-set';
 import { type TestFileFormat, testFileWriters } from '../formats/test-writers';
 import { testerWriters } from '../formats/tester/writers';
-import { assumptionsOf, costOfUnknowns, coverageCurve } from '../report/summary';
+import { causesOf } from '../report/causes';
+import { assumptionsOf, coverageCurve } from '../report/summary';
 import { type KeptTests, keptTestsOf } from './kept-tests';
 import { type Formats, type Written, written } from './opening';
 
@@ -23,8 +24,9 @@ export interface TestReport extends Omit<TestSet, 'tests'> {
   readonly tests?: TestSet['tests'];
   readonly testCount: number;
   readonly cycleCount: number;
+  /** The cycles of the longest test. */
+  readonly longestTest: number;
   readonly assumptions: readonly Fact[];
-  readonly costOfUnknowns: string;
   /** Faults detected by the first 0, 1, 2... tests. */
   readonly curve: readonly number[];
   readonly notes: readonly string[];
@@ -71,7 +73,7 @@ export function testRunOf(
   { formats, keeps }: Delivery,
   fields: object = {},
 ): TestRun {
-  const testSet = testSetOf(results);
+  const testSet = testSetOf(results, causesOf(analysis.scan, results).ranked());
   const cycles = cycleCount(results);
   return {
     ...testFilesOf(analysis, results, { ...testSet, ...fields }, formats),
@@ -80,8 +82,8 @@ export function testRunOf(
       tests: cycles > mostCyclesShown ? undefined : testSet.tests,
       testCount: results.tests.length,
       cycleCount: cycles,
+      longestTest: results.tests.reduce((most, { length }) => Math.max(most, length), 0),
       assumptions: assumptionsOf(analysis),
-      costOfUnknowns: costOfUnknowns(analysis.circuit, testSet),
       curve: coverageCurve(results),
       notes: results.notes,
       wasStopped: results.wasStopped,

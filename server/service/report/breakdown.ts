@@ -1,5 +1,5 @@
 import { noVerdicts, type Tally, tallyOf } from '../../circuit/faults/coverage';
-import type { Faults } from '../../circuit/faults/faults';
+import { type Faults, faultsIn } from '../../circuit/faults/faults';
 import type { Scope } from '../../circuit/hierarchy';
 
 /** Of the module's own cells, in all its instances. The top also has the ports. */
@@ -30,7 +30,7 @@ export function coverageByModule(
     return row;
   };
   for (const scope of scopes) rowOf(scope).instances++;
-  for (let fault = 0; fault < faultList.count; fault++) {
+  for (const fault of faultsIn(faultList)) {
     const terminal = faultList.terminalOf(fault);
     const scope = wiring.portAt(terminal) ? scopes[0] : wiring.hierarchy.cellAt(terminal).scope;
     rowOf(scope).byVerdict[verdicts[faultList.classOf[fault]]]++;

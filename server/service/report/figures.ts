@@ -15,17 +15,22 @@ export function chanceText(chance: number): string {
   return chance < 1 && chance > 0.99 ? 'over 99%' : `${Math.round(100 * chance)}%`;
 }
 
-/** `cycles` is given where a test may have several. */
+/** A longer test is called a sequence. */
+const mostCyclesOfShortTest = 8;
+
+/** `cycles` counts those of all tests, and `longest` those of the longest. */
 export function testCountText(
   count: number,
   lowerBound: number | undefined,
   cycles = count,
+  longest = Math.ceil(cycles / count),
 ): string {
   const bound = lowerBound ? `; no complete set has fewer than ${grouped(lowerBound)}` : '';
-  if (cycles === 2 * count && count > 1) return `${counted(count, 'test')} of two cycles${bound}`;
-  if (cycles > count)
+  if (cycles <= count) return counted(count, 'vector') + bound;
+  if (longest > mostCyclesOfShortTest)
     return `${counted(count, 'sequence')} of ${counted(cycles, 'cycle')}${count > 1 ? ' in all' : ''}`;
-  return counted(count, 'vector') + bound;
+  const length = longest === 2 ? 'two cycles' : counted(longest, 'cycle');
+  return `${counted(count, 'test')} of ${cycles < count * longest ? 'up to ' : ''}${length}${bound}`;
 }
 
 export function wrongValueText({
@@ -44,6 +49,8 @@ export function wrongValueText({
 export function modelFacts({
   model = 'stuck',
   launch,
+  holdInputs,
+  maskOutputs,
   longPaths,
   paths,
   bridges,
@@ -53,6 +60,8 @@ export function modelFacts({
   const parts = [
     model,
     launch && `launched on ${launch}`,
+    holdInputs && 'inputs held',
+    maskOutputs && 'outputs masked',
     longPaths && 'along long paths',
     paths && `up to ${counted(paths, 'path')}`,
     bridges && counted(bridges.length, 'pair of nets', 'pairs of nets'),

@@ -2,8 +2,7 @@ import type { Fact } from '../../base/table-text';
 import { counted, grouped, listed } from '../../base/wording';
 import type { CaptureLimit } from '../../circuit/capture';
 import type { Circuit, InputRole } from '../../circuit/circuit';
-import { type Coverage, percent } from '../../circuit/faults/coverage';
-import { statusOf, Verdict, verdictNames } from '../../circuit/faults/fault';
+import { statusOf } from '../../circuit/faults/fault';
 import type { PlacedCell } from '../../circuit/hierarchy';
 import type { TestResults } from '../../circuit/patterns/results';
 import { type Analysis, difficultyOf } from '../../circuit/testability/analysis';
@@ -13,10 +12,18 @@ import { scanText } from './scan-facts';
 
 const captureNotes: Record<CaptureLimit, string> = {
   gated: 'Behind a clock gate, which tests must open',
-  'no-clock': 'Not clocked cleanly by a port, so what they capture is unknown',
-  'late-edge': 'Clocked after the flops they read, so what they capture is unknown',
-  'reset-from-logic': 'Reset by other flops, so only the reset value is captured for sure',
+  'no-clock': 'Clocked by flops or logic, and not straight from a port',
+  'late-edge': 'On the falling edge, so they read what the rising edge captured',
+  'reset-from-logic': 'Set or cleared by other flops',
 };
+
+/** The rules of `scan --fix` that give a tester control of such flops. */
+const captureFixes: Partial<Record<CaptureLimit, string>> = {
+  'no-clock': 'divided-clock or data-clock',
+  'reset-from-logic': 'logic-reset',
+};
+
+const keepsState = 'X at the start of a test, and keeping state within it';
 
 export function portsWithRole({ inputRoles }: Circuit, wanted: InputRole): string[] {
   return [...inputRoles].flatMap(([port, role]) => (role === wanted ? [port.name] : []));
@@ -60,7 +67,7 @@ function countedSize({ wiring, storage, latches }: Circuit): DesignSize {
 
 /** What was assumed, to be shown before any result: a wrong top or a missed flop should be plain at once. */
 export function assumptionsOf({ circuit, scan }: Analysis): Fact[] {
-  const { design, wiring, flops, latches, setup } = circuit;
+  const { design, wiring, flops, latches, loops, setup } = circuit;
   const size = sizeOf(circuit);
   const boxes = (size.blackBoxes > 0 ? wiring.hierarchy.scopes : []).flatMap((scope) =>
     scope.module.cells
@@ -73,11 +80,11 @@ export function assumptionsOf({ circuit, scan }: Analysis): Fact[] {
       3,
       placed.length,
     );
-  const losesCaptures = [...circuit.captureLimits.keys()].some((limit) => limit !== 'gated');
+  const fixes = [...circuit.captureLimits.keys()].flatMap((limit) => captureFixes[limit] ?? []);
   const strays = setup.strayFlops?.size ? (scan.tracing?.strays ?? []) : [];
-  const pulsed = circuit.inputs.flatMap((port) =>
-    circuit.inputRoles.get(port) === 'clock' ? [port.name] : [],
-  );
+  const clocks = portsWithRole(circuit, 'clock');
+  const unscanned = flops.filter((_, flop) => !scan.selection.scanned[flop]);
+  const pads = circuit.pads.map(({ port }) => port.name);
   const facts: Fact[] = [
     ['Top', design.top.name],
     [
@@ -102,18 +109,11 @@ export function assumptionsOf({ circuit, scan }: Analysis): Fact[] {
         ? `${counted(flops.length, 'flop')}${size.scanCells > 0 ? ` (${counted(size.scanCells, 'scan cell')})` : ''}, ${scanText(scan)}`
         : 'none, so no scan is needed',
     ],
+    ['Unscanned', unscanned.length > 0 ? `${names(unscanned)}: ${keepsState}` : ''],
+    ['Off chain', strays.length > 0 ? `${names(strays)}: ${keepsState}` : ''],
     [
-      'Off chain',
-      strays.length > 0
-        ? `${names(strays)}: a shift may change them, so they are X in every test`
-        : '',
-    ],
-    ['Clocks', listed(portsWithRole(circuit, 'clock'), 6)],
-    [
-      'Pulses',
-      pulsed.length > 0
-        ? `Flops on ${listed(pulsed)} feed other clocks, so a bit among the inputs says whether each pulses`
-        : '',
+      'Clocks',
+      listed(clocks, 6) + (clocks.length > 1 ? ': each cycle pulses any of them, or none' : ''),
     ],
     [
       'Resets',
@@ -130,8 +130,13 @@ export function assumptionsOf({ circuit, scan }: Analysis): Fact[] {
       ),
     ],
     ['Power', listed(portsWithRole(circuit, 'power'), 6)],
-    ['Latches', latches.length > 0 ? `${names(latches)}: unknown unless held open` : ''],
+    ['Latches', latches.length > 0 ? `${names(latches)}: ${keepsState}` : ''],
     ['Black boxes', boxes.length > 0 ? `${names(boxes)}: outputs unknown, inputs unseen` : ''],
+    ['Loops', loops.length > 0 ? `${counted(loops.length, 'loop')} of gates, taken as X` : ''],
+    [
+      'Pads',
+      pads.length > 0 ? `${listed(pads, 3)}: tests drive them while the design does not` : '',
+    ],
     ['Buses', circuit.network.constraint >= 0 ? 'No test lets three-state drivers fight' : ''],
     ...[...circuit.captureLimits].map(([limit, limited]): Fact => [
       counted(limited.length, 'flop'),
@@ -139,8 +144,8 @@ export function assumptionsOf({ circuit, scan }: Analysis): Fact[] {
     ]),
     [
       'Note',
-      losesCaptures
-        ? 'If test logic will drive these clocks and resets, use --ideal-clock (stuckat.idealClock).'
+      fixes.length > 0
+        ? `'scan -o' gives the tester control of these flops, and so does 'scan --fix' with ${fixes.join(', and ')}.`
         : '',
     ],
     [
@@ -176,17 +181,6 @@ export function coverageCurve({ tests, faults, verdicts, firstTest }: TestResult
   });
   for (let test = 1; test < curve.length; test++) curve[test] += curve[test - 1];
   return curve;
-}
-
-/** What black boxes and other sources of X cost, as a sentence; empty if nothing. */
-export function costOfUnknowns(circuit: Circuit, { faults, details }: Coverage): string {
-  const lost = details.find(
-    ({ verdict }) => verdict === verdictNames[Verdict.BehindUnknown],
-  )?.faults;
-  if (!lost) return '';
-  const cause =
-    sizeOf(circuit).blackBoxes > 0 ? 'Black boxes and other unknown values' : 'Unknown values';
-  return `${cause} cost ${counted(lost, 'fault')}, which is ${percent(lost, faults.total)} of fault coverage.`;
 }
 
 /** RTL, headers and testbenches share the language with netlists, and are other extensions' business. */

@@ -3,12 +3,15 @@ import { counted, grouped, listed } from '../../../base/wording';
 import { detectableIn, type Rates, rateText } from '../../../circuit/faults/coverage';
 import { type TestFileFormat, testFileWriters } from '../../../service/formats/test-writers';
 import type { TestReport, TestRun } from '../../../service/operations/test-run';
+import { costText } from '../../../service/report/causes';
 import { classRatesOf, type CountRow, groupRowsOf } from '../../../service/report/code-table';
 import { modelFacts, testCountText } from '../../../service/report/figures';
+import { placeText } from '../../../service/report/places';
 import { formatsOf, Output, tell } from './output';
 
 export const testFormats = formatsOf(testFileWriters);
 
+const mostCausesShown = 5;
 const mostModulesShown = 10;
 const widestTestShown = 90;
 
@@ -51,6 +54,24 @@ function countsText(report: TestReport, leftOver: string): string {
   );
 }
 
+function causesText(report: TestReport): string {
+  const { causes = [] } = report;
+  if (causes.length === 0) return '';
+  const cost = (faults: number): string => costText(faults, detectableIn(report));
+  const advised = new Set<string>();
+  const lines = causes.slice(0, mostCausesShown).flatMap(({ place, title, faults, advice }) => {
+    const line = `${placeText(place)}: ${cost(faults)}: ${title}`;
+    if (advised.has(advice)) return [line];
+    advised.add(advice);
+    return [line, `  ${advice}`];
+  });
+  const rest = causes.slice(mostCausesShown);
+  const lost = rest.reduce((sum, { faults }) => sum + faults, 0);
+  if (rest.length > 0)
+    lines.push(`${counted(rest.length, 'more cause')}, listed by --json: ${cost(lost)}`);
+  return `Causes of the ATPG-untestable faults, and the test coverage that they cost:\n${lines.join('\n')}\n`;
+}
+
 function modulesText({ modules }: TestReport): string {
   if (modules.length < 2) return '';
   const rows = modules
@@ -75,7 +96,7 @@ function modulesText({ modules }: TestReport): string {
 
 function testsText(report: TestReport): string {
   const { tests, testCount, inputs, outputs, scanCells, lowerBound } = report;
-  const heading = testCountText(testCount, lowerBound, report.cycleCount);
+  const heading = testCountText(testCount, lowerBound, report.cycleCount, report.longestTest);
   if (testCount === 0) return `${heading}.\n`;
   if (!tests || inputs.length + outputs.length + 2 * scanCells.length > widestTestShown)
     return `${heading}. Use -o FILE or --json to get them.\n`;
@@ -106,7 +127,7 @@ export function testReportText(report: TestReport, leftOver: string): string {
       ...modelFacts({ ...report.modelOptions, model: report.model }),
     ]),
     countsText(report, leftOver),
-    report.costOfUnknowns && `${report.costOfUnknowns}\n`,
+    causesText(report),
     modulesText(report),
     names,
     testsText(report),

@@ -1,13 +1,8 @@
 import type { Hover, Position } from 'vscode-languageserver';
 import { membersOf } from '../../../base/groups';
 import { counted, grouped, listed } from '../../../base/wording';
-import {
-  type Fault,
-  siteFault,
-  statusOf,
-  Verdict,
-  verdictNames,
-} from '../../../circuit/faults/fault';
+import { type CodeGroup, codeOf, groupOf, isUndetectable } from '../../../circuit/faults/codes';
+import { type Fault, siteFault, Verdict, verdictNames } from '../../../circuit/faults/fault';
 import type { Pattern } from '../../../circuit/network';
 import type { TestResults } from '../../../circuit/patterns/results';
 import { bitText, type Cycle } from '../../../circuit/patterns/signals';
@@ -17,11 +12,20 @@ import type { Wiring } from '../../../circuit/wiring';
 import { noTest } from '../../../engines/simulate/grading';
 import { noNet } from '../../../netlist/design';
 import { cycleOf } from '../../../service/formats/common/stored-tests';
+import type { FaultCause } from '../../../service/report/causes';
 import { chanceText, scoapLine } from '../../../service/report/figures';
 import type { Snapshot } from '../documents/snapshot';
 import type { ExplainTarget } from '../protocol/explain';
-import { code, commandLink } from './markdown';
+import { code, commandLink, fileLink } from './markdown';
 import { portText } from './module-tests';
+import { Standing } from './standing';
+
+const groupWords: Readonly<Record<CodeGroup, string>> = {
+  detected: 'detected',
+  undetectable: 'undetectable',
+  blocked: 'ATPG-untestable',
+  aborted: 'aborted',
+};
 
 const mostRows = 12;
 const mostSites = 3;
@@ -155,6 +159,14 @@ function connectionsText(wiring: Wiring, net: number): string {
   return `Driven by ${drivers}.  \nRead by ${readers}.`;
 }
 
+/** The culprit's name, and a link to its line. */
+function causeText(snapshot: Snapshot, { noun, title, name, span }: FaultCause): string {
+  if (title === noun) return noun;
+  const { uri, range } = snapshot.locationOf(span);
+  const line = range.start.line + 1;
+  return `${noun} ${code(name)}, ${fileLink(`line ${line}`, uri, line)}`;
+}
+
 function faultsText(
   snapshot: Snapshot,
   net: number,
@@ -172,12 +184,16 @@ function faultsText(
     const { start, end } = faults.spanOf(siteFault(site, 0));
     return start <= at && at <= end;
   };
+  const standing = new Standing(snapshot, tests);
   const statuses = (site: number): string[] =>
-    [0, 1].map((value) =>
-      statusOf(results?.verdicts[faults.classOf[siteFault(site, value)]] ?? Verdict.Aborted),
-    );
+    [0, 1].map((value) => {
+      const verdict = standing.verdictOf(siteFault(site, value));
+      return verdict === undefined ? 'not decided yet' : groupWords[groupOf(verdict)];
+    });
+  const isUntestable = (site: number): boolean =>
+    statuses(site).some((word) => word === groupWords.blocked || word === groupWords.undetectable);
   const rank = (site: number): number =>
-    site === all[0] ? 0 : isUnderCursor(site) ? 1 : statuses(site).includes('untestable') ? 2 : 3;
+    site === all[0] ? 0 : isUnderCursor(site) ? 1 : isUntestable(site) ? 2 : 3;
   const sites =
     all.length > mostSites
       ? all
@@ -195,13 +211,20 @@ function faultsText(
       load: pattern.slice(circuit.inputs.length),
     };
   };
+  const advice = new Set<string>();
   const statusText = (fault: Fault): string => {
     const faultClass = faults.classOf[fault];
     const odds = chanceText(detectionChance(circuit.network, cop, faults.onLine(fault)));
-    if (!results || results.verdicts[faultClass] === Verdict.Aborted)
-      return `${results ? 'aborted' : 'not decided yet'} (random vectors: ${odds})`;
-    const verdict = results.verdicts[faultClass];
-    if (statusOf(verdict) === 'untestable') return `**untestable**, ${verdictNames[verdict]}`;
+    const verdict = standing.verdictOf(fault);
+    if (!results || verdict === undefined) return `not decided yet (random vectors: ${odds})`;
+    if (verdict === Verdict.Aborted) return `aborted (random vectors: ${odds})`;
+    if (isUndetectable(verdict))
+      return `**undetectable** (${codeOf(verdict)}), ${verdictNames[verdict]}`;
+    const cause = standing.causeOf(fault);
+    if (cause) {
+      advice.add(cause.advice);
+      return `**ATPG-untestable** (AU): ${causeText(snapshot, cause)}`;
+    }
     const test = results.firstTest[faultClass];
     if (verdict === Verdict.PossiblyDetected)
       return 'possibly detected: a test gives X in place of its value';
@@ -235,5 +258,5 @@ function faultsText(
     lines.push(
       `- ${counted(rest.length, 'more fault')} on its branches${results ? `: ${tally.join(', ')}` : ''}`,
     );
-  return lines.join('\n');
+  return [lines.join('\n'), ...advice].join('\n\n');
 }

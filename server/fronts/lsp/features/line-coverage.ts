@@ -1,4 +1,6 @@
+import { codeOf } from '../../../circuit/faults/codes';
 import { statusOf, verdictNames } from '../../../circuit/faults/fault';
+import { faultsIn } from '../../../circuit/faults/faults';
 import type { Run } from '../documents/run';
 import type { FileCoverage } from '../protocol';
 
@@ -15,7 +17,7 @@ export function lineCoverage(run: Run): FileCoverage[] {
       new Map<number, { line: number; total: number; detected: number; missed: string[] }>(),
     ]),
   );
-  for (let fault = 0; fault < faults.count; fault++) {
+  for (const fault of faultsIn(faults)) {
     const { start } = circuit.wiring.terminalSpan(faults.terminalOf(fault));
     const file = design.sources.fileAt(start);
     const { line } = file.lineColumnAt(start);
@@ -26,7 +28,7 @@ export function lineCoverage(run: Run): FileCoverage[] {
     entry.total++;
     if (statusOf(verdict) === 'detected') entry.detected++;
     else if (entry.missed.length < mostNamedPerLine)
-      entry.missed.push(`${faults.nameOf(fault)} (${verdictNames[verdict]})`);
+      entry.missed.push(`${faults.nameOf(fault)} (${codeOf(verdict)}, ${verdictNames[verdict]})`);
   }
   return [...files].flatMap(([file, lines]) =>
     lines.size > 0

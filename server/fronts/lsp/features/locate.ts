@@ -10,14 +10,22 @@ export function locate(
   faults: Faults = snapshot.analysis.faults,
 ): Location | null {
   const { circuit } = snapshot.analysis;
-  const { wiring, storage, netNode } = circuit;
+  const { wiring, netNode } = circuit;
   if (kind === 'module') {
     const module = circuit.design.modules.find((candidate) => candidate.name === name);
     return module ? snapshot.locationOf(module.nameSpan) : null;
   }
   if (kind === 'cell') {
-    const flop = storage.find((placed) => wiring.cellName(placed) === name);
-    return flop ? snapshot.locationOf(flop.cell) : null;
+    for (const scope of wiring.hierarchy.scopes) {
+      if (!name.startsWith(scope.path)) continue;
+      const cell = scope.module.cells.find((own) => wiring.cellName({ scope, cell: own }) === name);
+      if (cell) return snapshot.locationOf(cell);
+    }
+    return null;
+  }
+  if (kind === 'port') {
+    const port = wiring.ports.find((candidate) => candidate.name === name);
+    return port ? snapshot.locationOf(port.span) : null;
   }
   if (kind === 'net') {
     const net = netNode.findIndex((_, index) => wiring.netName(index) === name);

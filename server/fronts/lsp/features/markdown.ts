@@ -16,3 +16,11 @@ export function commandLink(text: string, command: string, argument: object): st
   );
   return `[${text}](command:${command}?${encodeURIComponent(json)})`;
 }
+
+/** A link to a line of a file, counted from 1. Nothing in the address can end the link. */
+export function fileLink(text: string, uri: string, line: number): string {
+  const address = uri.replace(/[\s()<>]/g, (character) =>
+    character === '(' ? '%28' : character === ')' ? '%29' : encodeURIComponent(character),
+  );
+  return `[${text}](${address}#L${line})`;
+}

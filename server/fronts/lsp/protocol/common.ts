@@ -19,6 +19,12 @@ export interface NetMark {
   readonly part?: 'end' | 'path';
 }
 
+/** Something in the netlist, by a name that outlasts edits. */
+export interface Named {
+  readonly kind: 'net' | 'fault' | 'cell' | 'module' | 'port';
+  readonly name: string;
+}
+
 export type Call<Params, Result> = { params: Params; result: Result };
 
 export interface Refusal {

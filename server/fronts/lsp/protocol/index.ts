@@ -6,7 +6,7 @@ import type { Status } from '../../../circuit/faults/fault';
 import type { ModelName } from '../../../circuit/patterns/model-options';
 import type { TestFormat } from '../../../service/formats/test-writers';
 import type { SelfTestRequests } from './bist';
-import type { Call } from './common';
+import type { Call, Named } from './common';
 import type { DiagnosisRequests } from './diagnosis';
 import type { ExplainRequests } from './explain';
 import type { ImproveRequests } from './improve';
@@ -32,7 +32,7 @@ export type { SvgNode } from '../../../base/drawing/svg';
 // Both ends word their figures, and write JSON, in one way.
 export { jsonText } from '../../../base/json';
 export { counted, grouped, listed } from '../../../base/wording';
-export { statusNamed } from '../../../circuit/faults/fault';
+export type { Code } from '../../../circuit/faults/codes';
 
 export interface Overview {
   /** Why no tests can be generated, if they cannot. */
@@ -66,10 +66,7 @@ export interface Requests
   /** For a file that the editor cannot hold. The other requests then take its `uri`. */
   'stuckat/openFromDisk': Call<object, null>;
   'stuckat/overview': Call<object, Overview>;
-  'stuckat/locate': Call<
-    { kind: 'net' | 'fault' | 'cell' | 'module'; name: string },
-    Location | null
-  >;
+  'stuckat/locate': Call<Named, Location | null>;
   /** The project file that applies, or where a new one would go. */
   'stuckat/projectFile': Call<object, { path: string; exists: boolean }>;
   /** Runs Yosys, so a client asks only in a workspace that the user trusts. */

@@ -1,11 +1,24 @@
 import type { Range } from 'vscode-languageserver';
 import type { Fact } from '../../../base/table-text';
+import type { Code, CodeGroup } from '../../../circuit/faults/codes';
 import type { Coverage } from '../../../circuit/faults/coverage';
 import type { Status } from '../../../circuit/faults/fault';
 import type { ModelName } from '../../../circuit/patterns/model-options';
 import type { Cycle } from '../../../circuit/patterns/signals';
 import type { TestFormat } from '../../../service/formats/test-writers';
-import type { Call, NetMark, Page, RowRange } from './common';
+import type { GroupRow } from '../../../service/report/code-table';
+import type { Call, Named, NetMark, Page, RowRange } from './common';
+
+/** Culprits of one sort, and the ATPG-untestable faults that they cost. */
+export interface CauseRow {
+  readonly title: string;
+  readonly advice: string;
+  readonly faults: number;
+  /** Of test coverage. */
+  readonly share: string;
+  /** The costliest of them. */
+  readonly target: Named;
+}
 
 export interface RunSummary extends Coverage {
   readonly isStale: boolean;
@@ -23,8 +36,14 @@ export interface RunSummary extends Coverage {
   readonly model?: string;
   readonly faultCoverage: string;
   readonly testCoverage: string;
-  readonly costOfUnknowns: string;
-  /** Those that miss the most faults. */
+  readonly effectiveness: string;
+  /** The denominator of test coverage. */
+  readonly detectable: number;
+  readonly groups: readonly GroupRow[];
+  /** The costliest causes, and how many there are in all. */
+  readonly causes: readonly CauseRow[];
+  readonly causeCount: number;
+  /** Those that cost the most, with their test coverage. */
   readonly modules: readonly { name: string; instances: number; total: number; coverage: string }[];
   /** Faults detected by the first 0, 1, 2... tests. */
   readonly curve: readonly number[];
@@ -46,6 +65,7 @@ export interface TestRow extends Cycle {
 
 export interface FaultFilter {
   readonly status?: Status;
+  readonly codes?: readonly Code[];
   readonly text?: string;
   /** Only the faults that this test detects. */
   readonly test?: number;
@@ -54,7 +74,12 @@ export interface FaultFilter {
 export interface FaultRow {
   readonly name: string;
   readonly status: Status | 'open';
+  /** Both are left out while the fault is open. */
+  readonly code?: Code;
+  readonly group?: CodeGroup;
   readonly verdict: string;
+  /** Of an ATPG-untestable fault. */
+  readonly cause?: Pick<CauseRow, 'title' | 'advice' | 'target'>;
   /** Only these can be explained. */
   readonly isStuckAt: boolean;
   readonly test?: number;

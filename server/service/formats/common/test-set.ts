@@ -5,6 +5,7 @@ import type { ModelName, ModelOptions } from '../../../circuit/patterns/model-op
 import type { TestResults } from '../../../circuit/patterns/results';
 import { type SignalNames, signalNamesOf } from '../../../circuit/patterns/signals';
 import { coverageByModule, type ModuleCoverage } from '../../report/breakdown';
+import type { Cause } from '../../report/causes';
 import { type DesignSize, portsWithRole, sizeOf } from '../../report/summary';
 import { type StoredTests, storedTestsOf } from './stored-tests';
 
@@ -17,6 +18,8 @@ export interface TestSet extends SignalNames, Coverage, StoredTests {
   readonly top: string;
   readonly size: DesignSize;
   readonly modules: readonly ModuleCoverage[];
+  /** Of the ATPG-untestable faults, the costliest first. */
+  readonly causes?: readonly Cause[];
   readonly clocks: readonly string[];
   readonly hold: Readonly<Record<string, 0 | 1>>;
   readonly idealClock: boolean;
@@ -26,7 +29,7 @@ export interface TestSet extends SignalNames, Coverage, StoredTests {
   readonly lowerBound?: number;
 }
 
-export function testSetOf(results: TestResults): TestSet {
+export function testSetOf(results: TestResults, causes?: readonly Cause[]): TestSet {
   const { faults, verdicts, scanned } = results;
   const { model, ...modelOptions } = results.model;
   const { hasClasses, flaggedVerdicts = {} } = faultModels[model];
@@ -63,6 +66,7 @@ export function testSetOf(results: TestResults): TestSet {
           classes: coverage.faults,
           details: coverage.details.map((detail) => ({ ...detail, classes: detail.faults })),
         }),
+    causes,
     modules: hasClasses ? coverageByModule(faults, verdicts, coverage) : [],
     untestable: named((verdict) => statusOf(verdict) === 'untestable'),
     aborted: named((verdict) => statusOf(verdict) === 'aborted'),
