@@ -1,3 +1,4 @@
+import { codeNamed, groupOfCode } from '../../server/fronts/lsp/protocol';
 import type { EngineName, Explanation, Refusal } from '../../server/fronts/lsp/protocol';
 import { type Child, element, fill, link, select, switcher, type Tab } from '../panel/widgets/dom';
 import { comparisonDetail, testsDetail } from './explain-details';
@@ -162,12 +163,15 @@ export function explainTab(): Tab {
     if (!answer || 'refusal' in answer)
       return refuse(answer ?? { refusal: 'The search did not finish.' });
     const { explanation } = (shown = answer);
+    const group = groupOfCode[codeNamed(explanation.verdict)];
     fill(
       verdict,
       element(
         'p',
-        `status ${explanation.status}`,
-        explanation.summary[0].toUpperCase() + explanation.summary.slice(1),
+        `status ${group}`,
+        explanation.summary.replace(/^\w+/, (word) =>
+          group === 'blocked' ? 'ATPG-untestable' : word[0].toUpperCase() + word.slice(1),
+        ),
       ),
       answer.caveat && element('p', 'dim', answer.caveat),
     );

@@ -96,7 +96,7 @@ export function header(): Tab {
         fill(
           figure,
           run &&
-            `${counted(run.testCount, 'test')} · ${run.isStale ? 'stale' : `${run.testCoverage} test coverage`}`,
+            `${counted(run.testCount, 'test')} · ${run.isStale ? 'stale' : `${run.testCoverage} test coverage${run.isLimited ? ` of ${counted(run.faults.total, 'listed fault')}` : ''}`}`,
         );
       fill(notice, noticeOf(state));
       notice.hidden = !notice.textContent || Boolean(progress);

@@ -44,7 +44,7 @@ export function createStatusItem(session: Session): vscode.Disposable {
       );
     } else {
       show(
-        `$(beaker) ${run.testCoverage} · ${counted(run.testCount, 'test')}`,
+        `$(beaker) ${run.testCoverage}${run.isLimited ? ' of listed faults' : ''} · ${counted(run.testCount, 'test')}`,
         tooltipOf(run),
         'stuckat.panel.focus',
       );

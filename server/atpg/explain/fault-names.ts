@@ -37,12 +37,19 @@ export function faultNamed(faults: FaultList, text: string): Fault {
 }
 
 function siteNamed(faults: FaultList, name: string): number {
-  const { firstSite, siteTerminal, circuit } = faults;
+  const { siteTerminal, circuit } = faults;
   const { wiring } = circuit;
   const exact = siteTerminal.findIndex((_, site) => faults.siteName(site) === name);
   if (exact >= 0) return exact;
   const [stem, reader] = name.split('->');
   const net = circuit.netNode.findIndex((_, index) => wiring.netName(index) === stem);
+  return stemSiteOf(faults, net, reader);
+}
+
+/** The site that drives a net, or -1. With `reader`, that must be the output of the net's only reader. */
+export function stemSiteOf(faults: FaultList, net: number, reader: string | undefined): number {
+  const { firstSite, siteTerminal, circuit } = faults;
+  const { wiring } = circuit;
   if (net < 0 || firstSite[net] === firstSite[net + 1]) return -1;
   if (!wiring.drives[siteTerminal[firstSite[net]]]) return -1;
   if (reader === undefined) return firstSite[net];
@@ -52,7 +59,7 @@ function siteNamed(faults: FaultList, name: string): number {
   return output !== noNet && wiring.netName(output) === reader ? firstSite[net] : -1;
 }
 
-function nearestSites(faults: FaultList, name: string): string[] {
+export function nearestSites(faults: FaultList, name: string): string[] {
   const wanted = name.toLowerCase().slice(-longestCompared);
   const best: { name: string; distance: number }[] = [];
   for (let site = 0; site < faults.siteTerminal.length; site++) {

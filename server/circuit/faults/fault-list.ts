@@ -14,7 +14,7 @@ export class FaultList implements Faults {
   readonly firstSite: Int32Array;
   readonly siteTerminal: Int32Array;
   readonly siteLine: Int32Array;
-  /** By fault. */
+  /** By fault. It is -1 for a class that is not kept. */
   readonly classOf: Int32Array;
   /**
    * By class: the member nearest the outputs, that member as a line fault, and the number of
@@ -26,11 +26,12 @@ export class FaultList implements Faults {
 
   /**
    * Among transition faults, slow-to-rise takes the number of stuck-at-0. Clocks have no transition
-   * faults.
+   * faults. With `isListed`, only a class with a listed fault is kept, and only those faults count.
    */
   constructor(
     readonly circuit: Circuit,
     private readonly areTransitions = false,
+    readonly isListed?: Uint8Array,
   ) {
     const { wiring, network } = circuit;
     // A terminal is the site of at most one pair of faults.
@@ -65,6 +66,7 @@ export class FaultList implements Faults {
     };
     this.classOf = new Int32Array(2 * siteCount);
     for (let fault = 0; fault < this.classOf.length; fault++) {
+      if (isListed && !isListed[fault]) continue;
       const key = representative[this.onLine(fault)];
       if (classOfRepresentative[key] < 0) {
         classOfRepresentative[key] = classCount;
@@ -78,6 +80,9 @@ export class FaultList implements Faults {
       depths[faultClass] = depth;
       leaders[faultClass] = fault;
     }
+    // What is known of any member, such as that it stops a clock, holds for its class.
+    for (let fault = 0; isListed && fault < this.classOf.length; fault++)
+      this.classOf[fault] = classOfRepresentative[representative[this.onLine(fault)]];
     this.leader = leaders.slice(0, classCount);
     this.target = targets.slice(0, classCount);
     this.classSize = sizes.slice(0, classCount);

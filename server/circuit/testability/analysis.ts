@@ -11,6 +11,13 @@ export interface NetMeasures {
   readonly observe: number;
 }
 
+/** The faults of one model that a fault list names. */
+export interface FaultLimit {
+  readonly model: 'stuck' | 'transition';
+  /** By fault: 1 if it is listed. */
+  readonly isListed: Uint8Array;
+}
+
 /**
  * One version of a design, with the analyses that are quick to compute. Each is computed on first
  * use.
@@ -28,18 +35,24 @@ export class Analysis {
 
   constructor(
     readonly design: Design,
-    setup?: TestSetup & ScanSetup,
+    setup?: (TestSetup & ScanSetup) | ScanView,
+    readonly limit?: FaultLimit,
   ) {
-    this.scan = new ScanView(design, setup);
+    this.scan = setup instanceof ScanView ? setup : new ScanView(design, setup);
     this.circuit = this.scan.circuit;
   }
 
+  /** The same design, in which the flows find only these faults. */
+  limitedTo(limit: FaultLimit | undefined): Analysis {
+    return limit === this.limit ? this : new Analysis(this.design, this.scan, limit);
+  }
+
   get faults(): FaultList {
-    return (this.known.faults ??= new FaultList(this.circuit));
+    return (this.known.faults ??= this.faultsOf('stuck'));
   }
 
   get transitionFaults(): FaultList {
-    return (this.known.transitions ??= new FaultList(this.circuit, true));
+    return (this.known.transitions ??= this.faultsOf('transition'));
   }
 
   /** By flop: 1 if it is scanned. */
@@ -86,6 +99,11 @@ export class Analysis {
         nets.push(net);
     }
     return nets;
+  }
+
+  private faultsOf(model: FaultLimit['model']): FaultList {
+    const isListed = this.limit?.model === model ? this.limit.isListed : undefined;
+    return new FaultList(this.circuit, model === 'transition', isListed);
   }
 
   private measuresOf(net: number, { control, observe }: Scoap): NetMeasures {

@@ -5,7 +5,7 @@ import type { Circuit, InputRole } from '../../circuit/circuit';
 import { statusOf } from '../../circuit/faults/fault';
 import type { PlacedCell } from '../../circuit/hierarchy';
 import type { TestResults } from '../../circuit/patterns/results';
-import { type Analysis, difficultyOf } from '../../circuit/testability/analysis';
+import { type Analysis, difficultyOf, type FaultLimit } from '../../circuit/testability/analysis';
 import { noTest } from '../../engines/simulate/grading';
 import { isConstant } from '../../netlist/cell-type';
 import { scanText } from './scan-facts';
@@ -65,8 +65,13 @@ function countedSize({ wiring, storage, latches }: Circuit): DesignSize {
   return { ...size, cells: size.cells + size.physical };
 }
 
+function limitText({ isListed }: FaultLimit): string {
+  const count = isListed.reduce((sum, flag) => sum + flag, 0);
+  return `Only the ${grouped(count)} that are listed, of ${grouped(isListed.length)}`;
+}
+
 /** What was assumed, to be shown before any result: a wrong top or a missed flop should be plain at once. */
-export function assumptionsOf({ circuit, scan }: Analysis): Fact[] {
+export function assumptionsOf({ circuit, scan, limit }: Analysis): Fact[] {
   const { design, wiring, flops, latches, loops, setup } = circuit;
   const size = sizeOf(circuit);
   const boxes = (size.blackBoxes > 0 ? wiring.hierarchy.scopes : []).flatMap((scope) =>
@@ -154,6 +159,7 @@ export function assumptionsOf({ circuit, scan }: Analysis): Fact[] {
         ? 'Every flop is taken to get the test clock at the same instant.'
         : '',
     ],
+    ['Faults', limit ? limitText(limit) : ''],
     ...design.assumptions.map((text): Fact => ['Note', text]),
   ];
   return facts.filter(([, text]) => text);

@@ -10,7 +10,7 @@ const modulesShown = 50;
 const causesShown = 20;
 
 export function runSummaryOf(
-  { basis, report, seconds, origin, notes }: Run,
+  { basis, kept, report, seconds, origin, notes }: Run,
   current: Snapshot,
 ): RunSummary {
   const { faults, classes, codes, coverage, details, testCount, cycleCount, causes = [] } = report;
@@ -32,6 +32,7 @@ export function runSummaryOf(
     model: modelFacts({ ...report.modelOptions, model: report.model })[0]?.[1],
     faultCoverage: rateText(coverage.fault),
     testCoverage: rateText(coverage.test),
+    isLimited: kept.limit !== undefined,
     effectiveness: rateText(coverage.effectiveness),
     detectable,
     groups: groupRowsOf(report, origin ? 'Not detected' : 'Aborted'),

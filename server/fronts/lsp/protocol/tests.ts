@@ -37,6 +37,8 @@ export interface RunSummary extends Coverage {
   readonly faultCoverage: string;
   readonly testCoverage: string;
   readonly effectiveness: string;
+  /** The figures are only for the faults of a fault list. */
+  readonly isLimited: boolean;
   /** The denominator of test coverage. */
   readonly detectable: number;
   readonly groups: readonly GroupRow[];
