@@ -1,5 +1,10 @@
-import { codeNamed, groupOfCode } from '../../server/fronts/lsp/protocol';
-import type { EngineName, Explanation, Refusal } from '../../server/fronts/lsp/protocol';
+import {
+  codeNamed,
+  type EngineName,
+  type Explanation,
+  groupOfCode,
+  type Refusal,
+} from '../../server/fronts/lsp/protocol';
 import { type Child, element, fill, link, select, switcher, type Tab } from '../panel/widgets/dom';
 import { comparisonDetail, testsDetail } from './explain-details';
 import { faultLists } from '../logic/fault-lists';
