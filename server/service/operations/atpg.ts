@@ -33,6 +33,7 @@ import { merging, optionDifferences, readParts } from '../runtime/cluster/mergin
 import { fingerprintOf, partTextOf } from '../runtime/cluster/parts';
 import type { Control } from '../runtime/control';
 import type { DesignSource } from '../runtime/open-design';
+import { withListedFaults } from './listed-faults';
 import { begin, openSound } from './opening';
 import {
   checkClusterOptions,
@@ -78,7 +79,8 @@ async function planOf(
   const model = faultModelSetupOf(analysis, given, control);
   const facts = { model, isFullScan: analysis.scan.isFull };
   idleNotes('atpg', given, analysis, facts).forEach(control.note);
-  return { analysis, options, tests: { ...searchOptionsOf(options), ...model } };
+  const tests = { ...searchOptionsOf(options), ...model };
+  return { analysis: withListedFaults(analysis, given, model), options, tests };
 }
 
 function dividedSearchOf(
@@ -126,7 +128,7 @@ function newTestsOf(
   delivery: Delivery,
   control: Control,
 ): TestRun {
-  if (results.tests.length > 0 || !isStuck(results.model))
+  if (results.tests.length > 0 || !isStuck(results.model) || analysis.limit)
     return testRunOf(analysis, results, delivery);
   results.notes.forEach(control.tell);
   const { circuit, scan } = analysis;
@@ -212,7 +214,8 @@ export async function merge(
       control.note(idleNote(optionName(key, row, given), 'the parts decide the faults'));
   prepareHelper(design, control);
   const asRecorded = { ...design, options: { top, hold, idealClock, ...design.options } };
-  const { analysis } = await begin('merge', asRecorded, given, control);
+  const opened = await begin('merge', asRecorded, given, control);
+  const analysis = withListedFaults(opened.analysis, given, recorded);
   if (!analysis.scan.isFull) throw new InputError('The parts were made under full scan.');
   const runtime = await runtimeOf(control);
   const joining = withFirstSearch(runtime, merging(parts, runtime.generate));

@@ -1,6 +1,7 @@
 import { type GradedTests, gradeGiven, type GradingOptions } from '../../atpg/flows/given-tests';
 import { toppedUp, withProofs } from '../../atpg/flows/testing';
 import { UsageError } from '../../base/errors';
+import { faultsIn } from '../../circuit/faults/faults';
 import type { WrongValue } from '../../circuit/patterns/given-tests';
 import type { ModelOptions } from '../../circuit/patterns/model-options';
 import type { TestResults } from '../../circuit/patterns/results';
@@ -20,6 +21,7 @@ import type { Control } from '../runtime/control';
 import type { OpenedDesign } from '../runtime/design-cache';
 import { type DesignSource, readingOptionsOf } from '../runtime/open-design';
 import { designFor, type KeptTests, restoredTests } from './kept-tests';
+import { withListedFaults } from './listed-faults';
 import { openSound, readNamed } from './opening';
 import {
   checkClusterOptions,
@@ -59,7 +61,9 @@ function optionsForFile(
 export async function openTests(
   command: 'grade' | 'diagnose',
   design: DesignSource,
-  given: Given<typeof modelOptions> & Provenance & TestSource & { readonly tests?: string },
+  given: Given<typeof modelOptions> &
+    Provenance &
+    TestSource & { readonly tests?: string; readonly faults?: string },
   grading: Omit<GradingOptions, keyof ModelOptions>,
   control: Control,
 ): Promise<OpenedTests> {
@@ -75,9 +79,12 @@ export async function openTests(
     const opened = await openSound(designFor(design, kept));
     noteIdle(opened.analysis, kept.results);
     const wrong = kept.wrongValue ? [kept.wrongValue] : [];
+    // A chip may fail by any fault, whichever the tests were made for.
+    const analysis = opened.analysis.limitedTo(command === 'grade' ? kept.limit : undefined);
     return {
       ...opened,
-      results: restoredTests(opened.analysis, kept),
+      analysis,
+      results: restoredTests(analysis, kept),
       wrong,
       designOptions: kept.designOptions,
     };
@@ -86,12 +93,12 @@ export async function openTests(
   const file = new PatternFile(readNamed(tests, given));
   const options = optionsForFile(design, file.setup, given);
   const opened = await openSound({ ...design, options: options ?? design.options });
-  const { analysis } = opened;
-  const read = file.testsFor(analysis.scan);
-  const model = faultModelSetupOf(analysis, given, control, file.setup.model);
+  const read = file.testsFor(opened.analysis.scan);
+  const model = faultModelSetupOf(opened.analysis, given, control, file.setup.model);
+  const analysis = withListedFaults(opened.analysis, given, model);
   noteIdle(analysis, { model, scanned: read.scanned });
   const graded = gradeGiven(analysis, read, { ...model, ...grading }, await runtimeOf(control));
-  return { ...opened, ...graded, designOptions: options };
+  return { ...opened, ...graded, analysis, designOptions: options };
 }
 
 export interface GradeResult extends TestRun {
@@ -107,7 +114,7 @@ export interface GradeResult extends TestRun {
 
 function detectionsOf({ tests, faults, firstTest }: TestResults): string[][] {
   const names = tests.map((): string[] => []);
-  for (let fault = 0; fault < faults.count; fault++)
+  for (const fault of faultsIn(faults))
     names[firstTest[faults.classOf[fault]]]?.push(faults.nameOf(fault));
   return names;
 }

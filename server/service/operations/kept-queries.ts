@@ -16,7 +16,7 @@ async function reopened(
   design: DesignSource,
   kept: KeptTests,
 ): Promise<{ analysis: Analysis; results: TestResults }> {
-  const { analysis } = await openSound(designFor(design, kept));
+  const analysis = (await openSound(designFor(design, kept))).analysis.limitedTo(kept.limit);
   return { analysis, results: restoredTests(analysis, kept) };
 }
 

@@ -4,7 +4,7 @@ import { InputError } from '../../base/errors';
 import type { Faults } from '../../circuit/faults/faults';
 import type { WrongValue } from '../../circuit/patterns/given-tests';
 import type { TestResults } from '../../circuit/patterns/results';
-import { Analysis } from '../../circuit/testability/analysis';
+import type { Analysis, FaultLimit } from '../../circuit/testability/analysis';
 import type { DesignOptions } from '../options/settling';
 import { fingerprintOf } from '../runtime/cluster/parts';
 import type { DesignSource } from '../runtime/open-design';
@@ -21,6 +21,8 @@ export interface KeptTests {
   readonly results: Omit<TestResults, 'faults'>;
   /** Left out for the design's own stuck-at faults. */
   readonly faults?: FaultTable;
+  /** The fault list that the tests were made or graded for. */
+  readonly limit?: FaultLimit;
   /** Where a file of tests set the design up otherwise than the user does: the options that then held. */
   readonly designOptions?: DesignOptions;
   /** The first expected value of that file that a good chip does not give. */
@@ -49,7 +51,12 @@ const circuitFingerprint = ({ circuit: { network }, faults }: Analysis): string 
 
 export function keptTestsOf(analysis: Analysis, { faults, ...results }: TestResults): KeptTests {
   const table = faults === analysis.faults ? undefined : tableOf(faults);
-  return { results, faults: table, fingerprint: circuitFingerprint(analysis) };
+  return {
+    results,
+    faults: table,
+    limit: analysis.limit,
+    fingerprint: circuitFingerprint(analysis),
+  };
 }
 
 /** The design as it was set up for these tests. */
@@ -57,7 +64,8 @@ export const designFor = (design: DesignSource, { designOptions }: KeptTests): D
   designOptions ? { ...design, options: designOptions } : design;
 
 /** The results, on another analysis of the design that they were made for. */
-export function restoredTests(analysis: Analysis, kept: KeptTests): TestResults {
+export function restoredTests(whole: Analysis, kept: KeptTests): TestResults {
+  const analysis = whole.limitedTo(kept.limit);
   // Faults and signals go by number, so on another circuit they would be misread.
   if (circuitFingerprint(analysis) !== kept.fingerprint)
     throw new InputError(
@@ -68,6 +76,7 @@ export function restoredTests(analysis: Analysis, kept: KeptTests): TestResults 
   const faults: Faults = {
     ...classes,
     circuit: analysis.circuit,
+    isListed: kept.limit?.isListed,
     nameOf: (fault) => names.slice(nameEnds[fault - 1] ?? 0, nameEnds[fault]),
     terminalOf: (fault) => terminals[fault],
   };

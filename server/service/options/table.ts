@@ -360,6 +360,14 @@ const minCoverage = {
   type: decimal(0, 100),
 } as const satisfies Option;
 
+const faults = {
+  flag: '--faults <file>',
+  help: 'work only on the faults in this list',
+  more: 'It has the form that `-o X.faults` writes, or that of Atalanta.',
+  type: file,
+  setting: true,
+} as const satisfies Option;
+
 const depth = {
   flag: '--depth <cycles>',
   help: 'the most cycles between the load and the unload of a test',
@@ -872,7 +880,7 @@ export const editorOptions = {
 } as const satisfies Options;
 
 export const commonOptions = { ...designOptions, ...runOptions };
-const testOptions = { ...searchOptions, ...modelOptions, depth, minCoverage };
+const testOptions = { ...searchOptions, ...modelOptions, faults, depth, minCoverage };
 
 /** By command: its own options, which follow the common ones. */
 export const commandOptions = {
