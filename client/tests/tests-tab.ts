@@ -1,4 +1,10 @@
-import { counted, grouped, type TestRow } from '../../server/fronts/lsp/protocol';
+import {
+  counted,
+  grouped,
+  listed,
+  type RunSummary,
+  type TestRow,
+} from '../../server/fronts/lsp/protocol';
 import { faultList } from '../faults/fault-list';
 import { type Child, element, fill, link, type Tab } from '../panel/widgets/dom';
 import { request, send } from '../panel/widgets/host';
@@ -18,6 +24,37 @@ function bits(ports: string, cells: string | undefined): HTMLElement {
   );
 }
 
+type Extras = NonNullable<RunSummary['extras']>;
+
+/** The pulses of each cycle, then the levels on the pads in a quieter colour. */
+function extraBits({ pulses = [], drives = [] }: TestRow, { pulsed, inouts }: Extras): HTMLElement {
+  const lines = pulses.map((pulse, cycle) => {
+    const ports = pulsed.filter((_, at) => pulse[at] === '1');
+    const pads = inouts.flatMap((name, at) =>
+      /[01]/.test(drives[cycle]?.[at] ?? '') ? `${name}=${drives[cycle][at]}` : [],
+    );
+    return `Cycle ${cycle} pulses ${listed(ports, 8) || 'nothing'}${pads.length > 0 ? `, and drives ${listed(pads, 8)}` : ''}`;
+  });
+  return element(
+    'span',
+    { className: 'bits extras', title: lines.join('\n') },
+    pulses.join(' '),
+    drives.length > 0 && element('span', 'cells', ` ${drives.join(' ')}`),
+  );
+}
+
+function extrasHeading({ pulsed, inouts }: Extras): HTMLElement {
+  return element(
+    'span',
+    {
+      className: 'extras',
+      title: `For each cycle, a bit for ${listed([...pulsed, ...inouts], 8)}`,
+    },
+    pulsed.length > 0 && 'Pulse',
+    inouts.length > 0 && element('span', 'cells', ' Drive'),
+  );
+}
+
 /** Gives the stimulus and the response room by their lengths, within reason. */
 function shareWidth(table: HTMLElement, { load = '', in: applied, out }: TestRow): void {
   const share = (applied.length + load.length + 1) / (out.length + load.length + 1);
@@ -27,7 +64,7 @@ function shareWidth(table: HTMLElement, { load = '', in: applied, out }: TestRow
 export function testsTab(): Tab {
   let shown: number | undefined;
   let shownFile: string | undefined;
-  let hasSequences = false;
+  let extras: RunSummary['extras'];
   const tests = new VirtualList<TestRow>({
     label: 'Tests',
     className: 'tests',
@@ -38,9 +75,10 @@ export function testsTab(): Tab {
     },
     cells: (row, test) => [
       element('span', 'dim number', String(test)),
-      ...(hasSequences
+      ...(row.cycles > 1
         ? [element('span', 'name', counted(row.cycles, 'cycle'))]
         : [bits(row.in, row.load), bits(row.out, row.unload)]),
+      extras && extraBits(row, extras),
       element('span', 'dim number', grouped(row.newFaults)),
     ],
     onPick: (_, test) => send({ kind: 'select', test }),
@@ -124,7 +162,7 @@ export function testsTab(): Tab {
         );
       if (!run) return;
       if (isNew) {
-        ({ hasSequences } = run);
+        ({ extras } = run);
         const hasFlops = overview.flopCount > 0;
         const heading = (ports: string, cells: string): HTMLElement =>
           element('span', '', ports, hasFlops && element('span', 'cells', ` ${cells}`));
@@ -136,9 +174,10 @@ export function testsTab(): Tab {
         fill(
           headings,
           element('span', 'number', '#'),
-          ...(run.hasSequences
+          ...(run.hasSequences && !run.hasVectors
             ? [element('span', '', 'Length')]
             : [heading('In', 'Load'), heading('Out', 'Unload')]),
+          extras && extrasHeading(extras),
           fresh,
         );
         tests.reload();

@@ -5,12 +5,13 @@ import type { Run } from '../documents/run';
 import { Snapshot } from '../documents/snapshot';
 import type { RunSummary } from '../protocol/tests';
 import { targetOf } from './standing';
+import { extrasOf } from './test-rows';
 
 const modulesShown = 50;
 const causesShown = 20;
 
 export function runSummaryOf(
-  { basis, kept, report, seconds, origin, notes }: Run,
+  { basis, kept, results, report, seconds, origin, notes }: Run,
   current: Snapshot,
 ): RunSummary {
   const { faults, classes, codes, coverage, details, testCount, cycleCount, causes = [] } = report;
@@ -25,6 +26,8 @@ export function runSummaryOf(
     wasStopped: report.wasStopped,
     testCount,
     hasSequences: cycleCount > testCount,
+    hasVectors: results.tests.some(({ length }) => length === 1),
+    extras: extrasOf(results),
     sizeText: testCountText(testCount, report.lowerBound, cycleCount, report.longestTest),
     seconds,
     origin,

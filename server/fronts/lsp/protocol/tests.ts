@@ -26,6 +26,10 @@ export interface RunSummary extends Coverage {
   readonly testCount: number;
   /** Some test has more than one cycle. */
   readonly hasSequences: boolean;
+  /** Some test has just one. */
+  readonly hasVectors: boolean;
+  /** The order of the bits in `pulse` and `drive`. Left out if no cycle chooses either. */
+  readonly extras?: { readonly pulsed: readonly string[]; readonly inouts: readonly string[] };
   /** The count in words, with the lower bound. */
   readonly sizeText: string;
   readonly seconds: number;
@@ -61,6 +65,9 @@ export interface WaveRow {
 /** A test's first cycle. */
 export interface TestRow extends Cycle {
   readonly cycles: number;
+  /** Of its first cycles, if the set has `extras`: the bits of `pulse`, and of `drive` if it drives a pad. */
+  readonly pulses?: readonly string[];
+  readonly drives?: readonly string[];
   /** Faults that no earlier test detects. */
   readonly newFaults: number;
 }
