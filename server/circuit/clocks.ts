@@ -6,6 +6,9 @@ import { X } from '../netlist/logic';
 
 const clockName = /(cl(oc)?k|ck)(_?\d+|_?[inb]|_in)?(\[\d+\])?$/i;
 
+/** In nodes. A larger cone is logic that makes a clock, and does not just choose one. */
+const largestClockMultiplexer = 96;
+
 export const isClockName = (name: string): boolean => clockName.test(name);
 
 /** Follows a node back through buffers and inverters, remembering where each led. */
@@ -27,7 +30,7 @@ function bufferTracer(draft: Draft): (node: number) => number {
 /**
  * Finds the clock ports. A port is a clock if it reaches a flop's clock pin through buffers alone.
  * For a clock gate that no such port reaches, the port named like a clock is taken, or else the
- * nearest one.
+ * nearest one. So is each port that a held multiplexer chooses from.
  */
 export function inferClocks(
   draft: Draft,
@@ -51,7 +54,46 @@ export function inferClocks(
     const nearest = sources.every((node) => inputs.has(node)) ? sources.slice(0, 1) : [];
     for (const node of named.length > 0 ? named : nearest) clocks.add(node);
   }
+  const selected = [...origins]
+    .flatMap((origin) => selectablePorts(draft, origin, inputs))
+    .filter((node) => !clocks.has(node));
+  const data = reachable(selected.length > 0 ? flops.map(({ next }) => next) : [], (node) =>
+    draft.inputsOf(node),
+  );
+  for (const node of selected) if (!data.has(node)) clocks.add(node);
   return clocks;
+}
+
+/** The ports that a clock multiplexer with a held select passes on, or would at the other level. */
+function selectablePorts(
+  draft: Draft,
+  origin: number,
+  inputs: ReadonlyMap<number, string>,
+): number[] {
+  const cone = new Set([origin]);
+  for (const node of cone) {
+    if (cone.size > largestClockMultiplexer) return [];
+    for (const input of draft.inputsOf(node)) cone.add(input);
+  }
+  const passes = (port: number, flipped: number): boolean => {
+    const [low, high] = [0, 1].map((level) => {
+      const known = new Map([[port, level]]);
+      const valueOf = (node: number): number => {
+        if (!known.has(node)) {
+          const values = Uint8Array.from(draft.inputsOf(node), valueOf);
+          const value = evaluateNode(draft.op[node], [...values.keys()], 0, values.length, values);
+          known.set(node, node === flipped ? value ^ 1 : value);
+        }
+        return known.get(node) as number;
+      };
+      return valueOf(origin);
+    });
+    return low + high === 1;
+  };
+  const held = [...cone].filter((node) => draft.op[node] === Op.Zero || draft.op[node] === Op.One);
+  return [...(held.length > 0 ? cone : [])].filter(
+    (node) => inputs.has(node) && [-1, ...held].some((flipped) => passes(node, flipped)),
+  );
 }
 
 /** A clock net during one phase of the pulse. It is `steady` if no flop's new state can move it. */

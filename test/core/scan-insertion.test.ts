@@ -342,7 +342,7 @@ test('a clock as data is flagged; a decoded bus and a reset from a port are not'
     await rules(
       'wire t; bufif1 (t, a, p); bufif0 (t, b, p); always @(posedge clk or negedge b) if (!b) q <= 0; else q <= t;',
     ),
-  ).toEqual(['redundant-fault']);
+  ).toEqual([]);
 });
 
 const chained = (
@@ -397,10 +397,9 @@ test.each([
   expect(found.at(-1).line).toBe(4);
 });
 
-test('a stuck clock of an unscanned flop is neither credited to the chain test nor called untestable', async () => {
+test('a stuck clock of an unscanned flop is found by a test, and not credited to the chain test', async () => {
   const text =
     'module m (input clk, r, d, output reg q); always @(posedge clk or posedge r) if (r) q <= 0; else q <= d; endmodule';
-  expect((await testsFor(text, { scan: 'none', effort: 'fast' })).testSet.aborted).toEqual(
-    expect.arrayContaining(['clk sa0', 'clk sa1']),
-  );
+  const { codes, faults } = (await testsFor(text, { scan: 'none', effort: 'fast' })).testSet;
+  expect(codes).toMatchObject({ DS: faults.total, DI: 0 });
 });

@@ -58,7 +58,9 @@ export function planChains(
     ),
   });
   const enableFor = (style?: ScanStyle): ScanPlan['scanEnable'] =>
-    style === 'two-port' || !scanned.includes(1) ? undefined : { [newScanEnable(circuit)]: 1 };
+    style === 'two-port' || !scanned.includes(1)
+      ? undefined
+      : { ...view.testModes, [newScanEnable(circuit)]: 1 };
   const asksForNew = limits.chains !== undefined || limits.maxLength !== undefined;
   const chained = new Set(tracing?.chains.flatMap(({ cells }) => cells));
   if (
@@ -71,9 +73,10 @@ export function planChains(
     return {
       format: scanPlanFormat,
       existing: true,
-      scanEnable: Object.fromEntries(
-        [...tracing.mode.levels].map(([{ name }, level]) => [name, level]),
-      ),
+      scanEnable: {
+        ...view.testModes,
+        ...Object.fromEntries([...tracing.mode.levels].map(([{ name }, level]) => [name, level])),
+      },
       style: !shiftPins ? 'mux' : shiftPins.enable === undefined ? 'two-port' : 'lssd',
       chains: tracing.chains.map(({ scanIn, scanOut, cells, inverted, latched, invertsOut }) => ({
         scanIn: scanIn.name,

@@ -36,11 +36,13 @@ export function nodeAtPin(circuit: Circuit, { scope, cell }: StorageCell, pin: n
 /**
  * The levels of the input ports during a shift: scan enables on, resets off, and clock gates open, as
  * far as ports can do that. `given` names the enables where neither scan cells nor their names do.
+ * With `isReversed`, scan cells shift through their data pins, as where a chain is wired by hand.
  * Undefined for a design that shows no sign of scan.
  */
 export function shiftModeOf(
   circuit: Circuit,
   given: Readonly<Record<string, Level>> = {},
+  isReversed = false,
 ): Mode | undefined {
   const levels = new Map<PortBit, Level>();
   for (const [port, role] of circuit.inputRoles) {
@@ -61,7 +63,8 @@ export function shiftModeOf(
   for (const flop of scanCells) {
     const { type } = flop.cell;
     const { enable, level } = scanPinsOf(type) ?? { enable: type.shiftPins?.enable, level: 1 };
-    if (enable !== undefined) mode.justify(nodeAtPin(circuit, flop, enable), level, true);
+    if (enable !== undefined)
+      mode.justify(nodeAtPin(circuit, flop, enable), level ^ Number(isReversed), true);
   }
   mode.enables = new Map(levels);
   // An open set or clear pin has its own DRC rule, and should not hide the chains that the netlist

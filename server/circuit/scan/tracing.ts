@@ -12,7 +12,7 @@ export interface TracedChain {
   readonly cells: readonly StorageCell[];
   /** By cell: it holds the inverse of the bit that was shifted in for it. */
   readonly inverted: readonly boolean[];
-  /** By cell: a lock-up latch stands before it. */
+  /** By cell: a lock-up latch or flop stands before it. */
   readonly latched: readonly boolean[];
   /** A bit comes out as the inverse of what went in. */
   readonly invertsOut: boolean;
@@ -23,14 +23,22 @@ export interface ChainProblem {
   readonly message: string;
 }
 
+export interface Retimer {
+  readonly flop: StorageCell;
+  /** It holds the inverse of the scan cell's state. */
+  readonly inverts: boolean;
+}
+
 export interface Tracing {
   readonly mode: Mode;
   readonly chains: readonly TracedChain[];
   /** For two-port and LSSD cells: the two scan clocks, which a shift pulses in turn while the others rest. */
   readonly phases?: readonly [PortBit, PortBit];
   readonly lockUps: ReadonlySet<StorageCell>;
+  /** The plain flops that hold a chain's bit for half a cycle, as a lock-up latch does. They add no length. */
+  readonly lockUpFlops: ReadonlySet<StorageCell>;
   /** By scan cell: the flop after it that takes its bit half a cycle later, and passes it down the chain. */
-  readonly retiming?: ReadonlyMap<StorageCell, { flop: StorageCell; inverts: boolean }>;
+  readonly retiming: ReadonlyMap<StorageCell, Retimer>;
   readonly breaks: readonly ChainProblem[];
   /** Links between two clocks that work only while their skew is small. */
   readonly races: readonly ChainProblem[];
@@ -44,7 +52,8 @@ export interface Tracing {
 interface Link {
   readonly from: StorageCell | PortBit;
   readonly inverts: boolean;
-  readonly latches: readonly StorageCell[];
+  /** The latches and flops on the way, each of which holds the bit until its own edge. */
+  readonly lockUps: readonly StorageCell[];
 }
 
 const isPort = (from: Link['from']): from is PortBit => 'terminal' in from;
@@ -56,7 +65,16 @@ export function traceChains(
   scanEnable?: Readonly<Record<string, Level>>,
 ): Tracing | undefined {
   const mode = shiftModeOf(circuit, scanEnable);
-  return mode && new Tracer(mode).result();
+  const tracing = mode && new Tracer(mode).result();
+  if (!tracing?.breaks.length) return tracing;
+  // Where no name or option gives the enable's level, the other level may be the one that shifts.
+  const other = shiftModeOf(circuit, scanEnable, true) as Mode;
+  if ([...other.enables].every(([port, level]) => tracing.mode.enables.get(port) === level))
+    return tracing;
+  const reversed = new Tracer(other).result();
+  return reversed.breaks.length === 0 && reversed.strays.length === 0 && reversed.chains.length > 0
+    ? reversed
+    : tracing;
 }
 
 class Tracer {
@@ -65,6 +83,8 @@ class Tracer {
   private readonly links = new Map<StorageCell, Link>();
   /** Why a flop cannot shift. */
   private readonly obstacles = new Map<StorageCell, string>();
+  /** By the scan-out of each working chain. */
+  private readonly exits = new Map<PortBit, Link>();
   private readonly functional: Mode;
   private readonly phases: Tracing['phases'];
 
@@ -76,7 +96,7 @@ class Tracer {
       this.flops.map((flop) => this.phasesOf(flop)).find(([a, b]) => a && b) ?? [];
     this.phases = master && slave ? [master, slave] : undefined;
     for (const flop of this.flops) {
-      const link = this.linkAt(this.dataOf(flop));
+      const link = this.linkInto(flop);
       if (link) this.links.set(flop, link);
       const obstacle = this.obstacleOf(flop, link);
       if (obstacle) this.obstacles.set(flop, obstacle);
@@ -86,12 +106,27 @@ class Tracer {
   result(): Tracing {
     const chains = this.completeChains();
     const chained = new Set(chains.flatMap(({ cells }) => cells));
-    const left = this.flops.filter((flop) => !chained.has(flop) && !this.holds(flop));
+    const links = [
+      ...[...chained].map((cell) => this.links.get(cell) as Link),
+      ...this.exits.values(),
+    ];
+    const onTheWay = links.flatMap(({ lockUps }) => lockUps);
+    const lockUpFlops = new Set(onTheWay.filter(({ kind }) => kind === 'flop'));
+    const left = this.flops.filter(
+      (flop) => !chained.has(flop) && !lockUpFlops.has(flop) && !this.holds(flop),
+    );
     return {
       mode: this.mode,
       chains,
       phases: this.phases,
-      lockUps: new Set([...chained].flatMap((cell) => (this.links.get(cell) as Link).latches)),
+      lockUps: new Set(onTheWay.filter(({ kind }) => kind === 'latch')),
+      lockUpFlops,
+      retiming: new Map(
+        [...lockUpFlops].flatMap((flop) => {
+          const cell = this.retimedBy(flop);
+          return cell ? [[cell, { flop, inverts: isInverted(this.dataOf(flop)) }] as const] : [];
+        }),
+      ),
       breaks: this.breaksAmong(left),
       races: [...chained].flatMap((cell) => this.raceAt(cell)),
       holding: new Set(
@@ -126,20 +161,59 @@ class Tracer {
     return this.mode.literals[pins ? nodeAtPin(this.circuit, flop, pins.data) : flop.next];
   }
 
+  /** A flop that takes the same bit in every mode, and that a shift clocks. */
+  private isPlain(flop: StorageCell): boolean {
+    const { mode, functional } = this;
+    return (
+      !this.phases &&
+      !scanPinsOf(flop.cell.type) &&
+      functional.literals[flop.next] === mode.literals[flop.next] &&
+      !!mode.clockAt(flop.clock) &&
+      mode.isNeverReset(flop)
+    );
+  }
+
+  /** The rising-edge flop whose new bit this one takes at the falling edge of the same pulse. */
+  private retimedBy(flop: StorageCell): StorageCell | undefined {
+    const { mode } = this;
+    const from = mode.storeAt(mode.literals[flop.next]);
+    const [early, late] = [from?.clock, flop.clock].map((node) => mode.clockAt(node));
+    const follows = early && late && early.port === late.port && !early.isLate && late.isLate;
+    return follows && from?.kind === 'flop' && this.isPlain(flop) ? from : undefined;
+  }
+
+  /** A plain rising-edge flop before a falling-edge scan cell passes its bit on within the pulse. */
+  private linkInto(flop: StorageCell): Link | undefined {
+    const link = this.linkAt(this.dataOf(flop));
+    if (!link || isPort(link.from) || link.lockUps.length > 0) return link;
+    const { from: early } = link;
+    if (this.edgeOf(flop) <= this.edgeOf(early) || this.isPlain(flop) || !this.isPlain(early))
+      return link;
+    const before = this.linkAt(this.dataOf(early));
+    return before && this.arrivalOf(before) % 2 === 0
+      ? {
+          from: before.from,
+          inverts: before.inverts !== link.inverts,
+          lockUps: [...before.lockUps, early],
+        }
+      : link;
+  }
+
   private linkAt(literal: ModeLiteral): Link | undefined {
     const { mode } = this;
-    const latches: StorageCell[] = [];
+    const lockUps: StorageCell[] = [];
     let [at, inverts] = [literal, isInverted(literal)];
-    for (let latch = mode.storeAt(at); latch?.kind === 'latch'; latch = mode.storeAt(at)) {
-      if (latches.includes(latch) || !mode.clockAt(latch.clock) || !mode.isNeverReset(latch))
+    for (let cell = mode.storeAt(at); cell; cell = mode.storeAt(at)) {
+      if (cell.kind === 'flop' && !this.retimedBy(cell)) break;
+      if (lockUps.includes(cell) || !mode.clockAt(cell.clock) || !mode.isNeverReset(cell))
         return undefined;
-      latches.unshift(latch);
-      at = mode.literals[latch.next];
+      lockUps.unshift(cell);
+      at = mode.literals[cell.next];
       inverts = inverts !== isInverted(at);
     }
     const port = mode.portAt(at);
     const from = port && this.circuit.inputRoles.get(port) === 'data' ? port : mode.storeAt(at);
-    return from && { from, inverts, latches };
+    return from && { from, inverts, lockUps };
   }
 
   /** Time is in half cycles. The clock ports rise at 1 and fall at 2, and again at 3 and 4. */
@@ -147,9 +221,9 @@ class Tracer {
     return this.mode.clockAt(clock)?.isLate ? 2 : 1;
   }
 
-  private arrivalOf({ from, latches }: Link): number {
+  private arrivalOf({ from, lockUps }: Link): number {
     const launch = isPort(from) ? 0 : this.edgeOf(from);
-    return latches.reduce((time, latch) => time + ((time + this.edgeOf(latch)) % 2), launch);
+    return lockUps.reduce((time, cell) => time + ((time + this.edgeOf(cell)) % 2), launch);
   }
 
   private obstacleOf(flop: StorageCell, link: Link | undefined): string | undefined {
@@ -240,6 +314,7 @@ class Tracer {
       for (; !isPort(at) && !taken.has(at); at = (this.links.get(at) as Link).from) cells.push(at);
       if (!isPort(at) || taken.has(at) || !cells.some((cell) => this.isScanCell(cell))) continue;
       for (const part of [at, ...cells.reverse()]) taken.add(part);
+      this.exits.set(port, last);
       let parity = false;
       const inverted = cells.map(
         (cell) => (parity = parity !== (this.links.get(cell) as Link).inverts),
@@ -249,7 +324,7 @@ class Tracer {
         scanOut: port,
         cells,
         inverted,
-        latched: cells.map((cell) => (this.links.get(cell) as Link).latches.length > 0),
+        latched: cells.map((cell) => (this.links.get(cell) as Link).lockUps.length > 0),
         invertsOut: parity !== last.inverts,
       });
     }
@@ -302,7 +377,7 @@ class Tracer {
   private raceAt(cell: StorageCell): ChainProblem[] {
     const link = this.links.get(cell) as Link;
     if (this.phases || isPort(link.from) || this.arrivalOf(link) !== this.edgeOf(cell)) return [];
-    const [from, to] = [link.latches.at(-1) ?? link.from, cell].map(
+    const [from, to] = [link.lockUps.at(-1) ?? link.from, cell].map(
       ({ clock }) => this.mode.clockAt(clock)?.port,
     );
     if (!from || !to || from === to) return [];

@@ -7,6 +7,7 @@ import type { Level } from './mode';
 import type { ScanPlan } from './plan';
 import { ExclusionError, type ScanStrategy, selectFlops, type Selection } from './selection';
 import { isScanEnableName } from './shift-mode';
+import { testModesOf } from './test-modes';
 import { traceChains, type Tracing } from './tracing';
 
 export interface ScanSetup {
@@ -17,6 +18,8 @@ export interface ScanSetup {
   readonly exclude?: readonly string[];
   /** The levels that make existing chains shift, where they cannot be inferred. */
   readonly scanEnable?: Readonly<Record<string, Level>>;
+  /** Given tests move the test modes that the chains need, so these are not held. */
+  readonly freesTestModes?: boolean;
 }
 
 export const isTestModeName = (name: string): boolean => /^test_?mode_*$/i.test(name);
@@ -54,6 +57,8 @@ export class ScanView {
   readonly tracing: Tracing | undefined;
   /** The scanned flops are those of the netlist's own chains. */
   readonly usesExisting: boolean;
+  /** The ports that give flops a port's clock or reset for a shift, with the levels that do so. */
+  readonly testModes: Readonly<Record<string, Level>>;
   private known: (Selection & { readonly refusal?: string }) | undefined;
   private indices: Map<string, number> | undefined;
 
@@ -61,21 +66,42 @@ export class ScanView {
     design: Design,
     readonly setup: TestSetup & ScanSetup = {},
   ) {
-    const { idealClock, scanEnable } = setup;
-    const hold = { ...conventionalHolds(design), ...setup.hold };
-    this.circuit = flatten(design, { hold, idealClock });
-    this.tracing = traceChains(this.circuit, scanEnable);
-    const { chains = [], strays = [], phases, mode } = this.tracing ?? {};
-    this.usesExisting = chains.length > 0 && setup.scan === undefined && !setup.exclude?.length;
-    const strayFlops = new Set(this.usesExisting ? strays.map((flop) => this.nameOf(flop)) : []);
-    if (strayFlops.size === 0 && !phases) return;
+    const { idealClock, scanEnable, scan, exclude, freesTestModes } = setup;
+    let hold = { ...conventionalHolds(design), ...setup.hold };
+    let modes: Record<string, Level> = {};
+    const read = (strayFlops?: ReadonlySet<string>): [Circuit, Tracing | undefined] => {
+      const flat = flatten(design, { hold, idealClock, strayFlops });
+      // A test mode chooses between resets, and is none itself.
+      const resets = flat.resets.filter(
+        ({ name }) => !Object.hasOwn(modes, name) && !isTestModeName(name),
+      );
+      const circuit = { ...flat, resets };
+      return [circuit, traceChains(circuit, scanEnable)];
+    };
+    [this.circuit, this.tracing] = read();
+    const found = scan === 'none' ? [] : [...testModesOf(this.circuit, this.tracing?.mode)];
+    this.testModes = modes = Object.fromEntries(found.map(([{ name }, level]) => [name, level]));
+    if (found.length > 0) {
+      const free = found.filter(
+        ([port]) => this.circuit.inputRoles.get(port) === 'data' && !freesTestModes,
+      );
+      hold = { ...Object.fromEntries(free.map(([{ name }, level]) => [name, level])), ...hold };
+      [this.circuit, this.tracing] = read();
+    }
+
+    const { chains = [], strays = [], lockUpFlops = [], phases, mode } = this.tracing ?? {};
+    this.usesExisting = chains.length > 0 && scan === undefined && !exclude?.length;
+    const planned = typeof scan === 'object' && scan.chains.flatMap(({ cells }) => cells);
+    const unmodelled = this.usesExisting
+      ? [...strays, ...lockUpFlops]
+      : [...lockUpFlops].filter((flop) => planned && !planned.includes(this.nameOf(flop)));
+    if (unmodelled.length === 0 && !phases) return;
     // The model of a two-port or LSSD cell holds only while its scan port is idle.
-    const enables = [...(mode?.levels.keys() ?? [])].filter(({ name }) => isScanEnableName(name));
-    const idle = Object.fromEntries(
-      (phases ? [...phases, ...enables] : []).map(({ name }) => [name, 0 as const]),
+    const enables = [...(mode?.levels.keys() ?? [])].filter(
+      ({ name }) => isScanEnableName(name) && !Object.hasOwn(modes, name),
     );
-    this.circuit = flatten(design, { hold: { ...hold, ...idle }, idealClock, strayFlops });
-    this.tracing = traceChains(this.circuit, scanEnable);
+    for (const { name } of phases ? [...phases, ...enables] : []) hold = { ...hold, [name]: 0 };
+    [this.circuit, this.tracing] = read(new Set(unmodelled.map((flop) => this.nameOf(flop))));
   }
 
   nameOf(flop: StorageCell): string {

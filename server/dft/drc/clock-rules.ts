@@ -101,7 +101,9 @@ export function logicResets(analysis: Analysis): Iterable<Finding> {
 export function* mixedEdges(analysis: Analysis): Iterable<Finding> {
   const { circuit } = analysis;
   const clocking = clockingOf(analysis);
-  const late = (circuit.captureLimits.get('late-edge') ?? []) as StorageCell[];
+  const late = ((circuit.captureLimits.get('late-edge') ?? []) as StorageCell[]).filter(
+    (flop) => !analysis.scan.tracing?.lockUpFlops.has(flop),
+  );
   const groups = [
     ...groupedBy(late, (flop) => (clocking.of(flop).trouble ? undefined : clocking.of(flop).port)),
   ];
@@ -113,7 +115,7 @@ export function* mixedEdges(analysis: Analysis): Iterable<Finding> {
     const isChained = analysis.scan.tracing?.chains.length;
     yield {
       span: flops[0].cell,
-      message: `On the falling edge of ${port.name}, ${namesOf(circuit, flops)} would capture what a rising edge has just changed. Tests take that as X, which puts ${counted(costs[index], 'fault')} out of sight.`,
+      message: `On the falling edge of ${port.name}, ${namesOf(circuit, flops)} will capture what the rising edge has just changed. No load sets that directly, so ${counted(costs[index], 'fault')} may take longer to find tests for, and more cycles.`,
       related: placesOf(flops.slice(1), 'This flop is affected too.'),
       // An existing chain was ordered by its cells' clock edges, so the edges must not change.
       fix: isChained

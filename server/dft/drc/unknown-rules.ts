@@ -49,7 +49,7 @@ export function* latches(analysis: Analysis): Iterable<Finding> {
     const reached = reach([latch.shown]);
     yield {
       span: latch.cell,
-      message: `The latch ${circuit.wiring.cellName(latch)} is on no chain, and is X unless a test holds it open. ${counted(costs[index], 'fault')} can be seen only through it${reached ? `, and its X can reach ${reached}` : ''}.`,
+      message: `The latch ${circuit.wiring.cellName(latch)} is on no chain, so a test must write it before it reads it. That takes longer tests for the ${counted(costs[index], 'fault')} that can be seen only through it${reached ? `, and until then its X can reach ${reached}` : ''}.`,
       fix: { title: 'Hold the latch open in test mode', apply: (fixer) => fixer.openLatch(latch) },
     };
   }

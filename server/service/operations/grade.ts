@@ -2,11 +2,12 @@ import { type GradedTests, gradeGiven, type GradingOptions } from '../../atpg/fl
 import { toppedUp, withProofs } from '../../atpg/flows/testing';
 import { UsageError } from '../../base/errors';
 import { faultsIn } from '../../circuit/faults/faults';
-import type { WrongValue } from '../../circuit/patterns/given-tests';
+import type { GivenTests, WrongValue } from '../../circuit/patterns/given-tests';
 import type { ModelOptions } from '../../circuit/patterns/model-options';
 import type { TestResults } from '../../circuit/patterns/results';
 import { Analysis } from '../../circuit/testability/analysis';
 import { PatternFile } from '../formats/pattern-readers/reading';
+import { HeldPortError } from '../formats/pattern-readers/signals';
 import { type Given, layered } from '../options/option';
 import {
   type DesignOptions,
@@ -57,6 +58,21 @@ function optionsForFile(
   return isSame ? undefined : options;
 }
 
+/** Tests that move a test mode are read with it free, unless the user or the file holds it. */
+async function readFor(
+  design: DesignSource,
+  file: PatternFile,
+  options: DesignOptions | undefined,
+): Promise<{ opened: OpenedDesign; read: GivenTests; options?: DesignOptions }> {
+  const opened = await openSound({ ...design, options: options ?? design.options });
+  try {
+    return { opened, read: file.testsFor(opened.analysis.scan), options };
+  } catch (error) {
+    if (!(error instanceof HeldPortError) || options?.freesTestModes) throw error;
+    return readFor(design, file, { ...(options ?? design.options), freesTestModes: true });
+  }
+}
+
 /** Opens the design as the tests were made for it, and grades them if they come from a file. */
 export async function openTests(
   command: 'grade' | 'diagnose',
@@ -91,9 +107,11 @@ export async function openTests(
   }
   if (tests === undefined) throw new UsageError('Name a file of tests.');
   const file = new PatternFile(readNamed(tests, given));
-  const options = optionsForFile(design, file.setup, given);
-  const opened = await openSound({ ...design, options: options ?? design.options });
-  const read = file.testsFor(opened.analysis.scan);
+  const { opened, read, options } = await readFor(
+    design,
+    file,
+    optionsForFile(design, file.setup, given),
+  );
   const model = faultModelSetupOf(opened.analysis, given, control, file.setup.model);
   const analysis = withListedFaults(opened.analysis, given, model);
   noteIdle(analysis, { model, scanned: read.scanned });

@@ -1,4 +1,5 @@
 // From what the user gave to what a run uses: the defaults, and a note for each option without effect.
+import type { ScanSetup } from '../../circuit/scan/view';
 import { Analysis } from '../../circuit/testability/analysis';
 import {
   flagNameOf,
@@ -24,7 +25,7 @@ export interface Provenance {
 
 export type GivenOptions<Command extends CommandName> = Given<RowsOf<Command>> & Provenance;
 export type SettledOptions<Command extends CommandName> = Settled<RowsOf<Command>> & Provenance;
-export type DesignOptions = Given<typeof designOptions>;
+export type DesignOptions = Given<typeof designOptions> & Pick<ScanSetup, 'freesTestModes'>;
 
 export const rowsOf = (command: CommandName): Options => ({
   ...commonOptions,

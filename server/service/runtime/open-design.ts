@@ -34,6 +34,7 @@ export const readingOptionsOf = ({
   format,
 }: DesignSource): ReadingOptions => ({
   ...layered(designOptions, options, project),
+  freesTestModes: options.freesTestModes,
   format,
 });
 

@@ -21,6 +21,9 @@ export type Part = 'in' | 'load' | 'out' | 'unload';
 export const errorAt = (place: Place, message: string): InputError =>
   new InputError(`${place()}: ${message}`);
 
+/** The tests give a held port the other level. */
+export class HeldPortError extends InputError {}
+
 /** The circuit's signals by name, for the readers of test files. */
 export class Signals {
   readonly circuit: Circuit;
@@ -135,7 +138,9 @@ export function putBits(
     if (value < 0)
       throw errorAt(() => place(position), `${name} is given ${quoted(bit)}. A bit is 0, 1 or X.`);
     if (held !== undefined && value === (held ^ 1))
-      throw errorAt(() => place(position), `${name} is given ${bit}, but it is held at ${held}.`);
+      throw new HeldPortError(
+        `${place(position)}: ${name} is given ${bit}, but it is held at ${held}.`,
+      );
     if (slot >= 0) values[slot] = value;
   }
 }
