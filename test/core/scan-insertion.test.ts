@@ -7,7 +7,7 @@ import { planChains } from '../../server/circuit/scan/planning';
 import { insertChecked } from '../../server/dft/checked/scan-insertion';
 import { drcFixesFor } from '../../server/dft/drc/fixes';
 import { readPlacement } from '../../server/service/formats/def';
-import { cyclesOf } from '../../server/service/formats/tester/program';
+import { Program } from '../../server/service/formats/tester/program';
 import { analyse, lint, opened, simulatorOf, testsFor } from '../support/analyse';
 import { bench, count, s27 } from '../support/circuits';
 import { allPatterns, benchOf, circuits, faultsOf, respond } from '../support/oracle';
@@ -100,7 +100,7 @@ test('on random circuits, insertion keeps the function, and the tester sees ever
         hold: holdsEnable ? { scan_enable: 0 } : {},
       });
       expect(testSet.scanCells).toHaveLength(original.flops.length - exclude.length);
-      const cycles = [...cyclesOf(accessOf(analysis.scan, analysis.scanned), testSet)];
+      const cycles = [...new Program(accessOf(analysis.scan, analysis.scanned), testSet).vectors()];
       expect(passes(circuit, cycles)).toBe(true);
       const { faults } = analysis;
       const claimed = new Set(

@@ -4,8 +4,9 @@ import { csvText } from './common/csv';
 import type { TestSet } from './common/test-set';
 
 /** One column for each bit, since a spreadsheet would take a string of bits for a number. One row for each cycle. */
-export function asCsv({ inputs, outputs, scanCells, tests }: TestSet): string {
-  const columns = { in: inputs, load: scanCells, out: outputs, unload: scanCells };
+export function asCsv(testSet: TestSet): string {
+  const { inputs, outputs, scanCells, pulsed: pulse = [], inouts: drive = [], tests } = testSet;
+  const columns = { in: inputs, load: scanCells, out: outputs, unload: scanCells, pulse, drive };
   const header = Object.entries(columns).flatMap(([part, names]) =>
     names.map((name) => `${part} ${name}`),
   );
@@ -17,6 +18,8 @@ export function asCsv({ inputs, outputs, scanCells, tests }: TestSet): string {
       ...(cycle.load ?? absent),
       ...cycle.out,
       ...(cycle.unload ?? absent),
+      ...(cycle.pulse ?? ''),
+      ...(cycle.drive ?? ''),
     ]),
   );
   return csvText([['test', ...header], ...rows]);
@@ -31,6 +34,10 @@ export function asAtalanta({ top, format, inputs, outputs, scanCells, tests }: T
     // Readers of this format take any colon outside a comment for the start of a pattern.
     return lines.map((line) => (line.includes(':') ? `* ${line}` : `  ${line}`));
   };
+  if (format > 1)
+    throw new InputError(
+      "Atalanta's format cannot say which ports a cycle pulses or which pads it drives, as these tests do. Write JSON, CSV or STIL.",
+    );
   const cycles = tests.flatMap((test) => test.cycles);
   if (scanCells.length > 0 && cycles.some(({ load }) => load === undefined))
     throw new InputError(

@@ -1,14 +1,25 @@
 // The tests of a test set, as they are stored.
 import type { Circuit } from '../../../circuit/circuit';
+import { hasExtras, pulsedPortsOf, pulsesOf } from '../../../circuit/patterns/pulses';
 import type { TestResults } from '../../../circuit/patterns/results';
 import type { TestCycle } from '../../../circuit/patterns/sequence';
 import { bitText, type Cycle } from '../../../circuit/patterns/signals';
 
-export const testSetFormat = 1;
+/** The second is written only for a set with a cycle that chooses its pulses or drives a pad. */
+export const testSetFormats = [1, 2];
+
+export interface StoredCycle extends Cycle {
+  /** By port of `pulsed`: 1 if it is pulsed. */
+  readonly pulse?: string;
+  /** By port of `inouts`: the level that the tester drives, or Z. */
+  readonly drive?: string;
+}
 
 export interface StoredTests {
   readonly format: number;
-  readonly tests: readonly { readonly cycles: readonly Cycle[] }[];
+  readonly pulsed?: readonly string[];
+  readonly inouts?: readonly string[];
+  readonly tests: readonly { readonly cycles: readonly StoredCycle[] }[];
 }
 
 function storedCycle(
@@ -36,11 +47,20 @@ export function cycleOf({ faults, scanned, tests }: TestResults, test: number, c
   return storedCycle(faults.circuit, scanned, tests[test][cycle]);
 }
 
-export function storedTestsOf({ faults, scanned, tests }: TestResults): StoredTests {
+export function storedTestsOf({ faults: { circuit }, scanned, tests }: TestResults): StoredTests {
+  const isRich = tests.some((cycles) => cycles.some(hasExtras));
+  const pulsed = isRich ? pulsedPortsOf(circuit).map(({ name }) => name) : [];
+  const inouts = isRich ? circuit.pads.map(({ port }) => port.name) : [];
+  const stored = (cycle: TestCycle): StoredCycle => ({
+    ...storedCycle(circuit, scanned, cycle),
+    ...(pulsed.length > 0 && { pulse: bitText(pulsesOf(circuit, cycle)) }),
+    ...(inouts.length > 0 && {
+      drive: cycle.drives ? bitText(cycle.drives).replaceAll('X', 'Z') : 'Z'.repeat(inouts.length),
+    }),
+  });
   return {
-    format: testSetFormat,
-    tests: tests.map((cycles) => ({
-      cycles: cycles.map((cycle) => storedCycle(faults.circuit, scanned, cycle)),
-    })),
+    format: isRich ? 2 : 1,
+    ...(isRich && { pulsed, inouts }),
+    tests: tests.map((cycles) => ({ cycles: cycles.map(stored) })),
   };
 }

@@ -1,7 +1,7 @@
 import { counted } from '../../../base/wording';
 import type { GivenCycle, GivenTests } from '../../../circuit/patterns/given-tests';
 import type { LineFile, Word } from './lines';
-import { type Column, errorAt, type Part } from './signals';
+import { type Column, errorAt, type Mark, type Part } from './signals';
 
 function fieldsOf({ text, offset }: Word, separator: string): Word[] {
   const fields: Word[] = [];
@@ -19,7 +19,10 @@ function fieldsOf({ text, offset }: Word, separator: string): Word[] {
   return fields;
 }
 
-/** A column for each signal: `in a`, `load q`, `out y` and `unload q`, or the bare names. `test` joins rows into tests. */
+/**
+ * A column for each signal: `in a`, `load q`, `out y` and `unload q`, or the bare names, and perhaps
+ * `pulse clk` and `drive pad`. `test` joins rows into tests.
+ */
 export function readCsv(file: LineFile): GivenTests {
   const { signals } = file;
   // Spreadsheets may name their separator first, and fill rows that were empty.
@@ -30,8 +33,9 @@ export function readCsv(file: LineFile): GivenTests {
   )[0];
   const taken = new Set<string>();
   const heads = fieldsOf(header, separator).map(
-    (field): { column?: Column; isApplied?: boolean; isTest?: boolean } => {
-      const [, part, name = field.text] = /^(in|load|out|unload) (.+)$/i.exec(field.text) ?? [];
+    (field): { column?: Column; isApplied?: boolean; isTest?: boolean; extra?: Part } => {
+      const [, part, name = field.text] =
+        /^(in|load|out|unload|pulse|drive) (.+)$/i.exec(field.text) ?? [];
       if (!name || (!part && /^(test|cycle)$/i.test(name) && !signals.find('in', name)))
         return { isTest: /^test$/i.test(name) };
       const before = new Set(taken);
@@ -39,6 +43,7 @@ export function readCsv(file: LineFile): GivenTests {
         ? [part.toLowerCase() as Part]
         : (['in', 'load', 'out', 'unload'] as const);
       const column = signals.column(parts, name, file.at(field), taken);
+      if (parts[0] === 'pulse' || parts[0] === 'drive') return { column, extra: parts[0] };
       return {
         column,
         isApplied: ['in', 'load'].some(
@@ -74,7 +79,15 @@ export function readCsv(file: LineFile): GivenTests {
     };
     const name = fields[testAt]?.text;
     if (!tests.has(name)) tests.set(name, []);
-    tests.get(name)?.push(file.cycle(line, ...pick(true), ...pick(false)));
+    const marksOf = (part: Part): Mark[] =>
+      heads.flatMap(({ column, extra }, at) =>
+        column && extra === part && fields[at].text
+          ? { column, bit: fields[at].text, place: file.at(fields[at]) }
+          : [],
+      );
+    const cycle = file.cycle(line, ...pick(true), ...pick(false));
+    const extras = signals.extrasOf(cycle.pattern, marksOf('pulse'), marksOf('drive'));
+    tests.get(name)?.push({ ...cycle, ...extras });
   }
   const read = file.testsOf(
     [...tests.values()].flat(),

@@ -8,8 +8,8 @@ import {
 } from '../../../circuit/patterns/model-options';
 import type { SourceText } from '../../../netlist/source';
 import { isFields, isHold, JsonFile } from '../common/json-file';
-import { testSetFormat } from '../common/stored-tests';
-import { type Column, type Part, putBits, type Signals } from './signals';
+import { testSetFormats } from '../common/stored-tests';
+import { type Column, type Mark, type Part, putBits, type Signals } from './signals';
 
 const isCount = (value: unknown): boolean => Number.isInteger(value) && (value as number) > 0;
 const isBridge = (bridge: unknown): boolean =>
@@ -33,10 +33,10 @@ export class TestFile extends JsonFile {
     const parsed = this.fields;
     if (!Array.isArray(parsed.tests))
       throw this.error([], 'This is not a test set: it has no list of "tests".');
-    if (parsed.format !== undefined && parsed.format !== testSetFormat) {
+    if (parsed.format !== undefined && !testSetFormats.includes(parsed.format as number)) {
       throw this.error(
         ['format'],
-        `This version of Stuckat reads format ${testSetFormat}, not ${JSON.stringify(parsed.format)}.`,
+        `This version of Stuckat reads formats ${testSetFormats.join(' and ')}, not ${JSON.stringify(parsed.format)}.`,
       );
     }
   }
@@ -70,6 +70,8 @@ export class TestFile extends JsonFile {
       load: this.columns(signals, 'scanCells', 'load'),
       out: this.columns(signals, 'outputs', 'out'),
       unload: this.columns(signals, 'scanCells', 'unload'),
+      pulse: this.columns(signals, 'pulsed', 'pulse'),
+      drive: this.columns(signals, 'inouts', 'drive'),
     };
     const tests = (this.fields.tests as unknown[]).map((test, index) => {
       const cycles: unknown = isFields(test) ? test.cycles : undefined;
@@ -78,26 +80,35 @@ export class TestFile extends JsonFile {
       const isBare = cycles.every(({ out, unload }) => out === undefined && unload === undefined);
       return cycles.map((cycle, time): GivenCycle => {
         const path = ['tests', index, 'cycles', time];
+        const bitsOf = (part: Part): string => {
+          const [bits, { length }] = [cycle[part], columns[part]];
+          if (bits === undefined && (part !== 'in' || length === 0)) return '';
+          const what = `"${part}" of test ${index}`;
+          if (typeof bits !== 'string')
+            throw this.error([...path, part], `${what} must be a string of bits.`);
+          if (bits.length !== length)
+            throw this.error(
+              [...path, part],
+              `${what} has ${counted(bits.length, 'bit')} for ${counted(length, 'signal')}.`,
+            );
+          return bits;
+        };
+        const placeIn = (part: Part, at: number): string => this.placeOf([...path, part], 1 + at);
         const read = (values: Uint8Array, parts: Part[]): Uint8Array => {
           for (const part of parts) {
-            const [bits, { length }] = [cycle[part], columns[part]];
-            if (bits === undefined && (part !== 'in' || length === 0)) continue;
-            const what = `"${part}" of test ${index}`;
-            if (typeof bits !== 'string')
-              throw this.error([...path, part], `${what} must be a string of bits.`);
-            if (bits.length !== length)
-              throw this.error(
-                [...path, part],
-                `${what} has ${counted(bits.length, 'bit')} for ${counted(length, 'signal')}.`,
-              );
-            putBits(bits, columns[part], values, (position) =>
-              this.placeOf([...path, part], 1 + position),
-            );
+            const bits = bitsOf(part);
+            if (bits) putBits(bits, columns[part], values, (at) => placeIn(part, at));
           }
           return values;
         };
+        const marksOf = (part: Part): Mark[] =>
+          bitsOf(part)
+            .split('')
+            .map((bit, at) => ({ column: columns[part][at], bit, place: () => placeIn(part, at) }));
+        const pattern = read(signals.newPattern(), ['in', 'load']);
         return {
-          pattern: read(signals.newPattern(), ['in', 'load']),
+          pattern,
+          ...signals.extrasOf(pattern, marksOf('pulse'), marksOf('drive')),
           expected: isBare ? undefined : read(signals.newResponse(), ['out', 'unload']),
           loads: cycle.load !== undefined,
           unloads: isBare
@@ -110,9 +121,9 @@ export class TestFile extends JsonFile {
                 : 'unload';
             return observed === undefined
               ? this.placeOf(path)
-              : this.placeOf(
-                  [...path, part],
-                  1 + columns[part].findIndex(({ slot }) => slot === observed),
+              : placeIn(
+                  part,
+                  columns[part].findIndex(({ slot }) => slot === observed),
                 );
           },
         };

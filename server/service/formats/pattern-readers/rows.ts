@@ -134,6 +134,12 @@ export function readStimulus(file: LineFile): GivenTests {
       file.at(lines[0]),
       'A stimulus file for a design with flops holds clock edges, not tests. Grade the JSON or STIL file instead.',
     );
+  const padLine = lines.find(({ text }) => text.startsWith('# pad '));
+  if (padLine)
+    throw errorAt(
+      file.at(padLine),
+      'A stimulus file that drives pads cannot be read back. Grade the JSON or STIL file instead.',
+    );
   const taken = new Set<string>();
   const applied = lines.flatMap((line) => {
     const name = /^# channel \d+ (.*)$/.exec(line.text)?.[1];

@@ -2,12 +2,15 @@ import { InputError } from '../../../base/errors';
 import { quoted } from '../../../base/wording';
 import type { Circuit, InputRole } from '../../../circuit/circuit';
 import { sourceOf } from '../../../circuit/network';
+import { extrasFor, pulsedPortsOf, pulsesOf } from '../../../circuit/patterns/pulses';
+import type { CycleExtras } from '../../../circuit/patterns/sequence';
 import type { ScanView } from '../../../circuit/scan/view';
 import { X } from '../../../netlist/logic';
 
 /**
  * One signal of a pattern file. `slot` is its index among the PIs and PPIs, or among the POs and
- * PPOs, or -1 if its bits are ignored. The bits of a held port are checked against `held`.
+ * PPOs, the pulsed ports or the pads, or -1 if its bits are ignored. The bits of a held port are
+ * checked against `held`.
  */
 export interface Column {
   readonly name: string;
@@ -16,7 +19,23 @@ export interface Column {
 }
 
 export type Place = () => string;
-export type Part = 'in' | 'load' | 'out' | 'unload';
+export type Part = 'in' | 'load' | 'out' | 'unload' | 'pulse' | 'drive';
+
+/** What a file gives for one column of the parts `pulse` and `drive`. */
+export interface Mark {
+  readonly column: Column;
+  readonly bit: string;
+  readonly place: Place;
+}
+
+const nounOf: Record<Part, string> = {
+  in: 'input',
+  out: 'output',
+  load: 'flop',
+  unload: 'flop',
+  pulse: 'input',
+  drive: 'three-state inout',
+};
 
 export const errorAt = (place: Place, message: string): InputError =>
   new InputError(`${place()}: ${message}`);
@@ -67,6 +86,14 @@ export class Signals {
 
   find(part: Part, name: string): Column | undefined {
     if (part === 'in') return this.inputs.get(name);
+    if (part === 'pulse') {
+      const slot = pulsedPortsOf(this.circuit).findIndex((port) => port.name === name);
+      return slot >= 0 || this.inputs.has(name) ? { name, slot } : undefined;
+    }
+    if (part === 'drive') {
+      const slot = this.circuit.pads.findIndex(({ port }) => port.name === name);
+      return slot >= 0 ? { name, slot } : undefined;
+    }
     const index = part === 'out' ? this.outputs.get(name) : this.view.indexOf(name);
     const first = part === 'out' ? 0 : this.circuit[part === 'load' ? 'inputs' : 'outputs'].length;
     return index === undefined ? undefined : { name, slot: first + index };
@@ -82,17 +109,38 @@ export class Signals {
     const captured =
       parts.length > 1 && parts.includes('unload') ? this.captureOf(name) : undefined;
     if (captured) return captured;
-    const nouns = [
-      ...new Set(
-        parts.map((known) => ({ in: 'input', out: 'output', load: 'flop', unload: 'flop' })[known]),
-      ),
-    ];
+    const nouns = [...new Set(parts.map((known) => nounOf[known]))];
     throw errorAt(
       place,
       fitting.length > 0
         ? `${quoted(name)} is listed twice.`
         : `The netlist has no ${nouns.join(' or ')} ${quoted(name)}. Are these tests for another design?`,
     );
+  }
+
+  /** A cycle's pulses and drives. A port without a mark does what it would in any cycle. */
+  extrasOf(pattern: Uint8Array, pulse: readonly Mark[], drive: readonly Mark[]): CycleExtras {
+    if (pulse.length + drive.length === 0) return {};
+    const { circuit } = this;
+    const pulses = pulsesOf(circuit, { pattern });
+    for (const { column, bit, place } of pulse) {
+      const { name, slot } = column;
+      if (bit !== '0' && bit !== '1')
+        throw errorAt(place, `${name} is given ${quoted(bit)}. A pulse is 0 or 1.`);
+      if (slot >= 0) pulses[slot] = Number(bit);
+      else if (bit === '1')
+        throw errorAt(
+          place,
+          `${name} is pulsed, but it ${this.roleOf(name) === 'held' ? 'is held' : 'is no clock, set, clear or latch gate of this netlist'}.`,
+        );
+    }
+    const drives = new Uint8Array(circuit.pads.length).fill(X);
+    for (const { column, bit, place } of drive) {
+      if (!/^[01zZ]$/.test(bit))
+        throw errorAt(place, `${column.name} is given ${quoted(bit)}. A drive is 0, 1 or Z.`);
+      if (bit === '0' || bit === '1') drives[column.slot] = Number(bit);
+    }
+    return extrasFor(circuit, pattern, pulses, drives);
   }
 
   /** All the columns of a part, in the circuit's order. */

@@ -1,11 +1,10 @@
-import { faultModels } from '../../../atpg/flows/fault-models';
 import { counted } from '../../../base/wording';
 import type { TestAccess } from '../../../circuit/scan/access';
 import { flushBits, flushLength } from '../../../circuit/scan/chain-test';
 import { longestChain } from '../../../circuit/scan/plan';
 import { verilogName } from '../../../netlist/verilog/lexer';
-import type { TestSet } from '../common/test-set';
-import { type Pace, paces, programOf, pulseOf, shiftInputs, timing } from './program';
+import { type Capture, type Program, restOf } from './program';
+import { type Pace, timeText } from './timing';
 
 /** Simulators limit the length of a token. */
 const longestLiteral = 1024;
@@ -17,7 +16,7 @@ function literal(bits: string): string {
   return texts.length > 1 ? `{${texts.join(', ')}}` : texts[0];
 }
 
-const driven = (bits: string): string => literal(bits.replace(/[XP]/g, '0'));
+const driven = (bits: string): string => literal(restOf(bits));
 
 function stringOf(text: string): string {
   const character = (code: number): string =>
@@ -48,15 +47,21 @@ function instanceText({ top, ports, inputs, outputs }: TestAccess): string {
   return `  ${identifier(top)} chip (\n${connections.join(',\n')}\n  );`;
 }
 
-function shiftTasks(access: TestAccess): string {
+/** The tester lets go of every pad. */
+const release = ({ pads }: Program): string =>
+  pads.length > 0 ? ` drives = {${pads.length}{1'bz}};` : '';
+
+function shiftTasks(program: Program): string {
+  const { access, shiftPulses } = program;
+  const { strobe, period } = program.timing.paces.capture;
   const { chains, inputs, outputs, shiftClocks } = access;
   const longest = longestChain(access);
   const mask = (names: readonly string[]): string =>
     literal(inputs.map((name) => Number(names.includes(name))).join(''));
-  let now = timing.strobe;
+  let now = strobe;
   const pulses = shiftClocks.map((clocks, phase) => {
-    const [rise, fall] = pulseOf(access, phase);
-    const text = `#${rise - now} inputs = inputs ^ ${mask(clocks)};\n      #${fall - rise} inputs = inputs ^ ${mask(clocks)};`;
+    const [rise, fall] = shiftPulses[phase];
+    const text = `#${timeText(rise - now)} inputs = inputs ^ ${mask(clocks)};\n      #${timeText(fall - rise)} inputs = inputs ^ ${mask(clocks)};`;
     now = fall;
     return text;
   });
@@ -68,10 +73,10 @@ function shiftTasks(access: TestAccess): string {
       )
       .join('\n');
   const loop = (length: number, drive: string, check: string): string => `begin
-      inputs = ${driven(shiftInputs(access).join(''))};
+      inputs = ${driven(program.shiftInputs)};${release(program)}
       for (step = 0; step < ${length}; step = step + 1) begin
 ${drive}
-        #${timing.strobe};
+        #${timeText(strobe)};
 ${check}
         shift_clocks;
       end
@@ -84,7 +89,7 @@ ${check}
   task shift_clocks;
     begin
       ${pulses.join('\n      ')}
-      #${timing.period - now};
+      #${timeText(period - now)};
     end
   endtask
 
@@ -114,44 +119,68 @@ ${check}
 `;
 }
 
+const rangeOf = ({ length }: readonly string[]): string => `[0:${Math.max(1, length) - 1}]`;
+
+function cycleTask({ access, timing, pads }: Program, pace: Pace): string {
+  const { period, drive, strobe, pulse } = timing.paces[pace];
+  const [inputBits, outputBits] = [access.inputs, access.outputs].map(rangeOf);
+  const padBits = pads.length > 0 ? `, input ${rangeOf(pads)} levels` : '';
+  const drivePads = pads.length > 0 ? ' drives = levels;' : '';
+  const wait = (from: number, to: number): string => `#${timeText(to - from)}`;
+  const [lead, trail] = pulse;
+  const ending = `inputs = applied;
+      ${wait(trail, period)};
+    end
+  endtask
+`;
+  if (pace === 'launch')
+    return `
+  // The inputs of the capture follow the leading edge at once, so that their paths have the whole period.
+  task launch(input ${inputBits} applied, input ${inputBits} pulses${padBits});
+    begin
+      ${wait(0, lead)} inputs = inputs ^ pulses;
+      ${wait(lead, drive)} inputs = applied ^ pulses;${drivePads}
+      ${wait(drive, trail)} ${ending}`;
+  return `
+  task ${pace}(input integer test, input integer cycle, input ${inputBits} applied, input ${inputBits} pulses, input ${outputBits} wanted${padBits});
+    integer signal;
+    begin
+      inputs = applied;${drivePads}
+      ${wait(0, strobe)};
+      if (outputs !== wanted)
+        for (signal = 0; signal < ${access.outputs.length}; signal = signal + 1) check(test, cycle, signal, wanted[signal], outputs[signal]);
+      ${wait(strobe, lead)} inputs = applied ^ pulses;
+      ${wait(lead, trail)} ${ending}`;
+}
+
+function cycleCall({ pace, test, cycle, inputs, outputs, drives }: Capture): string {
+  const applied = [driven(inputs), literal(inputs.replace(/[^PM]/g, '0').replace(/[PM]/g, '1'))];
+  const values = pace === 'launch' ? applied : [test, cycle, ...applied, literal(outputs)];
+  return `${pace}(${[...values, ...(drives ? [literal(drives)] : [])].join(', ')});`;
+}
+
+function padText({ access, pads }: Program): string {
+  if (pads.length === 0) return '';
+  const assignments = pads.map(
+    (name, pad) => `  assign outputs[${access.outputs.indexOf(name)}] = drives[${pad}];\n`,
+  );
+  return `  reg ${rangeOf(pads)} drives = {${pads.length}{1'bz}};\n${assignments.join('')}`;
+}
+
 /** A self-checking Verilog testbench that reaches the design through its ports alone. */
-export function testbenchText(access: TestAccess, testSet: TestSet): string {
+export function testbenchText(program: Program): string {
+  const { access, testSet, timing } = program;
   const { inputs, outputs, chains, top } = access;
   const names = [...outputs, ...chains.flatMap(({ cells }) => cells.toReversed())];
   const nameBytes = names.reduce((most, name) => Math.max(most, encoder.encode(name).length), 1);
-  const [inputBits, outputBits] = [inputs, outputs].map(
-    ({ length }) => `[0:${Math.max(1, length) - 1}]`,
-  );
-  const steps = Array.from(programOf(access, testSet), (step) => {
-    if (step.kind === 'capture') {
-      const pulses = step.inputs.replace(/[^P]/g, '0').replaceAll('P', '1');
-      return `${step.pace}(${step.test}, ${step.cycle}, ${driven(step.inputs)}, ${literal(pulses)}, ${literal(step.outputs)});`;
-    }
+  const [inputBits, outputBits] = [inputs, outputs].map(rangeOf);
+  const steps = Array.from(program.steps(), (step) => {
+    if (step.kind === 'capture') return cycleCall(step);
     const { test = 0, cycle = 0 } = step.source ?? {};
     return step.isFlush
       ? 'flush;'
       : `shift(${test}, ${cycle}, ${driven(step.loads.join(''))}, ${literal(step.unloads.join(''))});`;
   });
-  const cycleTask = (pace: Pace): string => {
-    const {
-      strobe,
-      pulse: [rise, fall],
-    } = paces[pace];
-    return `
-  task ${pace}(input integer test, input integer cycle, input ${inputBits} applied, input ${inputBits} pulses, input ${outputBits} wanted);
-    integer signal;
-    begin
-      inputs = applied;
-      #${strobe};
-      if (outputs !== wanted)
-        for (signal = 0; signal < ${outputs.length}; signal = signal + 1) check(test, cycle, signal, wanted[signal], outputs[signal]);
-      #${rise - strobe} inputs = applied | pulses;
-      #${fall - rise} inputs = applied;
-      #${timing.period - fall};
-    end
-  endtask
-`;
-  };
   const summary = `${counted(testSet.tests.length, 'test')}${chains.length > 0 ? ' and the chain test' : ''}`;
   return `// Written by Stuckat, format ${testSet.format}: ${summary}.
 // It prints PASS, or a FAIL line for each wrong bit and then ends with $fatal. Time is in the units of the design.
@@ -163,7 +192,7 @@ module ${identifier(`${top}_testbench`)};
   wire ${outputBits} outputs;
   reg [${8 * nameBytes - 1}:0] names[0:${names.length - 1}];
   integer failures = 0;
-
+${padText(program)}
 ${instanceText(access)}
 
   task check(input integer test, input integer cycle, input integer signal, input wanted, input got);
@@ -174,10 +203,10 @@ ${instanceText(access)}
       if (failures >= MOST_FAILURES) $fatal(1, "Stopped after %0d wrong bits.", failures);
     end
   endtask
-${(faultModels[testSet.model].isAtSpeed ? (['launch', 'at_speed'] as const) : (['capture'] as const)).map(cycleTask).join('')}${chains.length > 0 ? shiftTasks(access) : ''}
+${program.paces.map((pace) => cycleTask(program, pace)).join('')}${chains.length > 0 ? shiftTasks(program) : ''}
   initial begin
 ${names.map((name, index) => `    names[${index}] = ${stringOf(name)};`).join('\n')}
-    #${timing.period};
+    #${timeText(timing.paces.capture.period)};
 ${steps.map((step) => `    ${step}`).join('\n')}
     if (failures > 0) $fatal(1, "%0d wrong bits.", failures);
     $display("PASS");

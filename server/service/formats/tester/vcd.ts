@@ -1,9 +1,9 @@
 // Writes a test set as a value change dump (VCD).
 
 import { grouped } from '../../../base/wording';
-import type { TestAccess } from '../../../circuit/scan/access';
-import type { TestSet } from '../common/test-set';
-import { cyclesOf, levelsIn, timing, tooLarge } from './program';
+import { momentsOf } from './moments';
+import { type Program, tooLarge } from './program';
+import { ticksPerUnit } from './timing';
 
 const mostCycles = 5_000_000;
 
@@ -15,8 +15,11 @@ const codeOf = (signal: number): string =>
 const referenceOf = (name: string): string => name.replace(/[^!-~]/g, '_').replace(/^\$/, '\\$');
 
 /** The pins over time: what the tester drives, and what it expects, which is x wherever nothing is compared. */
-export function vcdText(access: TestAccess, testSet: TestSet): string {
-  const { inputs, outputs, top } = access;
+export function vcdText(program: Program): string {
+  const { access, testSet, pads, timing, isAtSpeed } = program;
+  const { outputs, top } = access;
+  const inputs = [...access.inputs, ...pads];
+  const tick = isAtSpeed ? 1 : ticksPerUnit;
   const codes = [...inputs, ...outputs].map((_, signal) => codeOf(signal));
   const scope = (name: string, names: readonly string[], first: number): string[] => [
     `$scope module ${name} $end`,
@@ -27,28 +30,24 @@ export function vcdText(access: TestAccess, testSet: TestSet): string {
   ];
   const parts = [
     `$version Stuckat, format ${testSet.format} $end`,
-    '$timescale 1ns $end',
+    `$timescale ${isAtSpeed ? '1ps' : '1ns'} $end`,
     `$scope module ${referenceOf(top)} $end`,
     ...scope('driven', inputs, 0),
     ...scope('expected', outputs, inputs.length),
     '$upscope $end',
     '$enddefinitions $end',
   ];
-  let [before, start] = ['', 0];
-  for (const cycle of cyclesOf(access, testSet)) {
-    if (start > mostCycles * timing.period)
+  const blind = 'X'.repeat(outputs.length);
+  let [before, last] = ['', 0];
+  for (const { time, end, levels, drives, expected = blind } of momentsOf(program)) {
+    if (time > mostCycles * timing.paces.capture.period)
       throw tooLarge('The VCD file', `${grouped(mostCycles)} cycles`);
-    let text = '';
-    for (const [time, levels] of levelsIn(access, cycle.inputs, cycle.pace)) {
-      // Once a clock has moved, the outputs are no longer the expected ones.
-      const now = levels + (time === 0 ? cycle.outputs.toLowerCase() : 'x'.repeat(outputs.length));
-      if (now !== before) text += `\n#${start + time}`;
-      for (let signal = 0; signal < now.length; signal++)
-        if (now[signal] !== before[signal]) text += `\n${now[signal]}${codes[signal]}`;
-      before = now;
-    }
-    if (text) parts.push(text.slice(1));
-    start += timing.period;
+    const now = (levels + drives + expected).toLowerCase();
+    let text = `#${time / tick}`;
+    for (let signal = 0; signal < now.length; signal++)
+      if (now[signal] !== before[signal]) text += `\n${now[signal]}${codes[signal]}`;
+    if (now !== before) parts.push(text);
+    [before, last] = [now, end];
   }
-  return `${parts.join('\n')}\n#${start}\n`;
+  return `${parts.join('\n')}\n#${last / tick}\n`;
 }
