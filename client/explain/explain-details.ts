@@ -60,7 +60,11 @@ export function comparisonDetail(fault: string | undefined): HTMLElement {
       element('tr', {}, ...cells.map((cell) => element(row === 0 ? 'th' : 'td', {}, cell))),
     );
     const caption = element('caption', 'dim', name ?? 'Every class of faults, each searched alone');
-    fill(result, element('table', 'figures', caption, ...rows));
+    fill(
+      result,
+      element('table', 'figures', caption, ...rows),
+      answer.caveat && element('p', 'dim', answer.caveat),
+    );
   };
   if (fault !== undefined) void compare(fault);
   return element(

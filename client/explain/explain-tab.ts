@@ -1,5 +1,4 @@
 import {
-  codeNamed,
   type EngineName,
   type Explanation,
   groupOfCode,
@@ -106,7 +105,7 @@ export function explainTab(): Tab {
     const none = element(
       'p',
       'dim',
-      'There is no test to simulate. The Logic tab takes any vector.',
+      'There is no test of one pulse to simulate. The Logic tab takes any vector.',
     );
     if (!lists.hidden)
       fill(lists, test ? faultLists([test.in + (test.load ?? '')], explanation.fault) : none);
@@ -167,8 +166,8 @@ export function explainTab(): Tab {
       return;
     if (!answer || 'refusal' in answer)
       return refuse(answer ?? { refusal: 'The search did not finish.' });
-    const { explanation } = (shown = answer);
-    const group = groupOfCode[codeNamed(explanation.verdict)];
+    const { explanation, cause } = (shown = answer);
+    const group = groupOfCode[explanation.code];
     fill(
       verdict,
       element(
@@ -178,7 +177,14 @@ export function explainTab(): Tab {
           group === 'blocked' ? 'ATPG-untestable' : word[0].toUpperCase() + word.slice(1),
         ),
       ),
-      answer.caveat && element('p', 'dim', answer.caveat),
+      cause &&
+        element(
+          'p',
+          '',
+          'The cause: ',
+          link(cause.title, () => send({ kind: 'reveal', target: cause.target })),
+          element('span', 'dim', ` ${cause.advice}`),
+        ),
     );
     body.hidden = false;
     schematic.clear('Drawing…');

@@ -1,4 +1,5 @@
 import type { Circuit } from '../../circuit/circuit';
+import { type Code, codeOf } from '../../circuit/faults/codes';
 import {
   type Fault,
   siteFault,
@@ -15,18 +16,20 @@ import type { TraceStep } from '../classical/trace';
 import { NodeNames } from './node-names';
 import type { SearchTrace, SearchTraceOptions } from './search-trace';
 import { Narrator, type Step } from './steps';
-import { effortText, verdictSentences } from './wording';
+import { effortText, verdictSentences, verdictText } from './wording';
 
 /** Why a fault has this test, or none, in the user's names. */
 export interface Explanation {
   readonly fault: string;
   readonly status: Status;
   readonly verdict: string;
+  readonly code: Code;
   readonly engine: MethodName;
   readonly decisions: number | null;
   readonly backtracks: number | null;
   /** The verdict, the engine and its effort, in a line. */
   readonly summary: string;
+  /** Set if one pulse of all clocks detects the fault. */
   readonly test?: Cycle;
   /** The nets that carry the error to an output under the test, in level order. */
   readonly path: readonly string[];
@@ -55,10 +58,12 @@ export interface Explained {
   readonly conflictNets: readonly number[];
 }
 
+/** Unless the search `isFinal`, the steps leave out what its verdict means. */
 export function explanationOf(
   faults: FaultList,
   fault: Fault,
   { engine, verdict, attempt, detected }: SearchTrace,
+  isFinal = true,
 ): Explained {
   const { circuit } = faults;
   const { wiring } = circuit;
@@ -67,7 +72,7 @@ export function explanationOf(
   const narrator = new Narrator(faults, fault, names);
   for (const step of trace) narrator.tell(step);
   const cause = verdictSentences[verdict];
-  if (cause)
+  if (cause && isFinal)
     narrator.add({ kind: 'result', text: cause, depth: 0, values: [] }, faults.netOf(fault));
   const { steps, stepNets } = narrator;
 
@@ -87,6 +92,7 @@ export function explanationOf(
       fault: faults.nameOf(fault),
       status: statusOf(verdict),
       verdict: verdictNames[verdict],
+      code: codeOf(verdict),
       engine,
       decisions: attempt?.effort?.decisions ?? null,
       backtracks: attempt?.effort?.backtracks ?? null,
@@ -112,9 +118,7 @@ export function explanationOf(
 }
 
 function summaryOf({ engine, verdict, attempt }: SearchTrace): string {
-  const status = statusOf(verdict);
-  const words =
-    status === 'untestable' ? `untestable, ${verdictNames[verdict]}` : verdictNames[verdict];
+  const words = verdictText(verdict);
   if (!attempt) return words;
   const { decisions = 0, backtracks = 0 } = attempt.effort ?? {};
   const effort =

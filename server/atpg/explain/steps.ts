@@ -19,7 +19,8 @@ export interface NetValue {
 }
 
 export interface Step {
-  readonly kind: StepKind;
+  /** A test that is shown cycle by cycle has steps that load, apply and pulse. */
+  readonly kind: StepKind | 'load' | 'apply' | 'pulse';
   readonly text: string;
   /** The number of decisions in force. */
   readonly depth: number;

@@ -1,5 +1,6 @@
 import type { Reason } from '../classical/trace';
-import { Verdict } from '../../circuit/faults/fault';
+import { hasLiveResets, isPlainlyClocked } from '../../circuit/cycle/plainness';
+import { statusOf, Verdict, verdictNames } from '../../circuit/faults/fault';
 import { counted } from '../../base/wording';
 import type { Analysis } from '../../circuit/testability/analysis';
 
@@ -111,6 +112,9 @@ export const sentences: Record<Reason, (parts: Parts) => string> = {
   stopped: () => 'The search was stopped. This proves nothing.',
 };
 
+export const verdictText = (verdict: Verdict): string =>
+  (statusOf(verdict) === 'untestable' ? 'untestable, ' : '') + verdictNames[verdict];
+
 /** What a verdict means, where the end of the search does not say it all. */
 export const verdictSentences: Partial<Record<Verdict, string>> = {
   [Verdict.DetectedByChainTest]:
@@ -119,9 +123,15 @@ export const verdictSentences: Partial<Record<Verdict, string>> = {
   [Verdict.Unused]: 'No path leads from this line to an output or a flop.',
   [Verdict.Held]: 'The test set-up is the cause: a held port, or the ban on buses that fight.',
   [Verdict.BehindUnknown]: 'An unknown value is the cause, or a place that tests cannot observe.',
+  [Verdict.NeedsScan]: 'No test of any length exists while the unscanned flops start at X.',
+  [Verdict.BeyondDepth]:
+    'No test of one load exists within the depth, whatever it pulses or drives.',
 };
 
-export const scanCaveat = ({ scanned }: Analysis): string | undefined =>
-  scanned.includes(0)
-    ? 'This holds under full scan, though some flops are not scanned.'
-    : undefined;
+/** For what is counted or compared on the cut-open circuit, where that is not all that a test can do. */
+export function onePulseCaveat({ scanned, circuit }: Analysis): string | undefined {
+  if (scanned.includes(0)) return 'This holds under full scan, though some flops are not scanned.';
+  return isPlainlyClocked(circuit) && !hasLiveResets(circuit)
+    ? undefined
+    : 'This holds for one pulse of all clocks. Other tests may detect more.';
+}

@@ -76,6 +76,13 @@ export function blankResults(
   };
 }
 
+/** For a search on a few classes: every other one counts as detected, so no pass takes it up. */
+export function openOnlyAt(blank: TestResults, classes: Iterable<number>): TestResults {
+  const verdicts = blank.verdicts.map(() => Verdict.Detected);
+  for (const faultClass of classes) verdicts[faultClass] = blank.verdicts[faultClass];
+  return { ...blank, verdicts };
+}
+
 export function classesWhere(
   { verdicts }: Pick<TestResults, 'verdicts'>,
   isWanted: (verdict: Verdict, faultClass: number) => boolean,

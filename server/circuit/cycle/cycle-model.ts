@@ -18,8 +18,9 @@ import { Wired } from './wired';
  * and the leading edge take, since a slow line is right in the end. The lines have a second set of
  * numbers there, after the first, for what the trailing edge takes.
  * A `shift` is a cycle in which held ports have the levels of a shift.
+ * A `probed` cycle has the probes of a launch, and faults act in it.
  */
-export type StageKind = 'load' | 'cycle' | 'launch' | 'at-speed' | 'shift' | 'unload';
+export type StageKind = 'load' | 'cycle' | 'launch' | 'at-speed' | 'shift' | 'probed' | 'unload';
 
 const constant = (level: number | undefined): Signal =>
   level === 1 ? always : level === 0 ? never : unknown;
@@ -202,8 +203,9 @@ export class CycleModel {
     const checks = [forced, pulsed, ended].flatMap((now) =>
       wired.checks.map((node) => now.at(node)),
     );
+    const hasProbes = kind === 'launch' || kind === 'probed';
     const probes = (
-      kind !== 'launch' ? [] : this.capturesOnTrailingEdge ? [forced, pulsed] : [forced]
+      !hasProbes ? [] : this.capturesOnTrailingEdge ? [forced, pulsed] : [forced]
     ).flatMap((now) => Array.from(circuit.netNode, (_, net) => now.at(wired.nodeOfNet(net))));
     return gates.finish(outputs, ended.sources, gates.all([...new Set(checks)]), probes);
   }

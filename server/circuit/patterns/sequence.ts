@@ -40,7 +40,7 @@ export function keepsScanCells(sequence: Sequence, cycle: number): boolean {
   return cycle > 0 && !sequence[cycle].loads && !sequence[cycle - 1].unloads;
 }
 
-/** The fault-free value of every node, for each cycle in turn. */
+/** The fault-free value of every node, for each cycle in turn, if each is one pulse of all clocks. */
 export function* cycleValues(
   network: Network,
   scanned: Uint8Array,
@@ -58,16 +58,4 @@ export function* cycleValues(
     }
     yield (values = evaluateNetwork(network, applied));
   }
-}
-
-/** The fault-free value of every node in one cycle. */
-export function valuesInCycle(
-  network: Network,
-  scanned: Uint8Array,
-  sequence: Sequence,
-  cycle: number,
-): Uint8Array {
-  let last: Uint8Array = new Uint8Array(network.nodeCount).fill(X);
-  for (const values of cycleValues(network, scanned, sequence.slice(0, cycle + 1))) last = values;
-  return last;
 }

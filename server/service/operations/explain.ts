@@ -13,17 +13,22 @@ import {
   coneSchematic,
   type ConeView,
 } from '../../atpg/explain/cone-schematic';
-import { type Explained, explanationOf, searchTraceOptions } from '../../atpg/explain/explanation';
+import type { Explained } from '../../atpg/explain/explanation';
 import { faultNamed } from '../../atpg/explain/fault-names';
-import { traceSearch } from '../../atpg/explain/search-trace';
-import { scanCaveat } from '../../atpg/explain/wording';
+import { explainFault } from '../../atpg/explain/second-pass';
+import { onePulseCaveat } from '../../atpg/explain/wording';
 import { schematicGraph } from '../../base/drawing/schematic';
 import { UsageError } from '../../base/errors';
 import type { Fault } from '../../circuit/faults/fault';
 import { FaultList } from '../../circuit/faults/fault-list';
-import { type SignalNames, signalNamesOf } from '../../circuit/patterns/signals';
+import { type Cycle, type SignalNames, signalNamesOf } from '../../circuit/patterns/signals';
+import type { Analysis } from '../../circuit/testability/analysis';
+import { storedTestsOf } from '../formats/common/stored-tests';
 import type { GivenOptions } from '../options/settling';
+import { type Cause, causesOf } from '../report/causes';
+import { placeIn } from '../report/places';
 import { loadLayout, loadTools } from '../runtime/assets';
+import { runtimeOf } from '../runtime/atpg-runtime';
 import type { Control } from '../runtime/control';
 import type { DesignSource } from '../runtime/open-design';
 import { begin, type Formats, openSound } from './opening';
@@ -37,21 +42,28 @@ export interface ExplainResult {
   readonly fault: Fault;
   readonly explained: Explained;
   readonly names: SignalNames;
-  /** Set where the explanation assumes more scan than the design has. */
-  readonly caveat?: string;
+  /** The flops among `names.scanCells` for which `cycles` have no bits. */
+  readonly unscanned: readonly string[];
+  /** The fault's test as a test set holds it, where that is more than one pulse under full scan. */
+  readonly cycles?: readonly Cycle[];
+  /** Set if the fault is ATPG-untestable. */
+  readonly cause?: Pick<Cause, 'kind' | 'name' | 'place' | 'title' | 'advice'>;
   readonly allTests?: AllTests;
   readonly drawn?: DrawnCone;
 }
 
 function testsOfFault(
-  faults: FaultList,
+  analysis: Analysis,
   fault: Fault,
   mostCubes: number,
   tools: Tools,
   control: Control,
 ): AllTests {
+  const { faults } = analysis;
   const budgets = { fault: faults.onLine(fault), mostCubes, mostNodes: defaultMostNodes };
-  return allTestsOf(taskOf(faults), budgets, tools, control);
+  const all = allTestsOf(taskOf(faults), budgets, tools, control);
+  const caveat = all.isKnown && onePulseCaveat(analysis);
+  return caveat ? { ...all, text: `${all.text} ${caveat}` } : all;
 }
 
 async function coneOf(
@@ -75,21 +87,29 @@ export async function explain(
     );
   const { analysis, options } = await begin('explain', design, given, control);
   const { faults, circuit } = analysis;
-  const tools = await loadTools();
+  const runtime = await runtimeOf(control);
   const fault = faultNamed(faults, given.fault);
-  const asked = searchTraceOptions(faults, fault, options.engine, options.backtracks);
-  const explained = explanationOf(
-    faults,
-    fault,
-    traceSearch(taskOf(faults), asked, tools, control),
-  );
+  const { explained, results } = await explainFault(analysis, fault, options, runtime);
+  const cause = causesOf(analysis.scan, results).of(faults.classOf[fault]);
+  const cycles = storedTestsOf(results).tests[0]?.cycles;
   return {
     fault,
     explained,
     names: signalNamesOf(circuit),
-    caveat: scanCaveat(analysis),
+    unscanned: signalNamesOf(
+      circuit,
+      results.scanned.map((flag) => flag ^ 1),
+    ).scanCells,
+    cycles,
+    cause: cause && {
+      kind: cause.kind,
+      name: cause.name,
+      place: placeIn(analysis.design.sources, cause.span),
+      title: cause.title,
+      advice: cause.advice,
+    },
     allTests: options.allTests
-      ? testsOfFault(faults, fault, options.cubes, tools, control)
+      ? testsOfFault(analysis, fault, options.cubes, runtime.tools, control)
       : undefined,
     drawn: options.formats?.includes('svg')
       ? await coneOf(faults, { fault, explained }, { budget: options.gates })
@@ -111,8 +131,8 @@ export async function listTests(
   { fault }: Pick<ExplainResult, 'fault'>,
   control: Control,
 ): Promise<AllTests> {
-  const { faults } = (await openSound(design)).analysis;
-  return testsOfFault(faults, fault, defaultMostCubes, await loadTools(), control);
+  const { analysis } = await openSound(design);
+  return testsOfFault(analysis, fault, defaultMostCubes, await loadTools(), control);
 }
 
 export interface EngineComparison {
@@ -142,6 +162,6 @@ export async function compare(
     fault: fault === undefined ? undefined : faults.nameOf(fault),
     engines: compareEngines(taskOf(faults), asked, await loadTools(), unlimited),
     secondsEach,
-    caveat: scanCaveat(analysis),
+    caveat: onePulseCaveat(analysis),
   };
 }

@@ -1,7 +1,8 @@
 // Operations on tests that a front has kept.
+import { netValuesIn } from '../../atpg/inspection/test-values';
 import { faultModelOf } from '../../atpg/flows/fault-models';
 import type { TestResults } from '../../circuit/patterns/results';
-import { type Sequence, valuesInCycle } from '../../circuit/patterns/sequence';
+import type { Sequence } from '../../circuit/patterns/sequence';
 import { Analysis } from '../../circuit/testability/analysis';
 import { testSetOf } from '../formats/common/test-set';
 import type { TestFileFormat } from '../formats/test-writers';
@@ -44,7 +45,5 @@ export async function netValues(
   design: DesignSource,
   { test, scanned, cycle }: { test: Sequence; scanned: Uint8Array; cycle: number },
 ): Promise<Uint8Array> {
-  const { network, netNode } = (await openSound(design)).analysis.circuit;
-  const values = valuesInCycle(network, scanned, test, cycle);
-  return Uint8Array.from(netNode, (node) => values[node]);
+  return netValuesIn((await openSound(design)).analysis, scanned, test, cycle);
 }

@@ -1,6 +1,7 @@
 import type { Proofs } from '../../atpg/combinational/proofs';
 import type { Earlier } from '../../atpg/combinational/reuse';
 import { taskOf } from '../../atpg/combinational/task';
+import { proveRedundancy, withSureVerdicts } from '../../atpg/inspection/sure-verdicts';
 import { signalNamesOf } from '../../circuit/patterns/signals';
 import { Analysis } from '../../circuit/testability/analysis';
 import { blockingErrors, diagnosticsOf, severityOf } from '../../dft/drc/diagnostics';
@@ -22,7 +23,7 @@ export interface ProofMemory extends Omit<Earlier, 'controls'> {
 export interface LintExtras {
   /** By default, faults are decided if the rule for redundancy is on. */
   readonly proves?: boolean;
-  /** Asks for the proofs, with what the next version can reuse. */
+  /** Asks for the verdict of every fault, with what the next version can reuse. */
   readonly keeps?: boolean;
   readonly earlier?: ProofMemory;
 }
@@ -46,18 +47,22 @@ function matchedTo(names: readonly string[], { names: old, task, results }: Proo
 }
 
 async function proved(
-  { circuit, faults }: Analysis,
+  analysis: Analysis,
   mostExplained: number,
   last: ProofMemory | undefined,
   control: Control,
 ): Promise<NonNullable<LintResult['kept']>> {
-  const { inputs, scanCells } = signalNamesOf(circuit);
+  const { inputs, scanCells } = signalNamesOf(analysis.circuit);
   const names = [...inputs, ...scanCells];
-  const task = taskOf(faults);
+  const task = taskOf(analysis.faults);
   const earlier = last && matchedTo(names, last);
-  const proofs = (await runtimeOf(control)).prove(task, { mostExplained, earlier });
+  const runtime = await runtimeOf(control);
+  const proofs = runtime.prove(task, { mostExplained, earlier });
   const { patterns, verdicts } = proofs.results;
-  return { proofs, memory: { task, names, results: { patterns, verdicts } } };
+  return {
+    proofs: { ...proofs, results: withSureVerdicts(analysis, proofs.results, runtime) },
+    memory: { task, names, results: { patterns, verdicts } },
+  };
 }
 
 /** Runs the design rule checks (DRC), and proves which faults are redundant. */
@@ -75,17 +80,22 @@ export async function lint(
     hazardScope: options.hazards,
   };
   const { proves = severityOf('redundant-fault', settings) !== 'off' } = options;
+  const canProve = proves && blockingErrors(analysis).length === 0;
   const kept =
-    proves && blockingErrors(analysis).length === 0
+    canProve && options.keeps
       ? await proved(analysis, settings.mostPerRule, options.earlier, control)
       : undefined;
+  const proofs =
+    canProve && !kept
+      ? proveRedundancy(analysis, settings.mostPerRule, await runtimeOf(control))
+      : kept?.proofs;
   const { sources, rtl } = analysis.design;
   return {
-    diagnostics: diagnosticsOf(analysis, settings, kept?.proofs).map((diagnostic) =>
+    diagnostics: diagnosticsOf(analysis, settings, proofs).map((diagnostic) =>
       placedDiagnostic(sources, diagnostic),
     ),
     advice: rtl && synthesisOffer(),
-    wasStopped: kept?.proofs.results.wasStopped ?? false,
-    kept: options.keeps ? kept : undefined,
+    wasStopped: proofs?.results.wasStopped ?? false,
+    kept,
   };
 }

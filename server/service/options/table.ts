@@ -899,7 +899,7 @@ export const commandOptions = {
   },
   scan: scanOptions,
   states: stateOptions,
-  explain: explainOptions,
+  explain: { ...explainOptions, depth },
   improve: improveOptions,
   bist: bistOptions,
   diagnose: { ...diagnoseOptions, ...modelOptions },

@@ -5,6 +5,7 @@ import type { Explanation } from '../../../atpg/explain/explanation';
 import { tableText } from '../../../base/table-text';
 import { counted, listed } from '../../../base/wording';
 import type { GivenOptions } from '../../../service/options/settling';
+import { placeText } from '../../../service/report/places';
 import type { CommandSpec } from '../terminal/flags';
 import { Output, tell } from '../terminal/output';
 import { designOf, runSearch } from '../terminal/running';
@@ -20,17 +21,19 @@ export const explainCommand: CommandSpec<'explain'> = {
 
 async function explain(files: string[], options: GivenOptions<'explain'>): Promise<void> {
   const output = new Output(options, formats);
-  const { explained, names, caveat, allTests, drawn } = await runSearch(
+  const { explained, names, unscanned, cycles, cause, allTests, drawn } = await runSearch(
     'explain',
     designOf(files, options),
     { ...options, formats: output.others },
   );
-  if (caveat) tell(caveat);
   if (drawn?.schematic.folding) tell(`${drawn.schematic.folding} --gates draws more.`);
   const { explanation } = explained;
   output.report(
-    { ...explanation, ...names, allTests },
-    () => explanationText(explanation) + (allTests ? testsText(allTests) : ''),
+    { ...explanation, ...names, unscanned, cycles, cause, allTests },
+    () =>
+      explanationText(explanation) +
+      (cause ? `\n${placeText(cause.place)}: The cause: ${cause.title}\n  ${cause.advice}\n` : '') +
+      (allTests ? testsText(allTests) : ''),
     { svg: drawn && schematicFile(explained, drawn.schematic, drawn.placed) },
   );
 }

@@ -4,6 +4,7 @@ import { counted, grouped, listed } from '../../../base/wording';
 import { type CodeGroup, codeOf, groupOf, isUndetectable } from '../../../circuit/faults/codes';
 import { type Fault, siteFault, Verdict, verdictNames } from '../../../circuit/faults/fault';
 import type { Pattern } from '../../../circuit/network';
+import { hasExtras } from '../../../circuit/patterns/pulses';
 import type { TestResults } from '../../../circuit/patterns/results';
 import { bitText, type Cycle } from '../../../circuit/patterns/signals';
 import type { NetMeasures } from '../../../circuit/testability/analysis';
@@ -229,7 +230,7 @@ function faultsText(
     if (verdict === Verdict.PossiblyDetected)
       return 'possibly detected: a test gives X in place of its value';
     if (test === noTest) return verdictNames[verdict];
-    if (tests && tests.tests[test].length > 1)
+    if (tests && (tests.tests[test].length > 1 || hasExtras(tests.tests[test][0])))
       return `detected by test ${test} in cycle ${tests.firstCycle[faultClass]}`;
     const cycle = tests ? cycleOf(tests, test) : proofCycle(test);
     const vector = [cycle.load && `load ${bits(cycle.load)}`, cycle.in && `in ${bits(cycle.in)}`]

@@ -6,6 +6,7 @@ import type { Explanation } from '../../../atpg/explain/explanation';
 import type { Step } from '../../../atpg/explain/steps';
 import type { SvgNode } from '../../../base/drawing/svg';
 import type { Call, NetMark, Refusal } from './common';
+import type { FaultRow } from './tests';
 
 export type { AllTests, EngineName, Explanation, Step };
 
@@ -28,11 +29,19 @@ export interface ExplainRequests {
   /** The `serial` stays for as long as the question and the design do. */
   'stuckat/explain': Call<
     { fault: string; engine: EngineName },
-    | { serial: number; explanation: Explanation; bitNames: readonly string[]; caveat?: string }
+    | {
+        serial: number;
+        explanation: Explanation;
+        bitNames: readonly string[];
+        cause?: FaultRow['cause'];
+      }
     | Refusal
   >;
   /** Without a fault, on all of them. The first row has the headings. */
-  'stuckat/compare': Call<{ fault?: string }, { table: readonly (readonly string[])[] } | Refusal>;
+  'stuckat/compare': Call<
+    { fault?: string },
+    { table: readonly (readonly string[])[]; caveat?: string } | Refusal
+  >;
   'stuckat/schematic': Call<{ unfolded: readonly number[] }, SchematicView>;
   'stuckat/schematicFile': Call<{ step?: number }, string>;
   'stuckat/allTests': Call<object, AllTests>;

@@ -32,7 +32,7 @@ export type { SvgNode } from '../../../base/drawing/svg';
 // Both ends word their figures, and write JSON, in one way.
 export { jsonText } from '../../../base/json';
 export { counted, grouped, listed } from '../../../base/wording';
-export { type Code, codeNamed, groupOfCode } from '../../../circuit/faults/codes';
+export { type Code, groupOfCode } from '../../../circuit/faults/codes';
 
 export interface Overview {
   /** Why no tests can be generated, if they cannot. */

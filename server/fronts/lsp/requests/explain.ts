@@ -10,6 +10,7 @@ import type { OpenNetlist } from '../documents/open-netlist';
 import type { Snapshot } from '../documents/snapshot';
 import { Version } from '../documents/version';
 import { faultsAt } from '../features/explain-actions';
+import { targetOf } from '../features/standing';
 import type { ExplainRequests } from '../protocol/explain';
 import { type Handlers, refusing } from './handlers';
 
@@ -57,17 +58,27 @@ export const explainRequests: Handlers<ExplainRequests> = {
         cases.set(netlist, known);
         result.catch(() => cases.get(netlist)?.result === result && cases.delete(netlist));
       }
-      const { explained, names, caveat } = await known.result;
+      const { explained, names, cause } = await known.result;
       const bitNames = [...names.inputs, ...names.scanCells];
-      return { serial: known.serial, explanation: explained.explanation, bitNames, caveat };
+      return {
+        serial: known.serial,
+        explanation: explained.explanation,
+        bitNames,
+        cause: cause && { title: cause.title, advice: cause.advice, target: targetOf(cause) },
+      };
     }),
 
   'stuckat/compare': ({ netlist }, { fault }) =>
     refusing(async () => {
       const { design, settings } = await netlist.soundVersion();
       const options = { ...settings.for('explain'), fault, compare: true };
-      const { engines } = await perform('compare', design, options, netlist.supervise('compare'));
-      return { table: comparisonTable(engines, fault !== undefined) };
+      const { engines, caveat } = await perform(
+        'compare',
+        design,
+        options,
+        netlist.supervise('compare'),
+      );
+      return { table: comparisonTable(engines, fault !== undefined), caveat };
     }),
 
   'stuckat/schematic': async ({ netlist }, { unfolded }) => {
