@@ -10,8 +10,9 @@ export interface StilSignal {
 
 /** What one character makes a signal do in a cycle. Times are in seconds. */
 export interface Waveform {
-  /** The level that is driven from the start: 0, 1 or X. */
+  /** The level that is driven outside any pulse: 0, 1 or X. */
   readonly drive?: string;
+  readonly driveTime?: number;
   readonly pulseTime?: number;
   readonly expected?: string;
   readonly strobeTime?: number;
@@ -232,13 +233,15 @@ export class StilDefinitions {
     const compared = timed.filter(({ event }) => !'DUNZX'.includes(event));
     const shape = driven.map(({ event }) => event).join('');
     const [strobe] = compared;
+    const isPulse = shape === 'DUD' || shape === 'UDU';
     const isPlain =
-      (shape.length < 2 || shape === 'DUD') &&
+      (shape.length < 2 || isPulse) &&
       compared.length < 2 &&
       (!strobe || 'LHT'.includes(strobe.event));
     return {
       drive: shape ? ({ D: '0', U: '1' }[shape[0]] ?? 'X') : undefined,
-      pulseTime: shape === 'DUD' ? driven[1].time : undefined,
+      driveTime: driven[0]?.time,
+      pulseTime: isPulse ? driven[1].time : undefined,
       // High impedance is no value that a stuck-at test can count on.
       expected: strobe && { L: '0', H: '1' }[strobe.event],
       strobeTime: strobe?.time,

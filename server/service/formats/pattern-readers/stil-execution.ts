@@ -18,6 +18,9 @@ export interface Vector {
 export interface Tester {
   label(text: string): void;
   vector(vector: Vector): void;
+  /** These two enclose a procedure without a Shift block. */
+  startCall(): void;
+  endCall(): void;
   startScan(offset: number): void;
   endScan(): void;
 }
@@ -188,8 +191,10 @@ export class StilExecution {
       statement.words[0] === 'Call' &&
       ([[...this.characters], [...this.offsets], [...this.written], this.table] as const);
     if (isScan) this.tester.startScan(this.origin);
+    else if (saved) this.tester.startCall();
     this.execute(routine.block ?? [], data, depth + 1);
     if (isScan) this.tester.endScan();
+    else if (saved) this.tester.endCall();
     const left = [...data].find(([, { characters, used }]) => used > 0 && used < characters.length);
     if (left)
       throw this.file.syntax.error(

@@ -1,12 +1,14 @@
 import { counted, quoted } from '../../../base/wording';
+import { isPlainlyClocked } from '../../../circuit/cycle/plainness';
 import type { GivenCycle, GivenTests, WrongValue } from '../../../circuit/patterns/given-tests';
 import { isScanEnableName } from '../../../circuit/scan/shift-mode';
 import { X } from '../../../netlist/logic';
 import type { SourceText } from '../../../netlist/source';
 import { outputMark } from '../tester/stil-writer';
-import { type Column, putBits, type Signals } from './signals';
+import type { Signals } from './signals';
 import { type StilChain, StilDefinitions } from './stil-definitions';
 import { StilExecution, type Tester, type Vector } from './stil-execution';
+import { type PinCycle, StilPins } from './stil-pins';
 import { StilSyntax } from './stil-syntax';
 
 interface Chain {
@@ -34,19 +36,21 @@ export function readStil(source: SourceText, signals: Signals): GivenTests {
 /** Turns a tester's cycles back into tests: scan operations become loads and unloads of the netlist's chains. */
 class Replay implements Tester {
   private readonly chains: Chain[];
-  private readonly inputs: (readonly [signal: number, column: Column])[] = [];
-  private readonly outputs: (readonly [signal: number, column: Column])[] = [];
-  private readonly clocks: number[] = [];
+  private readonly pins: StilPins;
   /** The inputs that a shift needs at one level. */
   private readonly shiftLevels: (readonly [signal: number, level: string])[] = [];
   private readonly shiftClocks: number[];
   private readonly scanned: Uint8Array;
   private readonly tests: GivenCycle[][] = [];
   private readonly wrong: WrongValue[] = [];
-  /** The last clocked cycle, and the places of what is expected of it. */
+  /** The last cycle, and the places of what is expected of it. */
   private last: { cycle: GivenCycle; offsets: number[] } | undefined;
-  /** A cycle whose clock has not come yet. */
-  private unclocked: { cycle: GivenCycle; offsets: number[]; compares: boolean } | undefined;
+  /** A cycle whose pulse may yet come. */
+  private open: PinCycle | undefined;
+  /** The procedure that runs has given no cycle yet. */
+  private owesCycle = false;
+  /** Some cycle has compared or pulsed. */
+  private hasActed = false;
   private isScanning = false;
   private startsTest = true;
   private isLabelled = false;
@@ -89,39 +93,31 @@ class Replay implements Tester {
     this.scanned = new Uint8Array(circuit.flops.length);
     for (const { cells } of this.chains) for (const [flop] of cells) this.scanned[flop] = 1;
 
-    // A netlist without chains lacks the scan ports, and .bench lacks the clock.
-    const isClockless = circuit.flops.some(({ clock }) => clock === undefined);
-    const pulses = (signal: number): boolean =>
-      [...file.tables.values()].some((table) =>
-        [...table[signal].values()].some(({ pulseTime }) => pulseTime !== undefined),
-      );
     const mayLack = (signal: number): boolean =>
       traced.length === 0 &&
       (this.chains.some(({ scanIn, scanOut }) => signal === scanIn || signal === scanOut) ||
         (this.chains.length > 0 && isScanEnableName(file.signals[signal].name)));
-    const taken = new Set<string>();
-    file.signals.forEach(({ name, direction, offset }, signal) => {
-      if (direction === 'Supply' || direction === 'Pseudo') return;
-      const bare =
-        direction === 'Out' && name.endsWith(outputMark) ? name.slice(0, -outputMark.length) : name;
-      const part =
-        direction === 'In' || (direction === 'InOut' && signals.find('in', name)) ? 'in' : 'out';
-      if (!signals.find(part, bare) && isClockless && pulses(signal))
-        return void this.clocks.push(signal);
-      if (!signals.find(part, bare) && mayLack(signal)) return;
-      const column = signals.column([part], bare, () => file.syntax.placeAt(offset), taken);
-      if (part === 'in' && signals.roleOf(name) === 'clock') this.clocks.push(signal);
-      this[part === 'in' ? 'inputs' : 'outputs'].push([signal, column]);
-    });
+    this.pins = new StilPins(file, signals, mayLack);
     for (const [{ name }, level] of view.tracing?.mode.levels ?? [])
       if (indexOf(name) >= 0) this.shiftLevels.push([indexOf(name), String(level)]);
-    this.shiftClocks = view.tracing?.phases?.map(({ name }) => indexOf(name)) ?? this.clocks;
+    this.shiftClocks = view.tracing?.phases?.map(({ name }) => indexOf(name)) ?? this.pins.clocks;
   }
 
   label(text: string): void {
     if (!/^pattern\b/i.test(text)) return;
-    if (this.clocks.length === 0) this.settle(0);
+    this.settle();
+    // Vectors that only set the pins before the first pattern are no test.
+    if (!this.hasActed && !this.isLabelled) this.tests.length = 0;
     this.startsTest = this.isLabelled = true;
+  }
+
+  startCall(): void {
+    this.owesCycle = true;
+  }
+
+  endCall(): void {
+    this.settle(this.owesCycle);
+    this.owesCycle = false;
   }
 
   startScan(offset: number): void {
@@ -135,7 +131,7 @@ class Replay implements Tester {
           ? 'This shifts, but the netlist has no working chain and the file lists no ScanCells.'
           : "This shifts, but the file lacks the ports of one of the netlist's chains.",
       );
-    this.settle(offset);
+    this.settle();
     this.isScanning = true;
   }
 
@@ -150,10 +146,11 @@ class Replay implements Tester {
   }
 
   result(): GivenTests {
-    this.settle(0);
+    this.settle();
     if (this.tests.length === 0)
       throw this.file.syntax.error({ offset: 0 }, 'This file holds no test vectors.');
-    return { tests: this.tests, scanned: this.scanned, wrong: this.wrong };
+    const tests = this.tests.map((cycles) => this.simplified(cycles));
+    return { tests, scanned: this.scanned, wrong: this.wrong };
   }
 
   private flopNamed(cell: string): number | undefined {
@@ -265,127 +262,76 @@ class Replay implements Tester {
       });
   }
 
+  /** Setting the inputs, comparing and pulsing may each have a vector of their own. */
   private capture(vector: Vector): void {
-    const { file, signals } = this;
-    const { syntax } = file;
-    const [pattern, expected, offsets] = [
-      signals.newPattern(),
-      signals.newResponse(),
-      [] as number[],
-    ];
-    const pulseTime = this.clocks.reduce(
-      (first, clock) => Math.min(first, vector.waveformOf(clock).pulseTime ?? Infinity),
-      Infinity,
-    );
-    const isClocked = pulseTime < Infinity;
-    // Set-up vectors may leave a held port at any level, as long as nothing is compared or clocked.
-    const isIdle =
-      !isClocked && !this.outputs.some(([output]) => vector.waveformOf(output).expected);
-    for (const [signal, column] of this.inputs) {
-      const { drive = 'X', pulseTime: own } = vector.waveformOf(signal);
-      const place = { offset: vector.offsetOf(signal) ?? vector.offset };
-      const isClock = this.clocks.includes(signal);
-      if (isClock ? drive === '1' : own !== undefined)
-        throw syntax.unsupported(
-          place,
-          isClock
-            ? `the clock ${column.name} at 1 for a whole cycle`
-            : `a pulse on ${column.name}, which is no clock`,
-        );
-      if (isClock && isClocked && own === undefined && column.slot < 0)
-        throw syntax.unsupported(
-          place,
-          `a capture that pulses other clocks but not ${column.name}`,
-        );
-      putBits(
-        [
-          isClock
-            ? String(Number(own !== undefined))
-            : isIdle && column.held !== undefined
-              ? 'X'
-              : drive,
-        ],
-        [column],
-        pattern,
-        () => syntax.placeAt(place.offset),
-      );
+    const earlier = this.open;
+    const read = this.pins.read(vector, earlier !== undefined && this.owesCycle);
+    if (earlier?.levels !== read.levels || (earlier.compares && read.compares)) {
+      this.settle();
+      this.open = read;
+    } else {
+      const { expected, offsets, compares } = earlier.compares ? earlier : read;
+      const movesState = earlier.movesState || read.movesState;
+      this.open = { ...read, expected, offsets, compares, movesState };
     }
-    let compares = false;
-    for (const [signal, { slot }] of this.outputs) {
-      const waveform = vector.waveformOf(signal);
-      if (!waveform.expected) continue;
-      if ((waveform.strobeTime ?? 0) > pulseTime)
-        throw syntax.unsupported(
-          { offset: vector.offsetOf(signal) },
-          'a comparison after the capture clock',
-        );
-      [expected[slot], offsets[slot], compares] = [
-        Number(waveform.expected),
-        vector.offsetOf(signal),
-        true,
-      ];
-    }
-    // Setting the inputs, comparing and pulsing may each have a vector of their own.
-    const earlier = this.unclocked;
-    const isSame =
-      earlier &&
-      this.inputs.every(
-        ([signal, { slot }]) =>
-          this.clocks.includes(signal) || earlier.cycle.pattern[slot] === pattern[slot],
-      );
-    if (isSame && earlier.compares && !compares) {
-      expected.set(earlier.cycle.expected as Uint8Array);
-      Object.assign(offsets, earlier.offsets);
-      compares = true;
-    } else if (earlier?.compares) {
-      this.settle(vector.offset);
-    }
-    const isShifted = this.chains.some(({ left }) => left > 0);
-    for (const { cells, entered, left } of isShifted ? this.chains : []) {
-      if (left < cells.length && this.last && (compares || isClocked))
-        throw syntax.unsupported(
-          vector,
+    if (read.isPulsed) this.settle();
+  }
+
+  /** Closes the open cycle. One that neither compares nor pulses counts only where it may matter. */
+  private settle(isWholeCall = false): void {
+    const { open, signals } = this;
+    this.open = undefined;
+    if (!open) return;
+    const acts = open.compares || open.isPulsed;
+    const loads = this.chains.some(({ left }) => left > 0);
+    const matters = isWholeCall || open.movesState || !isPlainlyClocked(signals.circuit);
+    const isSetUp = this.chains.length > 0 && !loads && this.startsTest;
+    if (!acts && (!matters || isSetUp)) return;
+    const { pattern, pulses, drives, expected, offsets } = open;
+    if (loads) this.putLoad(open);
+    const placeOf = (slot = -1): string => this.file.syntax.placeAt(offsets[slot] ?? open.offset);
+    const cycle = { pattern, pulses, drives, expected, loads, unloads: false, placeOf };
+    const standsAlone =
+      signals.circuit.storage.length === 0 ? !this.isLabelled : loads && !this.scanned.includes(0);
+    if (this.startsTest || standsAlone) this.tests.push([]);
+    this.tests[this.tests.length - 1].push(cycle);
+    this.startsTest = this.owesCycle = false;
+    this.hasActed ||= acts;
+    this.last = { cycle, offsets };
+    for (const chain of this.chains) Object.assign(chain, { entered: [], left: 0 });
+  }
+
+  private putLoad({ pattern, offset }: PinCycle): void {
+    for (const { cells, entered, left } of this.chains) {
+      if (left < cells.length && this.last)
+        throw this.file.syntax.unsupported(
+          { offset },
           `a load of ${counted(left, 'bit')} into a chain of ${counted(cells.length, 'cell')}`,
         );
       cells.forEach(([flop, inverts], at) => {
         const bit = flipped(entered[entered.length - cells.length + at] ?? 'X', inverts);
-        pattern[signals.circuit.inputs.length + flop] = bit === 'X' ? X : Number(bit);
+        pattern[this.signals.circuit.inputs.length + flop] = bit === 'X' ? X : Number(bit);
       });
     }
-    const placeOf = (slot?: number): string => syntax.placeAt(offsets[slot ?? -1] ?? vector.offset);
-    const cycle = { pattern, expected, loads: isShifted, unloads: false, placeOf };
-    this.unclocked = isClocked ? undefined : { cycle, offsets, compares };
-    if (isClocked) this.addClocked(cycle, offsets);
   }
 
-  /** Closes a cycle that got no clock. */
-  private settle(offset: number): void {
-    const { unclocked } = this;
-    this.unclocked = undefined;
-    if (!unclocked) return;
-    // A cycle without a pulse can be modelled only if every clock has a bit in the pattern.
-    const isModelled = this.clocks.every(
-      (clock) => (this.inputs.find(([signal]) => signal === clock)?.[1].slot ?? -1) >= 0,
-    );
-    if (isModelled && (unclocked.compares || unclocked.cycle.loads))
-      return this.addClocked(unclocked.cycle, unclocked.offsets);
-    if (!unclocked.compares) return;
-    if (!unclocked.cycle.loads || this.scanned.includes(0))
-      throw this.file.syntax.unsupported(
-        { offset: offset || unclocked.offsets.find(Boolean) || 0 },
-        'a comparison between two clocked cycles, other than right after a load',
-      );
-    this.tests.push([unclocked.cycle]);
-    this.startsTest = true;
-  }
-
-  private addClocked(cycle: GivenCycle, offsets: number[]): void {
-    const standsAlone =
-      !this.scanned.includes(0) && (this.scanned.length === 0 ? !this.isLabelled : cycle.loads);
-    if (this.startsTest || standsAlone) this.tests.push([]);
-    this.tests[this.tests.length - 1].push(cycle);
-    this.startsTest = false;
-    this.last = { cycle, offsets };
-    for (const chain of this.chains) Object.assign(chain, { entered: [], left: 0 });
+  /**
+   * A test that has no pulse and unloads just what it loaded shows only the outputs. Without its
+   * unload it is an ordinary pattern, which every simulator and fault model takes.
+   */
+  private simplified(cycles: GivenCycle[]): GivenCycle[] {
+    const { circuit } = this.signals;
+    const [{ pulses, pattern, expected = new Uint8Array(), ...cycle }] = cycles;
+    const [inputs, outputs] = [circuit.inputs.length, circuit.outputs.length];
+    const isLook =
+      cycles.length === 1 &&
+      cycle.loads &&
+      pulses?.includes(1) === false &&
+      !this.scanned.includes(0) &&
+      isPlainlyClocked(circuit) &&
+      expected.subarray(outputs).every((bit, flop) => bit === X || bit === pattern[inputs + flop]);
+    return isLook
+      ? [{ ...cycle, pattern, expected: expected.fill(X, outputs), unloads: false }]
+      : cycles;
   }
 }
