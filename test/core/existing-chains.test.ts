@@ -84,3 +84,11 @@ test('a loop of gates is written as it is, or the design is refused', () => {
       stderr: expect.stringContaining(reason),
     });
 });
+
+test('a reset that steadies a clock is no test mode', async () => {
+  const text = cellModule(
+    { input: 'clk rst_n a', output: 'y' },
+    `dfrtp_1 f CLK=clk RESET_B=rst_n D=a Q=q; xor2_1 x A=clk B=q X=c; dfxtp_1 g CLK=c D=a Q=y`,
+  );
+  expect((await analyse(text)).scan.testModes).toEqual({});
+});

@@ -1,8 +1,5 @@
 /** A module of sky130 cells, each given as `type name PIN=net …`. Nets that are no ports are declared. */
-export function cellModule(
-  ports: { input: string; output: string; inout?: string },
-  cells: string,
-): string {
+export function cellModule(ports, cells) {
   const instances = cells
     .split(/[;\n]/)
     .map((line) => line.trim().split(/\s+/))

@@ -5,6 +5,7 @@
 // change of the inputs does, happens in an unknown order, and leaves X where the order matters.
 import { type Canvas, type Change, Changes, either, moves, steady, Values } from './moments';
 import type { Races } from './races';
+import { Skew } from './skew';
 import { never, not, type Signal, unknown } from './stage';
 import {
   changeEndingAt,
@@ -97,7 +98,7 @@ export class Events {
     edges: readonly Change[],
     sampled = before,
   ): Values {
-    const { canvas, races, firstStore } = this;
+    const { canvas, races } = this;
     const { gates } = canvas;
     const states = this.statesOf(before);
     const after = this.valuesOf(pins, states);
@@ -105,49 +106,29 @@ export class Events {
     const possible = this.stores.map((store, at) =>
       possibleChange(gates, store, states[at], { before, changes }),
     );
-    const racing = new Map<string, Changes>();
-    const dataMoves = (at: number): Signal => {
-      const domain = races.domains[at];
-      const ofSource = (source: number): Change => {
-        const other = source - firstStore;
-        if (other < 0) return races.clocking.has(source) ? edges[source] : steady;
-        return races.domains[other] === domain || races.domains[other] === ''
-          ? steady
-          : this.clockedChange(other, states[other], { before, changes });
-      };
-      if (!racing.has(domain)) racing.set(domain, new Changes(canvas, before, ofSource));
-      const own = (racing.get(domain) as Changes).at(this.stores[at].data);
-      return gates.any(
-        [own, ...races.resetsBefore[at].map((source) => edges[source])].map((change) =>
-          moves(gates, change),
-        ),
-      );
-    };
     const passage = { before, changes, after };
-    const next = this.stores.map((store, at) => {
-      if (store.isLatch) return nextOfLatch(gates, store, states[at], passage, dataMoves(at));
+    const skew = new Skew(canvas, races, edges, passage);
+    const clocked = this.stores.map((store, at) => {
+      if (store.isLatch) return nextOfLatch(gates, store, states[at], passage, skew.dataMoves(at));
       const sample = (): Signal => {
         const [data, clear, preset] = [store.data, store.clear, store.preset].map((pin) =>
           sampled.at(pin),
         );
         const taken = sampled === before ? data : underResets(gates, data, clear, preset);
-        return gates.blurred(taken, dataMoves(at));
+        return gates.blurred(taken, skew.dataMoves(at));
       };
       return nextOfFlop(gates, store, states[at], passage, sample, true);
     });
-    const early = next.map((state, at) => changeEndingAt(gates, state, possible[at]));
+    const doubts = clocked.map((_, at) => skew.isInDoubt(at));
+    const next = clocked.map((state, at) => gates.blurred(state, doubts[at]));
+    const early = next.map((state, at) =>
+      either(gates, changeEndingAt(gates, state, possible[at]), {
+        rises: doubts[at],
+        falls: doubts[at],
+      }),
+    );
     const all = [...pins.map(() => steady), ...early];
     return this.settled(after, all, pins, next, canvas.wired.circuit.setup.idealClock);
-  }
-
-  /** What a cell may do for its clock alone. A pulsed reset is allowed for by structure. */
-  private clockedChange(
-    at: number,
-    state: Signal,
-    passage: { before: Values; changes: Changes },
-  ): Change {
-    const store = { ...this.stores[at], clear: undefined, preset: undefined };
-    return possibleChange(this.canvas.gates, store, state, passage);
   }
 
   /** Lets the cells answer to changes of the sources, and to each other. `states` follow those changes. */

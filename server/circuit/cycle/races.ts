@@ -4,13 +4,16 @@ import type { Circuit } from '../circuit';
 import { evaluateNetwork, Op } from '../network';
 import { livePinsOf, type Wired } from './wired';
 
+/** The ports that clock a store, as sources. Equal domains are one object. */
+export type Domain = readonly number[];
+
 /** Each list is by store. */
 export interface Races {
   /** The pulsed ports that reach a clock pin or a latch's gate, as sources. */
   readonly clocking: ReadonlySet<number>;
-  /** Names the ports that clock it. Only cells of one domain are sure to capture together. */
-  readonly domains: readonly string[];
-  /** The pulsed resets, as sources, that can move its data. */
+  /** Only cells of one domain are sure to capture together. */
+  readonly domains: readonly Domain[];
+  /** The pulsed resets, as sources, that can move its data or its clock. */
   readonly resetsBefore: readonly (readonly number[])[];
   /** Another cell's output can move its own, or its output another's, without an edge of a pulse. */
   readonly followsStores: readonly boolean[];
@@ -25,7 +28,7 @@ export interface Races {
 export function racesOf(wired: Wired): Races {
   const { stores, firstStore } = wired;
   const clocking = new Set<number>();
-  const domains = stores.map(() => '');
+  const domains = stores.map((): number[] => []);
   const resetsBefore = stores.map((): number[] => []);
   const pulsed = wired.pulsed.map((port) => wired.sourceOfPulse(port));
   for (const source of new Set([...pulsed, wired.unwrittenClock])) {
@@ -33,22 +36,25 @@ export function racesOf(wired: Wired): Races {
     const isClock = wired.pulsed[pulsed.indexOf(source)]?.isClock ?? true;
     stores.forEach(({ clock = -1 }, at) => {
       if (isClock || reached.has(clock)) clocking.add(source);
-      if (reached.has(clock)) domains[at] += `${source} `;
+      if (reached.has(clock)) domains[at].push(source);
     });
     const everReached = wired.reachedFrom([source]);
     const reset = stores.flatMap(({ clear = -1, preset = -1 }, at) =>
       everReached.has(clear) || everReached.has(preset) ? firstStore + at : [],
     );
     if (reset.length === 0 && clocking.has(source)) continue;
-    const moved = wired.reachedFrom(clocking.has(source) ? reset : [source, ...reset]);
-    stores.forEach(({ data }, at) => moved.has(data) && resetsBefore[at].push(source));
+    const moved = movedBy(wired, clocking.has(source) ? reset : [source, ...reset]);
+    stores.forEach(({ data, clock = -1 }, at) => {
+      if (moved.has(data) || moved.has(clock)) resetsBefore[at].push(source);
+    });
   }
+  const shared = new Map(domains.map((domain) => [domain.join(), domain]));
   const atRest = valuesAtRest(wired.circuit);
   const followers = wired.reachedFrom(stores.map((_, at) => firstStore + at));
   const leaders = new Set(wired.sourcesOf(stores.flatMap(livePinsOf)));
   return {
     clocking,
-    domains,
+    domains: domains.map((domain) => shared.get(domain.join()) as Domain),
     resetsBefore,
     followsStores: stores.map((store) => livePinsOf(store).some((pin) => followers.has(pin))),
     leadsStores: stores.map((_, at) => leaders.has(firstStore + at)),
@@ -56,6 +62,18 @@ export function racesOf(wired: Wired): Races {
       !isLatch && atRest[clock] === X ? wired.originOf(clock) : -1,
     ),
   };
+}
+
+/** The nodes that these sources can change, also by way of the stores that they set off. */
+function movedBy(wired: Wired, sources: readonly number[]): Set<number> {
+  const all = new Set(sources);
+  for (;;) {
+    const [moved, before] = [wired.reachedFrom([...all]), all.size];
+    wired.stores.forEach((store, at) => {
+      if (livePinsOf(store).some((pin) => moved.has(pin))) all.add(wired.firstStore + at);
+    });
+    if (all.size === before) return moved;
+  }
 }
 
 /** By node: its value while every clock port is 0, as far as that decides it. */

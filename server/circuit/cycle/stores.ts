@@ -44,8 +44,11 @@ function afterResetPulses(
   return gates.or(gates.and(value, not(mayClear)), maySet);
 }
 
-const resetsMove = (gates: StageBuilder, { clear, preset }: Store, changes: Changes): Signal =>
-  gates.or(moves(gates, changes.at(clear)), moves(gates, changes.at(preset)));
+export const resetsMove = (
+  gates: StageBuilder,
+  { clear, preset }: Store,
+  changes: Changes,
+): Signal => gates.or(moves(gates, changes.at(clear)), moves(gates, changes.at(preset)));
 
 /** `sample` gives what an edge captures. Unless the clock `isExact`, it is only known that it may rise. */
 export function nextOfFlop(

@@ -74,6 +74,9 @@ class Search {
     // Without a sign of scan, a port that may as well be a functional select is left alone.
     if (!this.shift && (lead === 0 || !this.isDedicated(port))) return;
     const [best, other] = lead >= 0 ? [high, low] : [low, high];
+    const resets = this.flops.flatMap(resetsOf);
+    // A reset can also steady a clock, by holding the flop that gates it.
+    if (resets.some((node) => best.literals[node] === 1 && this.mode.literals[node] !== 1)) return;
     if (Math.max(atLow.length, atHigh.length) > now.length && this.movesClock(best, other))
       this.mode = best;
   }
