@@ -59,7 +59,7 @@ function settingOf(row) {
   if (standard === '' && schema.pattern) schema.pattern = `^$|${schema.pattern}`;
   if (standard === 0) {
     schema.minimum = 0;
-    remarks.push('0 is no limit.');
+    remarks.push(row.more?.includes('left out') ? '0 leaves it out.' : '0 is no limit.');
   }
   if (row.project) remarks.push('`stuckat.json` can hold it for the command line too.');
   return {

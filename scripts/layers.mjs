@@ -18,6 +18,7 @@ export const folders = Object.entries({
     'implication',
     'hazards',
     'multivalued',
+    'replay',
   ],
   'server/atpg': [
     'classical',

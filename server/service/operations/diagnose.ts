@@ -63,7 +63,9 @@ export async function diagnose(
     further: further && {
       summary: further.summary,
       ...(further.results &&
-        testFilesOf(analysis, further.results, testSetOf(further.results), furtherFormats)),
+        testFilesOf(analysis, further.results, testSetOf(further.results), {
+          formats: furtherFormats,
+        })),
     },
   };
 }

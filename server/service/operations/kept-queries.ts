@@ -5,13 +5,12 @@ import type { TestResults } from '../../circuit/patterns/results';
 import type { Sequence } from '../../circuit/patterns/sequence';
 import { Analysis } from '../../circuit/testability/analysis';
 import { testSetOf } from '../formats/common/test-set';
-import type { TestFileFormat } from '../formats/test-writers';
 import { causesOf } from '../report/causes';
 import { loadKernel } from '../runtime/assets';
 import type { DesignSource } from '../runtime/open-design';
 import { designFor, type KeptTests, restoredTests } from './kept-tests';
-import { type Formats, openSound } from './opening';
-import { type TestFiles, testFilesOf } from './test-run';
+import { openSound } from './opening';
+import { type FileOptions, type TestFiles, testFilesOf } from './test-run';
 
 async function reopened(
   design: DesignSource,
@@ -23,11 +22,11 @@ async function reopened(
 
 export async function exportTests(
   design: DesignSource,
-  { kept, formats }: { readonly kept: KeptTests } & Formats<TestFileFormat>,
+  { kept, ...options }: { readonly kept: KeptTests } & FileOptions,
 ): Promise<TestFiles> {
   const { analysis, results } = await reopened(design, kept);
   const testSet = testSetOf(results, causesOf(analysis.scan, results).ranked());
-  return testFilesOf(analysis, results, testSet, formats);
+  return testFilesOf(analysis, results, testSet, options);
 }
 
 /** By class: 1 if this one test detects it. */

@@ -1,20 +1,30 @@
 // What every operation that makes or grades tests returns.
+import { InputError } from '../../base/errors';
 import type { Fact } from '../../base/table-text';
 import { cycleCount, type TestResults } from '../../circuit/patterns/results';
 import { accessOf, type TestAccess } from '../../circuit/scan/access';
 import { Analysis } from '../../circuit/testability/analysis';
 import { type TestSet, testSetOf } from '../formats/common/test-set';
 import { type TestFileFormat, testFileWriters } from '../formats/test-writers';
-import { testerWriters } from '../formats/tester/writers';
+import { type Tap, tapsOf } from '../formats/tester/parallel-load';
+import { Program } from '../formats/tester/program';
+import { refusalText } from '../formats/tester/refusal';
+import { firstMismatch, type Mismatch } from '../formats/tester/replay';
+import { timingOf } from '../formats/tester/timing';
+import { isTesterFormat } from '../formats/tester/writers';
+import type { Given } from '../options/option';
+import type { testerOptions } from '../options/table';
 import { causesOf } from '../report/causes';
 import { assumptionsOf, coverageCurve } from '../report/summary';
 import { type KeptTests, keptTestsOf } from './kept-tests';
-import { type Formats, type Written, written } from './opening';
+import type { Formats, Written } from './opening';
 
 /** The most cycles that a report holds in full. */
 const mostCyclesShown = 32;
 
-export interface Delivery extends Formats<TestFileFormat> {
+export type FileOptions = Formats<TestFileFormat> & Given<typeof testerOptions>;
+
+export interface Delivery extends FileOptions {
   /** Asks for the tests in a form that later operations take. */
   readonly keeps?: boolean;
 }
@@ -37,6 +47,8 @@ export interface TestFiles {
   readonly files: Written<TestFileFormat>;
   /** What the user must know before the files are used. */
   readonly warnings: readonly string[];
+  /** Why some that were asked for are missing. */
+  readonly refusals: readonly string[];
 }
 
 export interface TestRun extends TestFiles {
@@ -44,39 +56,64 @@ export interface TestRun extends TestFiles {
   readonly kept?: KeptTests;
 }
 
+/** A format that cannot hold the tests is left out, and so is a tester's file that a good chip would fail. */
 export function testFilesOf(
   analysis: Analysis,
   results: TestResults,
   testSet: TestSet,
-  formats: Delivery['formats'],
+  { formats = [], ...options }: FileOptions,
 ): TestFiles {
-  let known: TestAccess | undefined;
-  const access = (): TestAccess => (known ??= accessOf(analysis.scan, results.scanned));
-  const files = written(testFileWriters, { analysis, results, testSet, access }, formats);
-  const warnings = known?.isPlanned
-    ? [
-        `${known.top} has no scan chains yet. The tests shift through those that 'stuckat scan -o' inserts, given the same --scan.`,
-      ]
-    : [];
-  return { files, warnings };
+  const { scan } = analysis;
+  const timing = timingOf(options);
+  let replayed: { access: TestAccess; mismatch?: Mismatch } | undefined;
+  const access = (): TestAccess => {
+    if (!replayed) {
+      const program = new Program(accessOf(scan, results.scanned), testSet, timing);
+      replayed = { access: program.access, mismatch: firstMismatch(scan, program) };
+    }
+    if (replayed.mismatch) throw new InputError(refusalText(scan, replayed.mismatch));
+    return replayed.access;
+  };
+  const taps = options.parallelLoad ? (): Tap[][] => tapsOf(scan) : undefined;
+  const files: Written<TestFileFormat> = {};
+  const refusals = new Set<string>();
+  for (const format of new Set(formats)) {
+    try {
+      files[format] = testFileWriters[format]({ analysis, results, testSet, access, timing, taps });
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      refusals.add(error.message);
+    }
+  }
+  const warnings =
+    replayed?.access.isPlanned && Object.keys(files).some(isTesterFormat)
+      ? [
+          `${testSet.top} has no scan chains yet. The tests shift through those that 'stuckat scan -o' inserts, given the same --scan.`,
+        ]
+      : [];
+  return { files, warnings, refusals: [...refusals] };
 }
 
-/** Fails before a long run, and not after it, if a tester's file is wanted and no chains can serve. */
-export function checkTesterAccess({ scan }: Analysis, { formats = [] }: Delivery): void {
-  if (formats.some((format) => Object.hasOwn(testerWriters, format))) accessOf(scan, scan.scanned);
+/** Fails before a long run, and not after it, if a tester's file is wanted and cannot be made. */
+export function checkTesterAccess({ scan }: Analysis, options: FileOptions): void {
+  const { formats = [], parallelLoad } = options;
+  timingOf(options);
+  if (!formats.some(isTesterFormat)) return;
+  const { chains } = accessOf(scan, scan.scanned);
+  if (parallelLoad && formats.includes('v') && chains.length > 0) tapsOf(scan);
 }
 
 /** `fields` are what the operation adds to the JSON of the test set. */
 export function testRunOf(
   analysis: Analysis,
   results: TestResults,
-  { formats, keeps }: Delivery,
+  { keeps, ...options }: Delivery,
   fields: object = {},
 ): TestRun {
   const testSet = testSetOf(results, causesOf(analysis.scan, results).ranked());
   const cycles = cycleCount(results);
   return {
-    ...testFilesOf(analysis, results, { ...testSet, ...fields }, formats),
+    ...testFilesOf(analysis, results, { ...testSet, ...fields }, options),
     report: {
       ...testSet,
       tests: cycles > mostCyclesShown ? undefined : testSet.tests,

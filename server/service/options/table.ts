@@ -28,6 +28,7 @@ import { fixes } from '../../dft/improve/table';
 import { logicMethods } from '../../engines/simulate/logic-simulation';
 import { simulatorNames } from '../../engines/simulate/methods/method';
 import { muxOrders } from '../../netlist/bench/gates';
+import { defaultInputDelay, defaultPeriod } from '../formats/tester/timing';
 import { isSynthesised } from '../report/synthesised';
 import type { Option, Options, RunFacts } from './option';
 import {
@@ -72,6 +73,15 @@ const withoutEngines = (run: RunFacts): string | false | undefined =>
 const withoutFlatSearch = (run: RunFacts): string | false | undefined =>
   withoutEngines(run) ||
   (run.command === 'modules' && run.options.topUp === false && 'there is no top-up');
+const asksFor = ({ formats }: RunFacts['options'], ...wanted: string[]): boolean =>
+  Array.isArray(formats) && wanted.some((format) => formats.includes(format));
+const withoutSpeed = ({ options, tests }: RunFacts): string | false | undefined =>
+  !options.areSettings &&
+  (!asksFor(options, 'stil', 'v', 'vcd')
+    ? 'no STIL file, testbench or VCD file is written'
+    : tests &&
+      !faultModelOf(tests.model).isAtSpeed &&
+      `no test of the model ${tests.model.model} runs at speed`);
 const withoutCluster = ({ options }: RunFacts): string | false =>
   !options.cluster && 'no cluster is chosen';
 
@@ -354,6 +364,58 @@ export const modelOptions = {
   },
 } as const satisfies Options;
 
+const longestPeriod = 100_000;
+
+/** How the files for a tester are written. */
+export const testerOptions = {
+  period: {
+    flag: '--period <time>',
+    help: 'at speed, the time from the launch to the capture',
+    more: 'Times are in nanoseconds, and in a testbench in the units of the design.',
+    type: decimal(0.1, longestPeriod),
+    usual: defaultPeriod,
+    setting: true,
+    idle: withoutSpeed,
+  },
+  pulseWidth: {
+    flag: '--pulse-width <time>',
+    help: 'at speed, the time from a leading edge to its trailing edge',
+    more: 'It is half the period if left out.',
+    type: decimal(0.01, longestPeriod),
+    setting: true,
+    idle: withoutSpeed,
+  },
+  inputDelay: {
+    flag: '--input-delay <time>',
+    help: "at speed, the time from the launch to the capture's inputs",
+    more: 'Raise it past the latency of the clock tree, where that has delays.',
+    type: decimal(0.001, longestPeriod),
+    usual: defaultInputDelay,
+    setting: true,
+    idle: withoutSpeed,
+  },
+  strobe: {
+    flag: '--strobe <time>',
+    help: 'at speed, the time from the launch to the comparison of the outputs',
+    more: 'It is the period if left out.',
+    type: decimal(0.01, longestPeriod),
+    setting: true,
+    idle: withoutSpeed,
+  },
+  parallelLoad: {
+    flag: '--parallel-load',
+    help: 'in a testbench, load and unload all scan cells at once',
+    more: 'Only the chain test then shifts, which saves most of the time of a simulation.',
+    type: toggle,
+    setting: true,
+    idle: ({ options, analysis }) =>
+      !options.areSettings &&
+      (!asksFor(options, 'v')
+        ? 'no testbench is written'
+        : !analysis.scanned.includes(1) && 'no flop is scanned'),
+  },
+} as const satisfies Options;
+
 const minCoverage = {
   flag: '--min-coverage <percent>',
   help: 'exit with 1 if the test coverage is lower',
@@ -629,8 +691,6 @@ const scanOptions = {
   tests: { flag: '--tests <file>', help: 'a test set, to work out its time in cycles', type: file },
 } as const satisfies Options;
 
-const asksFor = ({ formats }: RunFacts['options'], ...wanted: string[]): boolean =>
-  Array.isArray(formats) && wanted.some((format) => formats.includes(format));
 const insertsScan = (options: RunFacts['options']): boolean =>
   asksFor(options, 'v', 'bench', 'bsdl') || options.previews === true;
 
@@ -880,7 +940,14 @@ export const editorOptions = {
 } as const satisfies Options;
 
 export const commonOptions = { ...designOptions, ...runOptions };
-const testOptions = { ...searchOptions, ...modelOptions, faults, depth, minCoverage };
+const testOptions = {
+  ...searchOptions,
+  ...modelOptions,
+  faults,
+  depth,
+  minCoverage,
+  ...testerOptions,
+};
 
 /** By command: its own options, which follow the common ones. */
 export const commandOptions = {
@@ -895,6 +962,7 @@ export const commandOptions = {
     effort,
     fill: searchOptions.fill,
     minCoverage,
+    parallelLoad: testerOptions.parallelLoad,
     ...clusterOptions,
   },
   scan: scanOptions,

@@ -8,7 +8,7 @@ import { placeText } from '../../../service/report/places';
 import type { CommandSpec } from '../terminal/flags';
 import { Output, paragraphs, tell } from '../terminal/output';
 import { designOf, runSearch } from '../terminal/running';
-import { testFormats } from '../terminal/test-report';
+import { tellRefusals, testFormats } from '../terminal/test-report';
 
 const formats = ['json', 'csv'] as const;
 const mostCandidatesShown = 10;
@@ -43,6 +43,7 @@ export const diagnoseCommand: CommandSpec<'diagnose'> = {
     further.warnings?.forEach(tell);
     if (further.files) furtherOutput.deliver(further.files, () => '');
     tell(further.summary);
+    tellRefusals(further.refusals);
   },
 };
 

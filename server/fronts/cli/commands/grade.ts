@@ -5,7 +5,7 @@ import { wrongValueText } from '../../../service/report/figures';
 import type { CommandSpec } from '../terminal/flags';
 import { Output, paragraphs, tell } from '../terminal/output';
 import { designOf, runSearch } from '../terminal/running';
-import { checkCoverage, testFormats, testReportText } from '../terminal/test-report';
+import { checkCoverage, tellRefusals, testFormats, testReportText } from '../terminal/test-report';
 
 const mostMismatchesShown = 10;
 
@@ -26,6 +26,7 @@ export const gradeCommand: CommandSpec<'grade'> = {
     report.notes.forEach(tell);
     if (options.topUp) tell(`${counted(graded.addedTests, 'test was', 'tests were')} added.`);
     tellWrongValues(graded);
+    tellRefusals(graded.refusals);
     if (isRefused) process.exitCode = 1;
     checkCoverage(report, options.minCoverage);
   },

@@ -7,7 +7,7 @@ import { placeText } from '../../../service/report/places';
 import type { CommandSpec } from '../terminal/flags';
 import { Output, paragraphs, tell } from '../terminal/output';
 import { designOf, runSearch } from '../terminal/running';
-import { checkCoverage, testFormats, testReportText } from '../terminal/test-report';
+import { checkCoverage, tellRefusals, testFormats, testReportText } from '../terminal/test-report';
 
 const mostInstancesShown = 12;
 
@@ -32,6 +32,7 @@ export const modulesCommand: CommandSpec<'modules'> = {
         testReportText(report, topUp ? 'Aborted' : 'Not detected'),
       ),
     );
+    tellRefusals(made.refusals);
     if (report.wasStopped) tell('Stopped early, so more may be deliverable or detectable.');
     checkCoverage(report, options.minCoverage);
   },

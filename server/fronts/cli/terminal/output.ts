@@ -54,11 +54,11 @@ export class Output<Format extends string> {
     return this.printsJson ? [...formats, 'json'] : formats;
   }
 
-  /** Delivers texts that an operation has made. */
+  /** Delivers texts that an operation has made. A file whose format it has refused is left alone. */
   deliver(texts: Written<Format | 'json'>, readable: () => string, withoutFiles = false): void {
     const textOf = (format: string): string | Uint8Array => texts[format as Format] ?? '';
-    if (!withoutFiles)
-      writeFiles(new Map(this.files.map((file) => [file, textOf(extensionOf(file))])));
+    const made = this.files.filter((file) => texts[extensionOf(file) as Format] !== undefined);
+    if (!withoutFiles) writeFiles(new Map(made.map((file) => [file, textOf(extensionOf(file))])));
     print(this.printsJson ? textOf('json') : readable());
   }
 

@@ -145,13 +145,19 @@ export function checkCoverage(report: TestReport, minimum: number | undefined): 
 }
 
 /** Writes and reports new tests. */
+export function tellRefusals(refusals: readonly string[] = []): void {
+  refusals.forEach(tell);
+  if (refusals.length > 0) process.exitCode = 1;
+}
+
 export function deliverTests(
   output: Output<TestFileFormat>,
-  { report, files, warnings }: TestRun,
+  { report, files, warnings, refusals }: TestRun,
   minCoverage: number | undefined,
 ): void {
   [...report.notes, ...warnings].forEach(tell);
   output.deliver(files, () => testReportText(report, 'Aborted'));
+  tellRefusals(refusals);
   if (report.wasStopped)
     tell(
       `Stopped early, with ${counted(report.classes.aborted, 'class', 'classes')} left undecided.`,

@@ -4,6 +4,7 @@ import { listed } from '../../../base/wording';
 import { modelNames } from '../../../circuit/patterns/model-options';
 import { designFor } from '../../../service/operations/kept-tests';
 import { wrongValueText } from '../../../service/report/figures';
+import { testerOptions } from '../../../service/options/table';
 import { closeCheckpoint } from '../../../service/runtime/cluster/checkpoints';
 import { perform } from '../../../service/service';
 import { OpenNetlist } from '../documents/open-netlist';
@@ -111,10 +112,12 @@ export const testRequests: Handlers<TestRequests> = {
   },
   'stuckat/export': async ({ netlist, warn }, { format }) => {
     const { version, kept } = lastRun(netlist);
-    const { files, warnings } = await perform('exportTests', version.design, {
+    const { files, warnings, refusals } = await perform('exportTests', version.design, {
+      ...version.settings.of(testerOptions),
       kept,
       formats: [format],
     });
+    if (refusals.length > 0) throw new InputError(refusals[0]);
     warnings.forEach(warn);
     return files[format] as string;
   },

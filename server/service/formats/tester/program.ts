@@ -62,7 +62,7 @@ export class Program {
   readonly shiftInputs: string;
   /** For each list of the access's `shiftClocks`. */
   readonly shiftPulses: readonly Pulse[];
-  private readonly launchesOnShift: boolean;
+  readonly launchesOnShift: boolean;
   private readonly places: Record<'inputs' | 'outputs' | 'pulsed', Map<string, number>>;
   /** By chain, from the scan-out back: where each cell's bit is in a load. */
   private readonly layouts: { at: number; inverts: boolean }[][];
@@ -155,6 +155,14 @@ export class Program {
     });
     const drives = 'Z'.repeat(this.pads.length);
     return { inputs: inputs.join(''), outputs: outputs.join(''), drives };
+  }
+
+  /** The bit at a place of a chain after `time` cycles of a shift, as the scan-in would give it. */
+  bitInChain({ loads, unloads }: Shift, chain: number, at: number, time: number): string {
+    const { cells, invertsOut = false } = this.access.chains[chain];
+    return at < time
+      ? loads[chain][time - 1 - at]
+      : flipped(unloads[chain][cells.length - 1 - at + time], invertsOut);
   }
 
   *vectors(): Generator<Vector> {

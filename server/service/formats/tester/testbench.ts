@@ -3,6 +3,7 @@ import type { TestAccess } from '../../../circuit/scan/access';
 import { flushBits, flushLength } from '../../../circuit/scan/chain-test';
 import { longestChain } from '../../../circuit/scan/plan';
 import { verilogName } from '../../../netlist/verilog/lexer';
+import type { Tap } from './parallel-load';
 import { type Capture, type Program, restOf } from './program';
 import { type Pace, timeText } from './timing';
 
@@ -51,7 +52,7 @@ function instanceText({ top, ports, inputs, outputs }: TestAccess): string {
 const release = ({ pads }: Program): string =>
   pads.length > 0 ? ` drives = {${pads.length}{1'bz}};` : '';
 
-function shiftTasks(program: Program): string {
+function shiftTasks(program: Program, taps?: Tap[][]): string {
   const { access, shiftPulses } = program;
   const { strobe, period } = program.timing.paces.capture;
   const { chains, inputs, outputs, shiftClocks } = access;
@@ -65,11 +66,14 @@ function shiftTasks(program: Program): string {
     now = fall;
     return text;
   });
-  const each = (line: (chain: number, scanIn: string, scanOut: string) => string): string =>
+  const each = (
+    line: (chain: number, scanIn: string, scanOut: string) => string,
+    depth = 8,
+  ): string =>
     chains
       .map(
         ({ scanIn, scanOut }, chain) =>
-          `        ${line(chain, `inputs[${inputs.indexOf(scanIn)}]`, `outputs[${outputs.indexOf(scanOut)}]`)}`,
+          `${' '.repeat(depth)}${line(chain, `inputs[${inputs.indexOf(scanIn)}]`, `outputs[${outputs.indexOf(scanOut)}]`)}`,
       )
       .join('\n');
   const loop = (length: number, drive: string, check: string): string => `begin
@@ -84,6 +88,50 @@ ${check}
   endtask`;
   const firstName = (chain: number): number =>
     outputs.length + chains.slice(0, chain).reduce((sum, { cells }) => sum + cells.length, 0);
+  const serial = loop(
+    longest,
+    each((chain, scanIn) => `${scanIn} = load[${chain * longest} + step];`),
+    each(
+      (chain, _, scanOut) =>
+        `check(test, cycle, ${firstName(chain)} + step, unload[${chain * longest} + step], ${scanOut});`,
+    ),
+  );
+  // One cycle compares the cells. In a second, each takes its bit from a forced net before it.
+  const parallel = (all: Tap[][]): string => {
+    const [checks, forces, releases]: string[][] = [[], [], []];
+    all.forEach((own, chain) =>
+      own.forEach(({ nets, isVariable }, at) => {
+        const step = own.length - at;
+        const sign = (inverts: boolean): string => (inverts ? '~' : '');
+        const shown = sign(nets[0].inverts !== Boolean(chains[chain].invertsOut));
+        checks.push(
+          `check(test, cycle, ${firstName(chain) + step}, unload[${chain * longest + step}], ${shown}chip.${nets[0].name});`,
+        );
+        for (const { name, inverts } of nets) {
+          const bit = `${sign(inverts)}load[${(chain + 1) * longest - 2 - at}]`;
+          // Some simulators force a net only to a constant or to a whole variable.
+          forces.push(
+            isVariable
+              ? `chip.${name} = ${bit};`
+              : `if (${bit}) force chip.${name} = 1'b1; else force chip.${name} = 1'b0;`,
+          );
+          if (!isVariable) releases.push(`release chip.${name};`);
+        }
+      }),
+    );
+    const block = (lines: readonly string[]): string =>
+      lines.map((line) => `      ${line}\n`).join('');
+    return `begin
+      inputs = ${driven(program.shiftInputs)};${release(program)}
+${each((chain, scanIn) => `${scanIn} = load[${(chain + 1) * longest - 1}];`, 6)}
+      #${timeText(period)};
+${each((chain, _, scanOut) => `check(test, cycle, ${firstName(chain)}, unload[${chain * longest}], ${scanOut});`, 6)}
+${block([...checks, ...forces])}      #${timeText(strobe)};
+      shift_clocks;
+${block(releases)}      #${timeText(period)};
+    end
+  endtask`;
+  };
   const bits = `[0:${chains.length * longest - 1}]`;
   return `
   task shift_clocks;
@@ -107,15 +155,7 @@ ${check}
 
   // Each chain's bits are in the order of time. \`test\` and \`cycle\` say whose response comes out.
   task shift(input integer test, input integer cycle, input ${bits} load, input ${bits} unload);
-    integer step;
-    ${loop(
-      longest,
-      each((chain, scanIn) => `${scanIn} = load[${chain * longest} + step];`),
-      each(
-        (chain, _, scanOut) =>
-          `check(test, cycle, ${firstName(chain)} + step, unload[${chain * longest} + step], ${scanOut});`,
-      ),
-    )}
+    ${taps ? parallel(taps) : `integer step;\n    ${serial}`}
 `;
 }
 
@@ -167,8 +207,8 @@ function padText({ access, pads }: Program): string {
   return `  reg ${rangeOf(pads)} drives = {${pads.length}{1'bz}};\n${assignments.join('')}`;
 }
 
-/** A self-checking Verilog testbench that reaches the design through its ports alone. */
-export function testbenchText(program: Program): string {
+/** A self-checking Verilog testbench. Without `taps`, it reaches the design through its ports alone. */
+export function testbenchText(program: Program, taps?: Tap[][]): string {
   const { access, testSet, timing } = program;
   const { inputs, outputs, chains, top } = access;
   const names = [...outputs, ...chains.flatMap(({ cells }) => cells.toReversed())];
@@ -203,7 +243,7 @@ ${instanceText(access)}
       if (failures >= MOST_FAILURES) $fatal(1, "Stopped after %0d wrong bits.", failures);
     end
   endtask
-${program.paces.map((pace) => cycleTask(program, pace)).join('')}${chains.length > 0 ? shiftTasks(program) : ''}
+${program.paces.map((pace) => cycleTask(program, pace)).join('')}${chains.length > 0 ? shiftTasks(program, taps) : ''}
   initial begin
 ${names.map((name, index) => `    names[${index}] = ${stringOf(name)};`).join('\n')}
     #${timeText(timing.paces.capture.period)};

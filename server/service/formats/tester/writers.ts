@@ -1,6 +1,7 @@
 // The files that a tester or a simulator runs, by extension.
 import type { TestAccess } from '../../../circuit/scan/access';
 import type { TestSet } from '../common/test-set';
+import type { Tap } from './parallel-load';
 import { Program } from './program';
 import { stilText } from './stil-writer';
 import { stimulusImage, stimulusText } from './stimulus';
@@ -13,6 +14,8 @@ export interface TesterExport {
   readonly testSet: TestSet;
   readonly access: () => TestAccess;
   readonly timing?: Timing;
+  /** Asks for a testbench that loads in parallel. */
+  readonly taps?: () => Tap[][];
 }
 
 const forTester =
@@ -22,9 +25,15 @@ const forTester =
 
 export const testerWriters = {
   stil: forTester(stilText),
-  v: forTester(testbenchText),
+  v: (given: TesterExport): string =>
+    forTester((program) =>
+      testbenchText(program, program.access.chains.length > 0 ? given.taps?.() : undefined),
+    )(given),
   vcd: forTester(vcdText),
   stimulus: forTester(stimulusText),
 };
 
 export const binaryTesterWriters = { bin: forTester(stimulusImage) };
+
+export const isTesterFormat = (format: string): boolean =>
+  Object.hasOwn(testerWriters, format) || Object.hasOwn(binaryTesterWriters, format);
