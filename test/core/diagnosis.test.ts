@@ -10,6 +10,7 @@ import { runtime, testsFor } from '../support/analyse';
 import { bench, c17, count, s27 } from '../support/circuits';
 import { scratch, stuckat, stuckatJson } from '../support/command-line';
 import { allPatterns, benchOf, circuits, faultsOf, respond } from '../support/oracle';
+import { machines, play } from '../support/sequence-oracle';
 
 async function prepared(netlist, options) {
   const { analysis, results, testSet } = await testsFor(netlist, options);
@@ -107,11 +108,109 @@ test('a stuck scan cell is found from what it does to loads and unloads', async 
       ),
     );
     const { outcome, candidates } = await diagnose(log);
-    expect([outcome, candidates[0].faults]).toEqual([
+    expect([outcome, candidates[0].faults[0]]).toEqual([
       'explained',
-      [`${cells[position]} scan cell sa${value}`],
+      `${cells[position]} scan cell sa${value}`,
     ]);
   }
+});
+
+/** The log of `grid`, shift by shift. `takes` gives what a cell takes in place of the bit before it. */
+function shiftedLog(tests, chain, takes) {
+  const names = grid.flops.map(({ name }) => name);
+  let state = Object.fromEntries(names.map((name) => [name, '0']));
+  const respondTo = (input) => respond(grid, input + names.map((name) => state[name]).join(''));
+  const shift = (bit) => {
+    const [out, captured] = [state[chain.at(-1)], respondTo('0').slice(1)];
+    const next = (name, at) =>
+      takes(name, captured[names.indexOf(name)]) ?? state[chain[at - 1]] ?? bit;
+    state = Object.fromEntries(chain.map((name, at) => [name, next(name, at)]));
+    return out;
+  };
+  const load = (bits) =>
+    Object.fromEntries(chain.toReversed().map((name) => [name, shift(bits[names.indexOf(name)])]));
+  for (const bit of '0011'.repeat(9)) shift(bit);
+  load(tests[0].cycles[0].load);
+  return tests
+    .flatMap(({ cycles: [{ in: input, out, unload }] }, index) => {
+      const response = respondTo(input);
+      state = Object.fromEntries(names.map((name, at) => [name, response[1 + at]]));
+      const unloaded = load(tests[index + 1]?.cycles[0].load ?? '0'.repeat(16));
+      const wrong = names.filter((name, at) => unloaded[name] !== unload[at]);
+      return [...(response[0] === out ? [] : ['d0']), ...wrong].map((name) => `${index} ${name}`);
+    })
+    .join('\n');
+}
+
+test.each([
+  ['q5', 'scan-in sa1', () => '1'],
+  ['q0', 'scan-in sa0', () => '0'],
+  ['q7', 'scan enable off', (data) => data],
+  ['q14', 'scan enable off', (data) => data],
+])('%s %s is found from a log that was made shift by shift', async (cell, fault, takes) => {
+  const { analysis, testSet, diagnose } = await prepared(benchOf(grid), { detect: 3 });
+  const { cells } = planChains(analysis.scan).chains[0];
+  const log = shiftedLog(testSet.tests, cells, (name, data) =>
+    name === cell ? takes(data) : undefined,
+  );
+  const { outcome, candidates } = await diagnose(log);
+  expect([outcome, candidates[0].faults]).toEqual([
+    'explained',
+    expect.arrayContaining([`${cell} ${fault}`]),
+  ]);
+});
+
+test('without scan, a fault explains its log exactly, whether or not that names cycles', async () => {
+  let [failed, split] = [0, 0];
+  await fc.assert(
+    fc.asyncProperty(machines(), fc.nat(), fc.boolean(), async (drawn, pick, namesCycles) => {
+      const flops = drawn.flops.map((flop) => ({ ...flop, isScanned: false }));
+      const machine = { ...drawn, flops };
+      const { testSet, diagnoser, diagnose } = await prepared(benchOf(machine), {
+        scan: 'none',
+        effort: 'fast',
+      });
+      const linesUnder = ({ tests }, fault) =>
+        tests.flatMap(({ cycles }, index) => {
+          const applied = cycles.map((cycle) => ({ bits: cycle.in + 'X'.repeat(flops.length) }));
+          return play(machine, applied, fault).flatMap((shown, cycle) =>
+            machine.outputs
+              .filter((_, at) => ['01', '10'].includes(shown[at] + cycles[cycle].out[at]))
+              .map((name) => `${index} ${name}${namesCycles ? ` cycle ${cycle}` : ''}`),
+          );
+        });
+      const faults = faultsOf(machine).filter((fault) => linesUnder(testSet, fault).length > 0);
+      if (faults.length === 0) return;
+      failed++;
+      const fault = faults[pick % faults.length];
+      const { candidates } = await diagnose(linesUnder(testSet, fault).join('\n'));
+      const own = candidates.find(({ faults: names }) => names.map(plain).includes(fault.name));
+      expect(own).toMatchObject({ unexplained: 0 });
+      const givesX = testSet.tests.some(({ cycles }) =>
+        play(
+          machine,
+          cycles.map((cycle) => ({ bits: cycle.in + 'X'.repeat(flops.length) })),
+          fault,
+        ).some((shown, cycle) =>
+          [...cycles[cycle].out].some((bit, at) => bit < shown[at] && shown[at] === 'X'),
+        ),
+      );
+      if (!givesX) expect(own).toBe(candidates[0]);
+      if (!namesCycles) return;
+
+      const logs = faults.map((each) => linesUnder(testSet, each).join());
+      expect(diagnoser.dictionary('full', false).distinct).toBe(new Set(logs).size);
+      const { results } = await diagnoser.distinguish(1);
+      if (!results) return;
+      split++;
+      const alike = faults.filter(({ name }) => candidates[0].faults.map(plain).includes(name));
+      const further = alike.map((each) => linesUnder(testSetOf(results), each).join());
+      expect(new Set(further).size).toBeGreaterThan(1);
+    }),
+    { seed: 4, numRuns: 60 },
+  );
+  expect(failed).toBeGreaterThan(20);
+  expect(split).toBeGreaterThan(0);
 });
 
 describe('row and chain signatures', () => {
@@ -180,6 +279,7 @@ describe('logs', () => {
     ['0 nowhere', /log:1:3: The netlist has no output or scan cell 'nowhere'/],
     ['0 22 23', /log:1:6: A line is/],
     ['0', /log:1:1: A line is/],
+    ['0 22 cycle 1', /log:1:12: There is no cycle '1'/],
   ])('%j is refused at its place', async (log, message) => {
     await expect((await prepared(c17)).diagnose(log)).rejects.toThrow(message);
   });

@@ -49,18 +49,6 @@ export class Stepper {
     return valueIn(this.state, 2 * place, chip);
   }
 
-  setState(place: number, chip: number, value: number): void {
-    for (const level of [0, 1]) {
-      const word = 2 * place + 1 - level;
-      this.state[word] = (this.state[word] & ~(1 << chip)) | (Number(value === level) << chip);
-    }
-  }
-
-  /** Makes the state X again, as at the start of a test. */
-  restart(): void {
-    this.state.fill(0);
-  }
-
   step(kind: StageKind, inputsOf: (chip: number) => Uint8Array): Settled {
     const settled = this.prepared(kind);
     const { stage, words, forced } = settled;

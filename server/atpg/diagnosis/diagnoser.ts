@@ -3,19 +3,21 @@ import { groupBy, membersOf } from '../../base/groups';
 import { counted, grouped } from '../../base/wording';
 import { isPlain } from '../../circuit/patterns/model-options';
 import { isCombinational, type TestResults } from '../../circuit/patterns/results';
-import { signalNamesOf } from '../../circuit/patterns/signals';
 import { type ChainLimits, planChains } from '../../circuit/scan/planning';
 import type { Analysis } from '../../circuit/testability/analysis';
 import type { Span } from '../../netlist/source';
-import type { AtpgTask } from '../combinational/task';
+import { cycleModelOf } from '../flows/cycle-grading';
+import { fitsFirstPass } from '../flows/cycle-method';
 import { faultModelOf } from '../flows/fault-models';
 import type { AtpgRuntime } from '../flows/method';
-import { allTargets, gradeReduced, patternsFor } from '../flows/reduced-grading';
-import type { Reduction } from '../models/reduction';
-import type { DictionaryKind } from './dictionary';
-import type { Match, Observation } from './ranking';
-import type { ChainCells } from './stuck-cell';
-import { buildDictionary, distinguishClasses, findSuspects } from './suspects';
+import { type ChainCells, namesOf } from './chain-faults';
+import { ChainSearch } from './chain-suspects';
+import { cycleEvidence } from './cycle-evidence';
+import { type DictionaryKind, entriesOf } from './dictionary';
+import type { Evidence } from './evidence';
+import type { Layout } from './layout';
+import { patternEvidence } from './pattern-evidence';
+import { bestFirst, type Match, type Observation, rankClasses, type Ranked } from './ranking';
 
 export interface Candidate extends Match {
   /** All that the tests cannot tell apart. */
@@ -26,7 +28,7 @@ export interface Diagnosis {
   readonly outcome: 'passed' | 'explained' | 'partly explained' | 'unexplained';
   readonly summary: string;
   readonly notes: readonly string[];
-  /** The wrong bits that the log gives for sure, each as `TEST SIGNAL`. */
+  /** The wrong bits that the log gives for sure, each as a line of a log. */
   readonly failures: readonly string[];
   readonly candidates: readonly Candidate[];
 }
@@ -45,18 +47,55 @@ export interface Resolution {
 
 /** What the reader of a failure log must know of the tests. */
 export interface LogContext {
-  /** The outputs, and then the flops. */
-  readonly names: readonly string[];
-  readonly outputCount: number;
+  readonly layout: Layout;
   readonly chains: readonly ChainCells[];
-  /** By test: the response of its last cycle, and the number of that cycle. */
-  readonly expected: readonly Uint8Array[];
-  readonly lastCycles: readonly number[];
+  /** By chain. */
+  readonly scanOuts: readonly string[];
 }
 
 export interface FailureLog extends Observation {
   readonly failsChainTest: boolean;
+  /** Those of the chains that the log shows to fail it. */
+  readonly failedChains: ReadonlySet<number>;
+  readonly hasCycles: boolean;
   readonly notes: readonly string[];
+}
+
+interface Named {
+  readonly name: string;
+  readonly span: Span;
+}
+
+type Suspect = Ranked<Named> & { readonly classes?: readonly number[] };
+
+const mostSuspects = 50;
+
+function evidenceOf(analysis: Analysis, results: TestResults, runtime: AtpgRuntime): Evidence {
+  const { model, scanned } = results;
+  const { reduce, title, testsFor } = faultModelOf(model);
+  if (!reduce) throw new InputError(`${title} tests fail no output, so they cannot be diagnosed.`);
+  const arePatterns =
+    analysis.scan.isFull &&
+    !scanned.includes(0) &&
+    fitsFirstPass(analysis, results, model) &&
+    (!isPlain(model) || isCombinational(results));
+  return testsFor && model.launch !== 'shift' && !arePatterns
+    ? cycleEvidence(analysis, results, testsFor, runtime)
+    : patternEvidence(reduce(analysis, model, 0, runtime.tools.kernel), results, runtime);
+}
+
+function outcomeOf(
+  best: Match | undefined,
+  failureCount: number,
+): Pick<Diagnosis, 'outcome' | 'summary'> {
+  const bits = `the ${counted(failureCount, 'wrong bit')}`;
+  if (!best) return { outcome: 'unexplained', summary: `No single fault explains any of ${bits}.` };
+  return best.score === 1
+    ? { outcome: 'explained', summary: `The first candidate explains ${bits} exactly.` }
+    : {
+        outcome: 'partly explained',
+        summary: `No single fault explains ${bits}. The best match explains ${grouped(best.explained)}.`,
+      };
 }
 
 /** Tests of a design, made ready to explain what a chip did under them. */
@@ -64,194 +103,158 @@ export class Diagnoser {
   /** After `diagnose`: the place of each fault of each candidate, and the classes of the first. */
   spans: Span[][] = [];
   private best: readonly number[] = [];
-  private readonly reduction: Reduction;
-  private readonly names: string[];
-  private readonly expected: Uint8Array[];
+  private readonly evidence: Evidence;
 
   constructor(
     private readonly analysis: Analysis,
     private readonly results: TestResults,
     private readonly runtime: AtpgRuntime,
   ) {
-    const { model, scanned, tests } = results;
-    const { reduce, title } = faultModelOf(model);
-    if (!reduce)
-      throw new InputError(`${title} tests fail no output, so they cannot be diagnosed.`);
-    if (scanned.includes(0) || (isPlain(model) && !isCombinational(results)))
-      throw new InputError('Diagnosis needs tests under full scan, with one capture each.');
-    this.reduction = reduce(analysis, model, 0, runtime.tools.kernel);
-    const { outputs, scanCells } = signalNamesOf(analysis.circuit);
-    this.names = [...outputs, ...scanCells];
-    this.expected = tests.map((cycles) => cycles[cycles.length - 1].response);
+    this.evidence = evidenceOf(analysis, results, runtime);
   }
 
   diagnose(readLog: (context: LogContext) => FailureLog, limits: ChainLimits = {}): Diagnosis {
-    const { analysis, names, expected, reduction } = this;
-    const { circuit, scan } = analysis;
-    const chains = planChains(scan, limits).chains.map(({ cells, inverted }): ChainCells => {
-      const isInverted = new Set(inverted);
-      return cells.map((cell) => [scan.indexOf(cell) as number, Number(isInverted.has(cell))]);
-    });
-    const log = readLog({
-      names,
-      outputCount: circuit.outputs.length,
-      chains,
-      expected,
-      lastCycles: this.results.tests.map(({ length }) => length - 1),
-    });
-    const { notes, failsChainTest, ...observation } = log;
-    const failures = [...log.failures].sort((a, b) => a - b).map((bit) => this.bitName(bit));
-    if (failures.length + log.uncertain.size === 0 && !failsChainTest && notes.length === 0)
+    const { layout } = this.evidence;
+    const context = { layout, ...this.chainsUnder(limits) };
+    const log = readLog(context);
+    const { failsChainTest } = log;
+    const failures = [...log.failures]
+      .sort((a, b) => a - b)
+      .map((bit) => layout.nameOf(bit, log.hasCycles));
+    if (failures.length + log.uncertain.size + log.notes.length === 0 && !failsChainTest)
       return {
         outcome: 'passed',
         summary: 'The log holds no failure: the chip passed.',
-        notes,
+        notes: [],
         failures,
         candidates: [],
       };
-    const [task, given] = this.evidence();
-    const suspects = findSuspects(
-      task,
-      {
-        ...given,
-        observation,
-        chains: reduction.application ? [] : chains,
-        blamesChain: failsChainTest,
-      },
-      this.runtime.tools,
-    );
-    const { faults } = reduction;
-    const members = groupBy(faults.classOf, faults.leader.length);
-    const entries = suspects.map(({ classes = [], cells = [] }) => [
-      ...classes
-        .flatMap((faultClass) => [...membersOf(members, faultClass)])
-        .map((fault) => ({
-          name: faults.nameOf(fault),
-          span: circuit.wiring.terminalSpan(faults.terminalOf(fault)),
-        })),
-      ...cells.map(({ flop, value }) => ({
-        name: `${scan.nameOf(circuit.flops[flop])} scan cell sa${value}`,
-        span: circuit.flops[flop].cell,
-      })),
-    ]);
-    this.spans = entries.map((entry) => entry.map(({ span }) => span));
+    const logic = failsChainTest ? [] : this.logicSuspects(log);
+    const isSettled = logic[0]?.score === 1 && logic[0].doubts === 0;
+    const suspects: Suspect[] = [...logic, ...(isSettled ? [] : this.chainSuspects(log, context))]
+      .filter(({ explained }) => explained > 0)
+      .sort(bestFirst)
+      .slice(0, mostSuspects);
+    this.spans = suspects.map((entry) => entry.suspects.map(({ span }) => span));
     this.best = suspects[0]?.classes ?? [];
-    const candidates = suspects.map(({ score, explained, unexplained, mispredicted }, rank) => ({
-      faults: entries[rank].map(({ name }) => name),
-      score,
-      explained,
-      unexplained,
-      mispredicted,
-    }));
-    const bits = `the ${counted(failures.length, 'wrong bit')}`;
-    const cause = failsChainTest ? 'The chain test fails. ' : '';
-    if (candidates.length === 0)
-      return {
-        outcome: 'unexplained',
-        summary: `${cause}No single fault explains any of ${bits}.`,
-        notes,
-        failures,
-        candidates,
-      };
-    const [{ score, explained }] = candidates;
-    return score === 1
-      ? {
-          outcome: 'explained',
-          summary: `${cause}The first candidate explains ${bits} exactly.`,
-          notes,
-          failures,
-          candidates,
-        }
-      : {
-          outcome: 'partly explained',
-          summary: `${cause}No single fault explains ${bits}. The best match explains ${grouped(explained)}.`,
-          notes,
-          failures,
-          candidates,
-        };
+    const candidates = suspects.map(
+      ({ suspects: named, score, explained, unexplained, mispredicted }) => ({
+        faults: named.map(({ name }) => name),
+        score,
+        explained,
+        unexplained,
+        mispredicted,
+      }),
+    );
+    const { outcome, summary } = outcomeOf(candidates[0], failures.length);
+    const isCutShort = !isSettled && this.runtime.monitor.shouldStop();
+    return {
+      outcome,
+      summary: (failsChainTest ? 'The chain test fails. ' : '') + summary,
+      notes: [...log.notes, ...(isCutShort ? ['Stopped early, so a suspect may be missing.'] : [])],
+      failures,
+      candidates,
+    };
   }
 
   /** After `diagnose`: tests that tell the faults of the first candidate apart, and a sentence on what they achieve. */
-  distinguish(seed: number): { results?: TestResults; summary: string } {
-    const { reduction, best } = this;
-    const { tools, monitor } = this.runtime;
+  async distinguish(seed: number): Promise<{ results?: TestResults; summary: string }> {
+    const { best } = this;
     if (best.length < 2)
       return {
         summary: 'The first candidate holds no faults that further tests could tell apart.',
       };
-    const { targets, owners } = allTargets(reduction, (faultClass) => best.includes(faultClass));
-    const { patterns, groups, wasStopped } = distinguishClasses(
-      { ...this.evidence()[0], targets },
-      { owners, seed },
-      tools,
-      monitor,
-    );
+    const { results, groupCount, isProved } = await this.evidence.distinguish(best, seed);
+    const wasStopped = this.runtime.monitor.shouldStop();
     const classes = `${grouped(best.length)} classes of the first candidate`;
-    if (patterns.length === 0)
+    if (!results)
       return {
         summary: wasStopped
           ? 'Stopped before any further test was found.'
-          : `No test can tell the ${classes} apart.`,
+          : `No test ${isProved ? 'can tell' : 'was found that tells'} the ${classes} apart.`,
       };
-    const rest = groups.length < best.length && !wasStopped ? ', and no test can do more' : '';
+    const isAll = groupCount < best.length && isProved && !wasStopped;
     return {
-      results: gradeReduced(reduction, patterns, tools.kernel),
-      summary: `${counted(patterns.length, 'further test splits', 'further tests split')} the ${classes} into ${grouped(groups.length)} groups${rest}.`,
+      results,
+      summary: `${counted(results.tests.length, 'further test splits', 'further tests split')} the ${classes} into ${grouped(groupCount)} groups${isAll ? ', and no test can do more' : ''}.`,
     };
   }
 
   dictionary(kind: DictionaryKind, listsEntries: boolean): Resolution {
-    const [task, given] = this.evidence();
-    const groups = buildDictionary(
-      task,
-      {
-        ...given,
-        kind,
-        listsBits: listsEntries,
-      },
-      this.runtime.tools,
-    );
-    const { faults } = this.reduction;
-    const sizes = groups.map(({ classes }) => classes.length);
+    const { layout, faults } = this.evidence;
+    const dictionary = this.evidence.dictionary(layout.testOfRow);
+    const entries = entriesOf(dictionary, kind, listsEntries);
+    const testsFailedBy = (faultClass: number): number[] => {
+      const failed = dictionary.failing.of(faultClass);
+      return [...this.results.tests.keys()].filter((test) => (failed[test >> 5] >> test) & 1);
+    };
+    const sizes = entries.map(({ classes }) => classes.length);
     const detected = sizes.reduce((sum, size) => sum + size, 0);
     return {
       kind,
       detected,
-      distinct: groups.length,
+      distinct: entries.length,
       unique: sizes.filter((size) => size === 1).length,
       largest: sizes.reduce((most, size) => Math.max(most, size), 0),
       expectedSuspects:
         Math.round((100 * sizes.reduce((sum, size) => sum + size * size, 0)) / (detected || 1)) /
         100,
       entries: listsEntries
-        ? groups.map(({ classes, tests, bits }) => ({
+        ? entries.map(({ classes, bits }) => ({
             faults: classes.map((faultClass) => faults.nameOf(faults.leader[faultClass])),
-            tests,
-            failures: bits?.map((bit) => this.bitName(bit)),
+            tests: testsFailedBy(classes[0]),
+            failures: bits?.map((bit) => layout.nameOf(bit)),
           }))
         : undefined,
     };
   }
 
-  private bitName(bit: number): string {
-    return `${Math.floor(bit / this.names.length)} ${this.names[bit % this.names.length]}`;
+  private chainsUnder(limits: ChainLimits): Omit<LogContext, 'layout'> {
+    const { scan } = this.analysis;
+    const { scanned } = this.results;
+    const chains = scanned.includes(1) ? planChains(scan, limits, undefined, scanned).chains : [];
+    return {
+      chains: chains.map(({ cells, inverted }) => {
+        const isInverted = new Set(inverted);
+        return cells.map((cell) => [scan.indexOf(cell) as number, Number(isInverted.has(cell))]);
+      }),
+      scanOuts: chains.map(({ scanOut }) => scanOut),
+    };
   }
 
-  private evidence(): [
-    AtpgTask,
-    { owners: Int32Array; classCount: number; patterns: Uint8Array[]; expected: Uint8Array[] },
-  ] {
-    const { reduction, results, expected } = this;
-    const { targets, owners } = allTargets(reduction);
-    const task = { network: reduction.network, targets, verdicts: new Uint8Array(), heldNodes: [] };
-    return [
-      task,
-      {
-        owners,
-        classCount: reduction.verdicts.length,
-        patterns: patternsFor(reduction, results.tests),
-        expected,
-      },
-    ];
+  private logicSuspects(log: FailureLog): Suspect[] {
+    const { faults } = this.evidence;
+    const members = groupBy(faults.classOf, faults.leader.length);
+    return rankClasses(this.evidence.dictionary(log.folded), log)
+      .slice(0, mostSuspects)
+      .map((entry) => ({
+        ...entry,
+        classes: entry.suspects,
+        suspects: entry.suspects
+          .flatMap((faultClass) => [...membersOf(members, faultClass)])
+          .map((fault) => ({
+            name: faults.nameOf(fault),
+            span: faults.circuit.wiring.terminalSpan(faults.terminalOf(fault)),
+          })),
+      }));
+  }
+
+  private chainSuspects(log: FailureLog, { layout, chains }: LogContext): Suspect[] {
+    const { tests, scanned, model } = this.results;
+    const { scan, circuit } = this.analysis;
+    // The second load of a launch on shift is no whole shift.
+    if (chains.length === 0 || model.launch === 'shift') return [];
+    const search = new ChainSearch(cycleModelOf(scan, scanned), chains, tests, layout, log);
+    // A dead clock is tried with each state of its cell, and is named for the best.
+    const named = new Set<string>();
+    return search
+      .rank(log.failedChains, this.runtime.monitor.shouldStop)
+      .map((entry) => ({
+        ...entry,
+        suspects: entry.suspects
+          .flatMap((fault) => namesOf(circuit, fault))
+          .filter(({ name }) => named.size < named.add(name).size),
+      }))
+      .filter(({ suspects }) => suspects.length > 0);
   }
 }

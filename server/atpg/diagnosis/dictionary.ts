@@ -1,80 +1,69 @@
-import { groupBy, type Groups, membersOf } from '../../base/groups';
-import type { Network, Pattern } from '../../circuit/network';
-import { blockSize, FaultSimulator, wordsPerMask } from '../../engines/simulate/fault-simulator';
-import { ResponseSimulator, type WrongBit } from './responses';
-
-/**
- * The input to diagnosis: a network, its targets with the class of each, and the patterns with
- * their expected responses.
- */
-export interface Evidence {
-  readonly network: Network;
-  readonly targets: Int32Array;
-  readonly owners: Int32Array;
-  readonly classCount: number;
-  readonly patterns: readonly Pattern[];
-  readonly expected: readonly Uint8Array[];
-}
+import type { Prediction } from './layout';
 
 export const dictionaryKinds = ['full', 'pass-fail'] as const;
 export type DictionaryKind = (typeof dictionaryKinds)[number];
 
-/**
- * A fault dictionary. It stores the patterns that each class fails, and simulates the failing bits
- * on request.
- */
-export class Dictionary {
-  /** The number of words for each class. Each pattern has one bit. */
-  readonly width: number;
-  private readonly failing: Int32Array;
-  private readonly responses: ResponseSimulator;
-  private readonly ways: Groups;
+/** A set of rows for each class, with one bit for each row. */
+export class RowSets {
+  readonly words: Int32Array;
 
   constructor(
-    readonly evidence: Evidence,
-    kernel: WebAssembly.Module,
+    readonly classCount: number,
+    readonly width: number,
   ) {
-    const { network, targets, owners, classCount, patterns, expected } = evidence;
-    const width = (this.width = Math.ceil(patterns.length / blockSize) * wordsPerMask);
-    this.failing = new Int32Array(classCount * width);
-    const simulator = new FaultSimulator(kernel, network, targets.length);
-    for (let first = 0; first < patterns.length; first += blockSize) {
-      simulator.load(
-        patterns.slice(first, first + blockSize),
-        expected.slice(first, first + blockSize),
-      );
-      for (const hit of simulator.detect(targets))
-        for (let word = 0; word < wordsPerMask; word++)
-          this.failing[owners[hit] * width + first / 32 + word] |=
-            simulator.results[hit * wordsPerMask + word];
+    this.words = new Int32Array(classCount * width);
+  }
+
+  of(faultClass: number): Int32Array {
+    return this.words.subarray(faultClass * this.width, (faultClass + 1) * this.width);
+  }
+
+  add(faultClass: number, row: number): void {
+    this.words[faultClass * this.width + (row >> 5)] |= 1 << row;
+  }
+}
+
+/** A fault dictionary. It stores the rows that each class fails, and simulates the bits on request. */
+export interface Dictionary {
+  readonly failing: RowSets;
+  /** The rows in which a class gives X, if the simulator tells those. */
+  readonly doubted?: RowSets;
+  predictionsOf(classes: readonly number[]): Prediction[];
+}
+
+/** A simulation of the good circuit is shared by about this many classes. */
+const classesAtOnce = 512;
+
+/** The detected classes, grouped where the dictionary cannot tell them apart. */
+export function entriesOf(
+  dictionary: Dictionary,
+  kind: DictionaryKind,
+  listsBits: boolean,
+): { classes: number[]; bits?: Prediction['wrong'] }[] {
+  const { failing } = dictionary;
+  const detected = [...Array(failing.classCount).keys()].filter((faultClass) =>
+    failing.of(faultClass).some(Boolean),
+  );
+  const coarse = alike(detected, (faultClass) => failing.of(faultClass).join());
+  if (kind === 'pass-fail') return coarse.map((classes) => ({ classes }));
+  const batches: number[][][] = [];
+  let room = 0;
+  for (const group of coarse) {
+    if (room <= 0) {
+      batches.push([]);
+      room = classesAtOnce;
     }
-    this.responses = new ResponseSimulator(network, patterns, expected);
-    this.ways = groupBy(owners, classCount);
+    batches[batches.length - 1].push(group);
+    room -= group.length;
   }
-
-  testsFailedBy(faultClass: number): Int32Array {
-    return this.failing.subarray(faultClass * this.width, (faultClass + 1) * this.width);
-  }
-
-  wrongBitsOf(faultClass: number): WrongBit[] {
-    return this.responses.wrongBitsOf(
-      membersOf(this.ways, faultClass).map((way) => this.evidence.targets[way]),
-    );
-  }
-
-  /** The detected classes, grouped where the dictionary cannot tell them apart. */
-  groups(kind: DictionaryKind): number[][] {
-    const detected = [...Array(this.evidence.classCount).keys()].filter((faultClass) =>
-      this.testsFailedBy(faultClass).some(Boolean),
-    );
-    const coarse = alike(detected, (faultClass) => this.testsFailedBy(faultClass).join());
-    if (kind === 'pass-fail') return coarse;
-    return coarse.flatMap((group) =>
-      group.length > 1
-        ? alike(group, (faultClass) => this.wrongBitsOf(faultClass).join())
-        : [group],
-    );
-  }
+  return batches.flatMap((groups) => {
+    const asked = groups.filter(({ length }) => listsBits || length > 1).flat();
+    const predictions = dictionary.predictionsOf(asked);
+    const bitsOf = new Map(asked.map((faultClass, at) => [faultClass, predictions[at].wrong]));
+    return groups
+      .flatMap((group) => alike(group, (faultClass) => bitsOf.get(faultClass)?.join() ?? ''))
+      .map((classes) => ({ classes, bits: listsBits ? bitsOf.get(classes[0]) : undefined }));
+  });
 }
 
 export function alike<Item>(items: readonly Item[], keyOf: (item: Item) => string): Item[][] {

@@ -3,9 +3,7 @@ import { type Network, partsOf, type Pattern, sourceOf } from '../../circuit/net
 import { FaultPropagator } from '../../engines/simulate/fault-propagator';
 import { laneCount, lowestLane, WordSimulator } from '../../engines/simulate/word-simulator';
 import { X } from '../../netlist/logic';
-
-/** A failing bit, numbered as `pattern * observed.length + slot`, where the slot is an index into `observed`. */
-export type WrongBit = number;
+import type { Bit } from './layout';
 
 /** The good values of up to 32 patterns, and by slot the lanes that the tester compares. */
 interface Block {
@@ -44,14 +42,14 @@ export class ResponseSimulator {
   }
 
   /** The failing bits in ascending order. The targets belong to one class, and no pattern activates two of them. */
-  wrongBitsOf(targets: Iterable<number>): WrongBit[] {
-    const bits = new Set<WrongBit>();
+  wrongBitsOf(targets: Iterable<number>): Bit[] {
+    const bits = new Set<Bit>();
     for (const target of targets)
       this.blocks.forEach((_, block) => this.addWrongBits(target, block, bits));
     return [...bits].sort((a, b) => a - b);
   }
 
-  private addWrongBits(target: LineFault, block: number, bits: Set<WrongBit>): void {
+  private addWrongBits(target: LineFault, block: number, bits: Set<Bit>): void {
     const { network, slotOf } = this;
     const { good, compared } = this.blocks[block];
     const [fault, condition] = partsOf(network, target);

@@ -1,6 +1,7 @@
+import type { ChainCells } from '../../atpg/diagnosis/chain-faults';
 import type { FailureLog, LogContext } from '../../atpg/diagnosis/diagnoser';
 import { type Flags, locateCells, signatureOf } from '../../atpg/diagnosis/matrix-scan';
-import type { ChainCells } from '../../atpg/diagnosis/stuck-cell';
+import { loggedAs } from '../../atpg/diagnosis/ranking';
 import { InputError } from '../../base/errors';
 import { counted, listed, quoted } from '../../base/wording';
 import { X } from '../../netlist/logic';
@@ -12,7 +13,8 @@ const chatter = /^(PASS$|FATAL\b|ERROR\b|WARNING\b|Time:|VCD info|\S+:\d+: \$fin
 
 /** Lines of `TEST SIGNAL`, of row and chain signatures, or of our testbench. docs/diagnosis.md describes them. */
 export function readFailureLog({ path, text }: SourceText, context: LogContext): FailureLog {
-  const { names, expected, chains, lastCycles, outputCount } = context;
+  const { layout, chains, scanOuts } = context;
+  const { names, expected, cycleCounts, outputCount, testOfRow } = layout;
   const fail = ({ offset }: Word, message: string): Error =>
     new InputError(`${new SourceFile(path, text).placeAt(offset)}: ${message}`);
   const slots = new Map([...names.entries()].reverse().map(([slot, name]) => [name, slot]));
@@ -24,7 +26,7 @@ export function readFailureLog({ path, text }: SourceText, context: LogContext):
       `There is no ${noun} ${quoted(word?.text ?? '')}. There ${count === 1 ? 'is' : 'are'} ${counted(count, noun)}, numbered from 0.`,
     );
   };
-  const rowCount = chains.reduce((most, { length }) => Math.max(most, length), 0);
+  const longest = chains.reduce((most, { length }) => Math.max(most, length), 0);
   const cellAt = (row: number, chain: number): ChainCells[number] | undefined =>
     chains[chain][chains[chain].length - 1 - row];
   const [failures, uncertain] = [new Set<number>(), new Set<number>()];
@@ -32,12 +34,13 @@ export function readFailureLog({ path, text }: SourceText, context: LogContext):
     number,
     Flags & { rows: Set<number>; chains: Set<number>; replays: Map<number, Set<number>> }
   >();
-  let [failsChainTest, isCutShort, lastTest, early] = [false, false, 0, 0];
+  const failedChains = new Set<number>();
+  let [failsChainTest, isCutShort, hasCycles, lastRow, early] = [false, false, true, 0, 0];
 
   const readSignature = (test: number, words: readonly Word[], line: Word): void => {
     const flags = flagged.get(test) ?? { rows: new Set(), chains: new Set(), replays: new Map() };
     const isRow = words[0].text === 'row';
-    const index = numberIn(words[1], line, words[0].text, isRow ? rowCount : chains.length);
+    const index = numberIn(words[1], line, words[0].text, isRow ? longest : chains.length);
     const alone =
       isRow && words[2]?.text === 'chain'
         ? numberIn(words[3], line, 'chain', chains.length)
@@ -48,7 +51,8 @@ export function readFailureLog({ path, text }: SourceText, context: LogContext):
     const cells = isRow
       ? chains.map((_, chain) => ((alone ?? chain) === chain ? cellAt(index, chain) : undefined))
       : chains[index].toReversed();
-    const bits = cells.map((cell) => (cell ? expected[test][outputCount + cell[0]] : 0));
+    const response = expected[layout.lastRowOf(test)];
+    const bits = cells.map((cell) => (cell ? response[outputCount + cell[0]] : 0));
     if (value && bits.includes(X))
       throw fail(
         value,
@@ -70,26 +74,33 @@ export function readFailureLog({ path, text }: SourceText, context: LogContext):
     const isOurs = all[0].text === 'FAIL';
     if (isOurs && all[1]?.text === 'flush') {
       failsChainTest = true;
+      if (scanOuts.includes(all[2]?.text)) failedChains.add(scanOuts.indexOf(all[2].text));
       continue;
     }
     const [number, ...words] = isOurs
       ? wordsOf(line).slice(line.text.startsWith('#') ? 3 : 2)
       : all;
-    const test = (lastTest = numberIn(number, line, 'test', expected.length));
+    const test = numberIn(number, line, 'test', cycleCounts.length);
     if (!isOurs && words.length > 1 && /^(row|chain)$/.test(words[0].text)) {
       readSignature(test, words, line);
       continue;
     }
-    if (words.length === 0 || (words.length > 1 && !isOurs))
+    const hasCycle = words[1]?.text === 'cycle';
+    const extra = words.at(hasCycle ? 3 : 1);
+    if (words.length === 0 || (extra && !isOurs))
       throw fail(
-        words[1] ?? number,
-        'A line is the number of a test, and then one output or scan cell.',
+        extra ?? number,
+        "A line is the number of a test, one output or scan cell, and perhaps 'cycle N'.",
       );
     const slot = slots.get(words[0].text);
     if (slot === undefined)
       throw fail(words[0], `The netlist has no output or scan cell ${quoted(words[0].text)}.`);
-    if (isOurs && parseInt(words[2]?.text) < lastCycles[test]) early++;
-    else failures.add(test * names.length + slot);
+    const count = cycleCounts[test];
+    const given = words[2] && { ...words[2], text: words[2].text.replace(/:$/, '') };
+    const row = layout.rowOf(test, hasCycle ? numberIn(given, line, 'cycle', count) : count - 1);
+    hasCycles &&= hasCycle || count === 1;
+    if (row === undefined) early++;
+    else failures.add((lastRow = row) * names.length + slot);
   }
 
   const notes =
@@ -108,7 +119,9 @@ export function readFailureLog({ path, text }: SourceText, context: LogContext):
       for (const cell of found
         .flatMap(([row, chain]) => [cellAt(row, chain) ?? []])
         .filter(({ length }) => length > 0))
-        into.add(test * names.length + signalOf[outputCount + (cell[0] as number)]);
+        into.add(
+          layout.lastRowOf(test) * names.length + signalOf[outputCount + (cell[0] as number)],
+        );
     if (located.toReplay.length > 0)
       replays.push(`test ${test} (chains ${located.toReplay.join(', ')})`);
     if (located.failing.length + located.uncertain.length === 0)
@@ -120,12 +133,27 @@ export function readFailureLog({ path, text }: SourceText, context: LogContext):
     notes.push(
       `Several rows and chains fail at once, so some cells are in doubt. Replay ${listed(replays, 5)} with one chain unmasked at a time.`,
     );
-  // The test in which the testbench gave up is only partly logged.
-  const testCount = isCutShort ? (failures.size > 0 ? lastTest : 0) : expected.length;
+  // The cycle in which the testbench gave up is only partly logged.
+  const rowCount = isCutShort ? lastRow : expected.length;
   if (isCutShort)
     notes.push(
-      `The log stops early, so only ${counted(testCount, 'test')} could be used. Raise MOST_FAILURES in the testbench.`,
+      `The log stops early, so only ${counted(rowCount, expected.length > cycleCounts.length ? 'cycle' : 'test')} could be used. Raise MOST_FAILURES in the testbench.`,
     );
-  for (const failure of failures) if (failure >= testCount * names.length) failures.delete(failure);
-  return { failures, uncertain, testCount, signalOf, failsChainTest, notes };
+  const folded = Int32Array.from(testOfRow, (test, row) =>
+    hasCycles ? row : layout.lastRowOf(test),
+  );
+  const view = { rowCount, signalOf, folded };
+  const covered = (bits: ReadonlySet<number>): Set<number> =>
+    new Set(
+      [...bits].filter((bit) => bit < rowCount * names.length).map((bit) => loggedAs(view, bit)),
+    );
+  return {
+    ...view,
+    failures: covered(failures),
+    uncertain: covered(uncertain),
+    failsChainTest,
+    failedChains,
+    hasCycles,
+    notes,
+  };
 }

@@ -54,7 +54,7 @@ export async function diagnose(
   const log = failures === undefined ? undefined : readNamed(failures, given);
   const diagnosis =
     log && diagnoser.diagnose((context) => readFailureLog(log, context), { chains });
-  const further = furtherFormats && diagnoser.distinguish(seed);
+  const further = furtherFormats && (await diagnoser.distinguish(seed));
   const { sources } = analysis.design;
   return {
     diagnosis,

@@ -842,7 +842,7 @@ const diagnoseOptions = {
   tests: { ...givenTests, help: 'the tests that the chip was given' },
   failures: {
     flag: '--failures <file>',
-    help: "a line of TEST SIGNAL for each wrong bit, or our testbench's output",
+    help: "a line of TEST SIGNAL [cycle N] for each wrong bit, or our testbench's output",
     type: file,
   },
   distinguish: {
