@@ -1,4 +1,5 @@
 import { spawn } from 'node:child_process';
+import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import fc from 'fast-check';
@@ -6,11 +7,17 @@ import { describe, expect, test } from 'vitest';
 import { defaultAtpgOptions } from '../../server/atpg/combinational/task';
 import { faultModels } from '../../server/atpg/flows/fault-models';
 import { singleThreaded, withFirstSearch } from '../../server/atpg/flows/method';
+import { shareOf } from '../../server/atpg/flows/shares';
 import { makeTests } from '../../server/atpg/flows/testing';
 import { testSetOf } from '../../server/service/formats/common/test-set';
-import { merging, readParts } from '../../server/service/runtime/cluster/merging';
-import { fingerprintOf, partTextOf } from '../../server/service/runtime/cluster/parts';
+import { mergedFlows, merging, readParts } from '../../server/service/runtime/cluster/merging';
+import {
+  fingerprintOf,
+  flowFingerprintOf,
+  partTextOf,
+} from '../../server/service/runtime/cluster/parts';
 import { runtime, testsFor, unwatched } from '../support/analyse';
+import { awkwardChips, withChains } from '../support/awkward-chips';
 import { c17, count, multiplierBench, s27 } from '../support/circuits';
 import { output, program, run, scratch, stuckat, stuckatJson } from '../support/command-line';
 import { eventually, openInServer } from '../support/language-client';
@@ -57,6 +64,82 @@ test('on random circuits, merged shards give the verdicts of one run, and need n
     ),
     { seed: 10, numRuns: 25 },
   );
+});
+
+describe.each([
+  ...Object.keys(awkwardChips).map((name) => [name, () => withChains(awkwardChips[name]), {}]),
+  [
+    'an unscanned flop',
+    () => withChains(awkwardChips['two clocks that cross'], '--exclude', 'fq'),
+    {},
+  ],
+  ['s27 with partial scan', () => s27, { exclude: ['G6'] }],
+  ['s27 without scan', () => s27, { scan: 'none' }],
+])('%s', (_, textOf, scan) => {
+  test.each([{ model: 'stuck' }, { model: 'transition', maskOutputs: true }])(
+    'shares of the whole flow merge to the counts of one run, with %o',
+    async (model) => {
+      const at = scratch();
+      const options = { ...defaultAtpgOptions, ...model };
+      const { analysis, testSet } = await testsFor(textOf(), { ...options, ...scan });
+      const stopped = singleThreaded(runtime.tools, { ...unwatched, shouldStop: () => true });
+      const fingerprint = flowFingerprintOf(analysis, options);
+      const merged = async (shardRuntimes, mergeRuntime) => {
+        for (const [before, own] of shardRuntimes.entries()) {
+          const shard = { index: before + 1, count: shardRuntimes.length };
+          const work = await shareOf(analysis, shard, options, own);
+          fs.writeFileSync(at(`${before}`), partTextOf({ shard, fingerprint, options }, work));
+        }
+        const parts = readParts(shardRuntimes.map((_, before) => at(`${before}`)));
+        const results = await mergedFlows(analysis, parts, options, mergeRuntime);
+        expect(results.wasStopped).toBe(false);
+        const { faults, codes } = testSetOf(results);
+        // A fault that both the chain test and a capture detect may have either code.
+        return { faults, codes: { ...codes, DS: 0, DI: 0 } };
+      };
+      const { faults, codes } = testSet;
+      const wanted = { faults, blocked: codes.AU, redundant: codes.UR };
+      expect(await merged([runtime, runtime, runtime], stopped)).toEqual(wanted);
+      expect(await merged([runtime, stopped], runtime)).toEqual(wanted);
+    },
+  );
+});
+
+test('merge takes the scan from the parts, and its tests grade as it says', () => {
+  const at = scratch({ 's27.bench': s27 });
+  const parts = [1, 2].map((index) => at(`${index}.json`));
+  const options = [at('s27.bench'), '--exclude', 'G6', '--detect', '2'];
+  for (const [before, part] of parts.entries())
+    expect(stuckatJson('atpg', ...options, '--shard', `${before + 1}/2`, '-o', part).format).toBe(
+      2,
+    );
+  const merged = stuckatJson('merge', at('s27.bench'), ...parts, '-o', at('tests.json'));
+  expect(merged).toMatchObject({ scanCells: ['G5', 'G7'], modelOptions: { detect: 2 } });
+  expect(merged.faults).toEqual(stuckatJson('atpg', ...options).faults);
+  const { faults } = stuckatJson('grade', at('s27.bench'), '--tests', at('tests.json'));
+  expect(faults.detected).toBe(merged.faults.detected);
+  expect(stuckat('merge', at('s27.bench'), ...parts, '--exclude', 'G5').stderr).toContain(
+    'other held ports, scan',
+  );
+});
+
+test("an early release's proofs are made again on a design with resets", async () => {
+  const at = scratch();
+  const { analysis, testSet } = await testsFor(awkwardChips['resets in a row']);
+  const [task] = faultModels.stuck.firstSearch(analysis, defaultAtpgOptions, runtime.tools.kernel);
+  const fields = {
+    format: 1,
+    shard: { index: 1, count: 1 },
+    fingerprint: fingerprintOf(task),
+    options: defaultAtpgOptions,
+    proofs: { redundant: [...task.targets.keys()] },
+    vectors: [],
+  };
+  const checksum = createHash('sha256').update(JSON.stringify(fields)).digest('hex');
+  fs.writeFileSync(at('part'), JSON.stringify({ ...fields, checksum }));
+  const merge = merging(readParts([at('part')]), runtime.generate);
+  const results = await makeTests(analysis, defaultAtpgOptions, withFirstSearch(runtime, merge));
+  expect(testSetOf(results).codes).toEqual(testSet.codes);
 });
 
 test('a user without a home folder can generate tests', () => {

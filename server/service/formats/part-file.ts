@@ -1,11 +1,15 @@
-import type { Interim, Shard } from '../../atpg/combinational/task';
+import type { AtpgTask, Interim, Shard } from '../../atpg/combinational/task';
+import type { ShareWork } from '../../atpg/flows/shares';
 import { jsonText } from '../../base/json';
 import { statusOf, Verdict, verdictNames } from '../../circuit/faults/fault';
+import type { TestCycle } from '../../circuit/patterns/sequence';
 import { bitText } from '../../circuit/patterns/signals';
+import { hasUnknowns } from '../../engines/solve/circuit-solver';
 import type { SourceText } from '../../netlist/source';
 import { type Fields, JsonFile } from './common/json-file';
 
-const partFormat = 1;
+/** The first holds the patterns of one search, and the second the tests of a whole flow. */
+const partFormats = [1, 2];
 
 /** What a run was, so that its work is joined only to more of the same. */
 export interface Origin {
@@ -18,19 +22,58 @@ export interface Origin {
 
 type Digest = (text: string) => string;
 
-/** The tests and proofs of a shard or a checkpoint. docs/formats.md describes the fields. */
-export function partText(origin: Origin, work: Interim, digest: Digest): string {
-  const proofs: Record<string, number[]> = {};
-  work.verdicts.forEach((verdict, faultClass) => {
-    if (statusOf(verdict) === 'untestable') (proofs[verdictNames[verdict]] ??= []).push(faultClass);
+/** Classes by the name of their verdict. */
+type Verdicts = Record<string, number[]>;
+
+interface PartCycle {
+  readonly pattern: string;
+  readonly response: string;
+  readonly loads: boolean;
+  readonly unloads: boolean;
+  readonly pulses?: string;
+  readonly drives?: string;
+}
+
+const bitsOf = (text: string): Uint8Array => Uint8Array.from(text, (bit) => '01X'.indexOf(bit));
+
+function byName(
+  entries: Iterable<[number, Verdict]>,
+  isWanted?: (verdict: Verdict) => boolean,
+): Verdicts {
+  const named: Verdicts = {};
+  for (const [faultClass, verdict] of entries)
+    if (isWanted?.(verdict) ?? true) (named[verdictNames[verdict]] ??= []).push(faultClass);
+  return named;
+}
+
+const entriesOf = (named: unknown): [number, Verdict][] =>
+  verdictNames.flatMap((name, verdict) =>
+    ((named as Verdicts)[name] ?? []).map((faultClass): [number, Verdict] => [faultClass, verdict]),
+  );
+
+function searchFields({ lowerBound, verdicts, patterns }: Interim): Fields {
+  const proofs = byName(verdicts.entries(), (verdict) => statusOf(verdict) === 'untestable');
+  return { cutsEveryCell: true, lowerBound, proofs, vectors: patterns.map(bitText) };
+}
+
+function flowFields({ verdicts, tests }: ShareWork): Fields {
+  const stored = ({ pattern, response, loads, unloads, pulses, drives }: TestCycle): PartCycle => ({
+    pattern: bitText(pattern),
+    response: bitText(response),
+    loads,
+    unloads,
+    pulses: pulses && bitText(pulses),
+    drives: drives && bitText(drives),
   });
-  const fields = {
-    format: partFormat,
-    ...origin,
-    lowerBound: work.lowerBound,
-    proofs,
-    vectors: work.patterns.map(bitText),
-  };
+  return { verdicts: byName(verdicts), tests: tests.map((cycles) => cycles.map(stored)) };
+}
+
+/** The tests and proofs of a shard or a checkpoint. docs/formats.md describes the fields. */
+export function partText(origin: Origin, work: Interim | ShareWork, digest: Digest): string {
+  const fields =
+    'patterns' in work
+      ? { format: 1, ...origin, ...searchFields(work) }
+      : { format: 2, ...origin, ...flowFields(work) };
   return jsonText({ ...fields, checksum: digest(JSON.stringify(fields)) });
 }
 
@@ -44,10 +87,10 @@ export class PartFile extends JsonFile {
     const { checksum, ...fields } = this.fields;
     if (fields.fingerprint === undefined)
       throw this.error([], "This is not a part. 'atpg --shard I/N -o PART.json' writes those.");
-    if (fields.format !== partFormat)
+    if (!partFormats.some((format) => format === fields.format))
       throw this.error(
         ['format'],
-        `This version of Stuckat reads format ${partFormat}, not ${JSON.stringify(fields.format)}.`,
+        `This version of Stuckat reads formats ${partFormats.join(' and ')}, not ${JSON.stringify(fields.format)}.`,
       );
     // A proof cannot be checked by simulation, so the file must be as it was written.
     if (checksum !== digest(JSON.stringify(fields)))
@@ -55,22 +98,43 @@ export class PartFile extends JsonFile {
     this.origin = fields as unknown as Origin;
   }
 
-  /** The work of all the parts, on a task with so many classes. */
-  static joined(parts: readonly PartFile[], classCount: number): Interim {
-    const verdicts = new Uint8Array(classCount).fill(Verdict.Aborted);
+  /** The shard ran the whole flow on its share, and not only the first search. */
+  get isWholeFlow(): boolean {
+    return this.fields.format === 2;
+  }
+
+  /** The work of all the parts on the first search. */
+  static joined(parts: readonly PartFile[], task: AtpgTask): Interim {
+    const { network, seams, targets } = task;
+    const verdicts = new Uint8Array(targets.length).fill(Verdict.Aborted);
+    // An early release took a fault for redundant if only a latch, a reset or an X kept it from view.
+    const isInDoubt = seams !== undefined || hasUnknowns(network) || network.blindSpots.length > 0;
     for (const { fields } of parts)
-      verdictNames.forEach((name, verdict) => {
-        for (const faultClass of (fields.proofs as Record<string, number[]>)[name] ?? [])
-          verdicts[faultClass] = verdict;
-      });
+      for (const [faultClass, verdict] of entriesOf(fields.proofs)) {
+        const isSuspect = verdict === Verdict.Redundant || verdict === Verdict.BehindUnknown;
+        if (fields.cutsEveryCell || !isInDoubt || !isSuspect) verdicts[faultClass] = verdict;
+      }
     return {
       verdicts,
-      patterns: parts.flatMap(({ fields }) =>
-        (fields.vectors as string[]).map((bits) =>
-          Uint8Array.from(bits, (bit) => '01X'.indexOf(bit)),
-        ),
-      ),
+      patterns: parts.flatMap(({ fields }) => (fields.vectors as string[]).map(bitsOf)),
       lowerBound: Math.max(0, ...parts.map(({ fields }) => Number(fields.lowerBound ?? 0))),
+    };
+  }
+
+  /** The work of all the parts on the whole flow. */
+  static joinedFlows(parts: readonly PartFile[]): ShareWork {
+    const read = ({ pattern, response, pulses, drives, ...shifts }: PartCycle): TestCycle => ({
+      ...shifts,
+      pattern: bitsOf(pattern),
+      response: bitsOf(response),
+      ...(pulses !== undefined && { pulses: bitsOf(pulses) }),
+      ...(drives !== undefined && { drives: bitsOf(drives) }),
+    });
+    return {
+      verdicts: new Map(parts.flatMap(({ fields }) => entriesOf(fields.verdicts))),
+      tests: parts.flatMap(({ fields }) =>
+        (fields.tests as PartCycle[][]).map((cycles) => cycles.map(read)),
+      ),
     };
   }
 }

@@ -1,8 +1,14 @@
 // Automatic test pattern generation (ATPG): in one run, or as shards that are merged.
 import type { GenerationOptions } from '../../atpg/combinational/flow';
-import type { AtpgTask } from '../../atpg/combinational/task';
+import type { AtpgTask, Shard } from '../../atpg/combinational/task';
 import { type FaultModel, faultModelOf, faultModels } from '../../atpg/flows/fault-models';
-import { type PatternSearch, type TestOptions, withFirstSearch } from '../../atpg/flows/method';
+import {
+  type AtpgRuntime,
+  type PatternSearch,
+  type TestOptions,
+  withFirstSearch,
+} from '../../atpg/flows/method';
+import { shareOf, sharesWholeFlow } from '../../atpg/flows/shares';
 import { makeTests } from '../../atpg/flows/testing';
 import { InputError } from '../../base/errors';
 import { counted, listed } from '../../base/wording';
@@ -11,6 +17,7 @@ import { statusOf } from '../../circuit/faults/fault';
 import { isStuck, modelNames } from '../../circuit/patterns/model-options';
 import type { PatternResults, TestResults } from '../../circuit/patterns/results';
 import { Analysis } from '../../circuit/testability/analysis';
+import type { Origin } from '../formats/part-file';
 import {
   type DesignOptions,
   type GivenOptions,
@@ -21,6 +28,7 @@ import {
   withDefaults,
 } from '../options/settling';
 import { modelOptions } from '../options/table';
+import { isPlanFile } from '../options/value-types';
 import { loadKernel } from '../runtime/assets';
 import { prepareHelper, runtimeOf } from '../runtime/atpg-runtime';
 import {
@@ -29,8 +37,8 @@ import {
   keeperOf,
   resumeFrom,
 } from '../runtime/cluster/checkpoints';
-import { merging, optionDifferences, readParts } from '../runtime/cluster/merging';
-import { fingerprintOf, partTextOf } from '../runtime/cluster/parts';
+import { mergedFlows, merging, optionDifferences, readParts } from '../runtime/cluster/merging';
+import { fingerprintOf, flowFingerprintOf, partTextOf } from '../runtime/cluster/parts';
 import type { Control } from '../runtime/control';
 import type { DesignSource } from '../runtime/open-design';
 import { withListedFaults } from './listed-faults';
@@ -44,7 +52,8 @@ import {
 import { checkTesterAccess, type Delivery, type TestRun, testRunOf } from './test-run';
 
 /** What `merge` takes from the parts, so that it need not be told again. */
-type RecordedOptions = TestOptions & Pick<DesignOptions, 'top' | 'hold' | 'idealClock'>;
+type RecordedOptions = TestOptions &
+  Pick<DesignOptions, 'top' | 'hold' | 'idealClock' | 'scan' | 'exclude' | 'keepSelfLoops'>;
 
 interface Checkpointed {
   /** The file that the run may have saved its work in. The front closes it once the results are safe. */
@@ -93,21 +102,22 @@ function dividedSearchOf(
   throw new InputError(`${what} needs full scan, and a fault model other than ${listed(others)}.`);
 }
 
-function checkpointFor({ analysis, options, tests }: Plan, task: AtpgTask): Checkpoint {
+function originOf({ analysis, options, tests }: Plan, fingerprint: string): Origin {
   const { hold, idealClock } = analysis.circuit.setup;
-  const recorded: RecordedOptions = { ...tests, top: options.top, hold, idealClock };
-  const origin = {
-    shard: options.shard,
-    fingerprint: fingerprintOf(task),
-    options: { ...recorded },
-  };
-  return checkpointOf(options, origin);
+  const { top, scan, exclude, keepSelfLoops, shard } = options;
+  // A plan's file may have another path where the parts are merged, so it is named again there.
+  const choice = { scan: scan && isPlanFile(scan) ? undefined : scan, exclude, keepSelfLoops };
+  const recorded: RecordedOptions = { ...tests, top, hold, idealClock, ...choice };
+  return { shard, fingerprint, options: { ...recorded } };
 }
+
+const checkpointFor = (plan: Plan, task: AtpgTask): Checkpoint =>
+  checkpointOf(plan.options, originOf(plan, fingerprintOf(task)));
 
 /** A search that saves its work from time to time, and starts from what is saved if it resumes. */
 async function searchWith(
   checkpoint: Checkpoint,
-  { shard, resume }: Plan['options'],
+  { shard, resume }: Pick<Plan['options'], 'shard' | 'resume'>,
   [task, search]: [AtpgTask, GenerationOptions],
   control: Control,
 ): Promise<PatternResults> {
@@ -120,6 +130,22 @@ async function searchWith(
     );
   const { generate } = await runtimeOf(control, keeperOf(checkpoint));
   return generate(task, { ...search, shard, earlier });
+}
+
+/** A runtime whose first search saves its work, and a way to ask for the file once that has run. */
+function checkpointed(
+  plan: Plan,
+  runtime: AtpgRuntime,
+  control: Control,
+): [AtpgRuntime, () => string | undefined] {
+  const { checkpoint: named, resume, areSettings } = plan.options;
+  if (named !== undefined || (resume && !areSettings)) dividedSearchOf(plan, 'A checkpoint');
+  let checkpoint: Checkpoint | undefined;
+  const saving: PatternSearch = (task, search) => {
+    checkpoint = checkpointFor(plan, task);
+    return searchWith(checkpoint, { resume }, [task, search], control);
+  };
+  return [withFirstSearch(runtime, saving), () => checkpoint?.file];
 }
 
 function newTestsOf(
@@ -150,20 +176,26 @@ export async function atpg(
   const { analysis, options, tests } = plan;
   checkTesterAccess(analysis, given);
   if (options.cluster) dividedSearchOf(plan, 'A cluster');
-  else if (options.checkpoint !== undefined || (options.resume && !options.areSettings))
-    dividedSearchOf(plan, 'A checkpoint');
-  let checkpoint: Checkpoint | undefined;
-  const saving: PatternSearch = (task, search) => {
-    checkpoint = checkpointFor(plan, task);
-    return searchWith(checkpoint, options, [task, search], control);
-  };
-  const runtime = await runtimeFor(options, control);
-  const results = await makeTests(
-    analysis,
-    tests,
-    options.cluster ? runtime : withFirstSearch(runtime, saving),
+  const plain = await runtimeFor(options, control);
+  const [runtime, fileOf] = options.cluster ? [plain] : checkpointed(plan, plain, control);
+  const results = await makeTests(analysis, tests, runtime);
+  return { ...newTestsOf(analysis, results, given, control), checkpoint: fileOf?.() };
+}
+
+async function wholeFlowShard(plan: Plan, share: Shard, control: Control): Promise<ShardResult> {
+  const { analysis, tests } = plan;
+  const [runtime, fileOf] = checkpointed(plan, await runtimeOf(control), control);
+  const work = await shareOf(analysis, share, tests, runtime);
+  const proofs = [...work.verdicts.values()].filter(
+    (verdict) => statusOf(verdict) === 'untestable',
   );
-  return { ...newTestsOf(analysis, results, given, control), checkpoint: checkpoint?.file };
+  return {
+    part: partTextOf(originOf(plan, flowFingerprintOf(analysis, tests)), work),
+    testCount: work.tests.length,
+    proofCount: proofs.length,
+    wasStopped: work.wasStopped,
+    checkpoint: fileOf(),
+  };
 }
 
 /** Works on the share of the faults that the option `shard` names. */
@@ -173,7 +205,13 @@ export async function shard(
   control: Control,
 ): Promise<ShardResult> {
   const plan = await planOf(design, given, control);
-  const first = dividedSearchOf(plan, 'A shard')(plan.analysis, plan.tests, loadKernel());
+  if (given.shard && sharesWholeFlow(plan.analysis, plan.tests))
+    return wholeFlowShard(plan, given.shard, control);
+  const first = dividedSearchOf(plan, 'A shard of this kind of test')(
+    plan.analysis,
+    plan.tests,
+    loadKernel(),
+  );
   const [task] = first;
   const checkpoint = checkpointFor(plan, task);
   const results = await searchWith(checkpoint, plan.options, first, control);
@@ -196,7 +234,7 @@ export async function merge(
   control: Control,
 ): Promise<TestRun> {
   const parts = readParts(given.parts);
-  const { top, hold, idealClock, ...recorded } = parts[0].origin
+  const { top, hold, idealClock, scan, exclude, keepSelfLoops, ...recorded } = parts[0].origin
     .options as unknown as RecordedOptions;
   const flags: Readonly<Record<string, unknown>> = { ...given };
   // A part holds the bridges themselves, and not the name of their file.
@@ -213,11 +251,19 @@ export async function merge(
     if (flags[key] !== undefined && !repeated.some(([name]) => name === key))
       control.note(idleNote(optionName(key, row, given), 'the parts decide the faults'));
   prepareHelper(design, control);
-  const asRecorded = { ...design, options: { top, hold, idealClock, ...design.options } };
+  const setup = { top, hold, idealClock, scan, exclude, keepSelfLoops };
+  const asRecorded = { ...design, options: { ...setup, ...design.options } };
   const opened = await begin('merge', asRecorded, given, control);
   const analysis = withListedFaults(opened.analysis, given, recorded);
-  if (!analysis.scan.isFull) throw new InputError('The parts were made under full scan.');
   const runtime = await runtimeOf(control);
+  if (parts[0].isWholeFlow)
+    return newTestsOf(
+      analysis,
+      await mergedFlows(analysis, parts, recorded, runtime),
+      given,
+      control,
+    );
+  if (!analysis.scan.isFull) throw new InputError('The parts were made under full scan.');
   const joining = withFirstSearch(runtime, merging(parts, runtime.generate));
   return newTestsOf(analysis, await makeTests(analysis, recorded, joining), given, control);
 }

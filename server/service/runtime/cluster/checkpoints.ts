@@ -79,5 +79,5 @@ export function resumeFrom({ file, origin }: Checkpoint, task: AtpgTask): Interi
   const part = readPart(file);
   const [refusal] = checkNetlist(part, origin.fingerprint);
   if (refusal) throw new InputError(`${refusal} Leave out --resume to start again.`);
-  return PartFile.joined([part], task.targets.length);
+  return PartFile.joined([part], task);
 }

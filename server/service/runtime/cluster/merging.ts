@@ -1,8 +1,11 @@
-import type { PatternSearch } from '../../../atpg/flows/method';
+import type { AtpgRuntime, PatternSearch, TestOptions } from '../../../atpg/flows/method';
+import { joinShares } from '../../../atpg/flows/shares';
 import { InputError } from '../../../base/errors';
 import { listed } from '../../../base/wording';
+import type { TestResults } from '../../../circuit/patterns/results';
+import type { Analysis } from '../../../circuit/testability/analysis';
 import { PartFile } from '../../formats/part-file';
-import { checkNetlist, fingerprintOf, readPart } from './parts';
+import { checkNetlist, fingerprintOf, flowFingerprintOf, readPart } from './parts';
 
 /** How one run's options differ from another's, in words; or nothing. */
 export function optionDifferences(own: object, other: object): string {
@@ -35,8 +38,9 @@ export function readParts(files: readonly string[]): PartFile[] {
     }
     return [];
   });
-  const settingsOf = ({ origin }: PartFile): object => ({
+  const settingsOf = ({ origin, fields }: PartFile): object => ({
     ...origin.options,
+    format: fields.format,
     shards: origin.shard?.count,
   });
   const keys = parts.map((part) => JSON.stringify(settingsOf(part)));
@@ -82,6 +86,18 @@ export const merging =
     refuse(parts.flatMap((part) => checkNetlist(part, fingerprint)));
     return generate(task, {
       ...options,
-      earlier: PartFile.joined(parts, task.targets.length),
+      earlier: PartFile.joined(parts, task),
     });
   };
+
+/** The same for parts that hold the whole flow. */
+export function mergedFlows(
+  analysis: Analysis,
+  parts: readonly PartFile[],
+  options: TestOptions,
+  runtime: AtpgRuntime,
+): Promise<TestResults> {
+  const fingerprint = flowFingerprintOf(analysis, options);
+  refuse(parts.flatMap((part) => checkNetlist(part, fingerprint)));
+  return joinShares(analysis, PartFile.joinedFlows(parts), options, runtime);
+}
