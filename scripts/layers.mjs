@@ -15,6 +15,7 @@ export const folders = Object.entries({
     'simulate',
     'solve/kernel',
     'solve',
+    'solve/three-valued',
     'implication',
     'hazards',
     'multivalued',

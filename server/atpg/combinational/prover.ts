@@ -3,7 +3,7 @@ import { Op } from '../../circuit/network';
 import { FaultSimulator } from '../../engines/simulate/fault-simulator';
 import { OpenFaults } from '../../engines/simulate/grading';
 import { CircuitSolver, hasUnknowns, Outcome } from '../../engines/solve/circuit-solver';
-import { exactSearch } from '../../engines/solve/exact-search';
+import { exactSearch } from '../../engines/solve/three-valued/exact-search';
 import { combinationalScoap } from '../../circuit/testability/scoap';
 import { defaultAbortLimit, type Engine, type EngineName } from '../classical/engine';
 import { engines } from '../classical/table';
@@ -52,6 +52,7 @@ export class Prover {
     solver.clear();
     const outcome = engine === 'auto' ? solver.extend(fault, abortLimitBeforeSat) : Outcome.GaveUp;
     if (outcome !== Outcome.GaveUp) return outcome;
+    if (engine === 'auto' && solver.restsOnUnknown && this.task.leavesUnknowns) return outcome;
     const attempt =
       engine === 'auto' && solver.restsOnUnknown
         ? (this.exact ??= exactSearch(network, { createSolver, shouldStop }))(fault)

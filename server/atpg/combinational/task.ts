@@ -16,6 +16,8 @@ export interface AtpgTask {
   readonly seams?: Seams;
   /** Richer cycles follow, so a fault without a test is only said to be behind an unknown value. */
   readonly leavesReasons?: boolean;
+  /** A fault whose test must get round an X stays open, since a second pass searches it anyway. */
+  readonly leavesUnknowns?: boolean;
 }
 
 /** `clockLines` are those whose faults the chain test detects. */

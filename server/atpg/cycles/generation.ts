@@ -1,11 +1,11 @@
 // ATPG on the cycle model: short tests first, each for one fault and as many others as will fit.
 import type { Monitor } from '../../base/monitor';
-import { randomWords } from '../../base/random';
+import { randomWords, shuffle } from '../../base/random';
 import type { Sequence } from '../../circuit/patterns/sequence';
 import { noTest } from '../../engines/simulate/grading';
 import { mostTestsAtOnce } from '../../engines/simulate/stage-simulator';
 import { Outcome } from '../../engines/solve/circuit-solver';
-import { type ForcedFault, ThreeValuedSolver } from '../../engines/solve/three-valued-solver';
+import { type ForcedFault, ThreeValuedSolver } from '../../engines/solve/three-valued/solver';
 import { X } from '../../netlist/logic';
 import { strideFor } from '../combinational/dynamic-compaction';
 import type { AtpgOptions, Effort, Fill, Tools } from '../combinational/task';
@@ -24,9 +24,10 @@ export interface CycleTests {
   readonly impossible: number[];
 }
 
-const conflictsBeforeSat = 1000;
 /** A fault that is this hard in a short test is left to a longer one. */
-const conflictsBeforeLonger = 200;
+const conflictsBeforeLonger = 30;
+/** Short tests are given up once this many faults in a row have had none. */
+const missesBeforeLonger = 40;
 
 /** The search for secondary faults ends after `patience` sweeps of the graph without one, or `work` in all. */
 const budgets: Record<Effort, { patience: number; work: number; conflicts: number }> = {
@@ -89,33 +90,34 @@ class CycleGenerator {
     const unrolling = new Unrolling(this.simulator.faults, depth, search.limits);
     const solver = new ThreeValuedSolver(unrolling.graph);
     const isLast = depth === search.depths.at(-1);
-    const resort = isLast ? { createSolver: this.tools.createSolver, shouldStop } : undefined;
-    const fill = fillerOf(search.fill, this.randomWord);
-    const impossible: number[] = [];
+    const limit = isLast
+      ? { createSolver: this.tools.createSolver, shouldStop }
+      : conflictsBeforeLonger;
     settled.clear();
+    const fill = fillerOf(this.search.fill, this.randomWord);
     // The first tests detect the most by chance, so they are simulated soonest.
     let batch = 4;
-    for (const primary of this.open) {
-      if (shouldStop()) break;
+    let misses = 0;
+    for (const primary of isLast ? this.open : shuffle([...this.open], this.randomWord)) {
+      if (shouldStop() || (!isLast && misses === missesBeforeLonger)) break;
       if (settled.has(primary) || targeted.has(primary)) continue;
       solver.clear();
-      const limit = isLast ? conflictsBeforeSat : conflictsBeforeLonger;
       let outcome = Outcome.Impossible;
       for (const way of unrolling.waysOf(primary)) {
-        const own: Outcome =
-          outcome === Outcome.Found ? outcome : solver.extend(way, limit, resort);
+        const own: Outcome = outcome === Outcome.Found ? outcome : solver.start(way, limit);
         if (own !== Outcome.Impossible) outcome = own;
       }
-      (outcome === Outcome.Found ? targeted : settled).add(primary);
-      if (outcome === Outcome.Impossible && isLast) impossible.push(primary);
+      if (outcome === Outcome.Impossible) settled.add(primary);
+      misses = outcome === Outcome.Found ? 0 : misses + 1;
       if (outcome !== Outcome.Found) continue;
+      targeted.add(primary);
       this.addSecondaryFaults(solver, unrolling);
       if (this.waiting.push(unrolling.testOf(solver.cube(), fill)) < batch) continue;
       this.simulate();
       batch = Math.min(2 * batch, mostTestsAtOnce);
     }
     this.simulate();
-    return impossible;
+    return isLast ? this.open.filter((faultClass) => settled.has(faultClass)) : [];
   }
 
   private addSecondaryFaults(solver: ThreeValuedSolver, unrolling: Unrolling): void {
@@ -125,7 +127,7 @@ class CycleGenerator {
     const limit = solver.work + work * sweep;
     let deadline = solver.work + patience * sweep;
     const fits = (way: ForcedFault): boolean =>
-      solver.looksLikely(way) && solver.extendIfNear(way, conflicts);
+      solver.looksLikely(way) && solver.extend(way, conflicts);
     const stride = strideFor(open.length);
     let position = (this.randomWord() >>> 0) % open.length;
     for (let step = 0; step < open.length; step++, position = (position + stride) % open.length) {

@@ -11,7 +11,8 @@ import {
 import type { Pattern } from '../../circuit/network';
 import { extrasFor } from '../../circuit/patterns/pulses';
 import type { Sequence } from '../../circuit/patterns/sequence';
-import type { ForcedFault, SearchGraph } from '../../engines/solve/three-valued-solver';
+import type { SearchGraph } from '../../engines/solve/three-valued/graph';
+import type { ForcedFault } from '../../engines/solve/three-valued/solver';
 import { X } from '../../netlist/logic';
 import type { CycleFaults } from './cycle-faults';
 import { type Step, stepsOf } from './simulation';
@@ -83,10 +84,13 @@ export class Unrolling {
           observed.push(offset + firstSink + output);
       constraints.push(2 * (offset + nodeCount - 1));
     });
+    // A test can wait in cycles without a pulse, so it need not show a fault before the last.
+    const mayWait = wired.pulsed.every(({ port }) => port);
     this.graph = {
       ...andGraphOf(fanin),
       controls: Int32Array.from(controls),
       observed: Int32Array.from(observed),
+      firstLate: mayWait ? this.frames.at(-2)?.offset : 0,
       constraints,
       unwanted,
     };

@@ -53,19 +53,45 @@ class Machine {
   readonly forced: Int32Array;
   readonly isSite: Uint8Array;
   readonly queue: NodeQueue;
+  /** Three words for each changed node: its number and its fault-free values. */
+  private readonly undo: Int32Array;
+  private undoSize = 0;
 
-  constructor({ nodeCount }: Stage) {
+  constructor(private readonly stage: Stage) {
+    const { nodeCount } = stage;
+    this.undo = new Int32Array(3 * nodeCount);
     this.values = new Int32Array(2 * nodeCount);
     this.forced = new Int32Array(4 * nodeCount);
     this.isSite = new Uint8Array(nodeCount);
     this.queue = new NodeQueue(nodeCount);
     this.values[0] = -1;
   }
+
+  change(node: number, ones: number, zeros: number): void {
+    const { values, undo, queue, undoSize } = this;
+    const { readers, readerStart } = this.stage;
+    undo[undoSize] = node;
+    undo[undoSize + 1] = values[2 * node];
+    undo[undoSize + 2] = values[2 * node + 1];
+    this.undoSize += 3;
+    values[2 * node] = ones;
+    values[2 * node + 1] = zeros;
+    for (let at = readerStart[node], end = readerStart[node + 1]; at < end; at++)
+      queue.add(readers[at] >> 1);
+  }
+
+  restore(): void {
+    const { values, undo } = this;
+    for (let at = 0; at < this.undoSize; at += 3) {
+      values[2 * undo[at]] = undo[at + 1];
+      values[2 * undo[at] + 1] = undo[at + 2];
+    }
+    this.undoSize = 0;
+  }
 }
 
 export class StageSimulator {
   private readonly machines = new Map<Stage, Machine>();
-  private readonly undo: number[] = [];
   private testCount = 0;
   private testMask = 0;
 
@@ -165,20 +191,12 @@ export class StageSimulator {
   ): void {
     const machine = this.machines.get(stage) as Machine;
     const { values, forced, isSite, queue } = machine;
-    const { fanin, readers, readerStart, firstSink, outputCount, inputCount, stateCount } = stage;
-    const { undo } = this;
-    const change = (node: number, ones: number, zeros: number): void => {
-      undo.push(node, values[2 * node], values[2 * node + 1]);
-      values[2 * node] = ones;
-      values[2 * node + 1] = zeros;
-      for (let at = readerStart[node]; at < readerStart[node + 1]; at++)
-        queue.add(readers[at] >> 1);
-    };
+    const { fanin, firstSink, outputCount, inputCount, stateCount } = stage;
     this.inject(stage, machine, group, false);
     const earlier = group.differences;
     if (earlier.length > 0) group.differences = [];
     for (let at = 0; at < earlier.length; at += 3)
-      change(firstStageInput + inputCount + earlier[at], earlier[at + 1], earlier[at + 2]);
+      machine.change(firstStageInput + inputCount + earlier[at], earlier[at + 1], earlier[at + 2]);
     while (!queue.isEmpty) {
       const node = queue.take();
       const a = fanin[2 * node];
@@ -196,7 +214,7 @@ export class StageSimulator {
       const goodZeros = values[2 * node + 1];
       if (ones === goodOnes && zeros === goodZeros) continue;
       const sink = node - firstSink;
-      if (sink < 0) change(node, ones, zeros);
+      if (sink < 0) machine.change(node, ones, zeros);
       else if (sink < outputCount) {
         const wrong = (ones & goodZeros) | (zeros & goodOnes);
         const unsure = (goodOnes | goodZeros) & ~(ones | zeros);
@@ -204,11 +222,7 @@ export class StageSimulator {
       } else if (sink < outputCount + stateCount)
         group.differences.push(sink - outputCount, ones, zeros);
     }
-    for (let at = undo.length - 3; at >= 0; at -= 3) {
-      values[2 * undo[at]] = undo[at + 1];
-      values[2 * undo[at] + 1] = undo[at + 2];
-    }
-    undo.length = 0;
+    machine.restore();
     this.inject(stage, machine, group, true);
   }
 

@@ -1,10 +1,9 @@
 // The three-valued solver on a network, for faults whose tests must get round an X.
-import { type Network, partsOf, type Pattern } from '../../circuit/network';
-import { Aig, firstInput } from '../simulate/aig';
-import { Outcome } from './circuit-solver';
-import { type LastResort, ThreeValuedSolver } from './three-valued-solver';
-
-const conflictsBeforeSat = 2000;
+import { type Network, partsOf, type Pattern } from '../../../circuit/network';
+import { Aig, firstInput } from '../../simulate/aig';
+import { Outcome } from '../circuit-solver';
+import type { LastResort } from './last-resort';
+import { ThreeValuedSolver } from './solver';
 
 export function exactSearch(
   network: Network,
@@ -29,7 +28,7 @@ export function exactSearch(
     );
     const signal = condition < 0 ? undefined : aig.literalOf[condition >> 1] ^ (condition & 1) ^ 1;
     solver.clear();
-    const outcome = solver.extend({ pins, condition: signal }, conflictsBeforeSat, lastResort);
+    const outcome = solver.start({ pins, condition: signal }, lastResort);
     return { outcome, pattern: outcome === Outcome.Found ? solver.cube() : undefined };
   };
 }
