@@ -69,8 +69,13 @@ function depthsFor({ circuit, scanned, wired }: CycleModel, options: TestOptions
     : all.filter((depth) => depth <= 2 || depth === most);
 }
 
-/** Takes "detected" and the responses from the cycle model alone. */
-export function regraded(analysis: Analysis, first: TestResults, keepsAll: boolean): TestResults {
+/** Takes "detected" and the responses from the cycle model alone. The tests may detect `open` classes too. */
+export function regraded(
+  analysis: Analysis,
+  first: TestResults,
+  keepsAll: boolean,
+  open: readonly number[] = [],
+): TestResults {
   const { scanned, model } = first;
   const simulator = cycleSimulatorOf(analysis, scanned, model);
   const claimed = classesWhere(first, (_, faultClass) => first.firstTest[faultClass] !== noTest);
@@ -97,7 +102,7 @@ export function regraded(analysis: Analysis, first: TestResults, keepsAll: boole
   ).map(comparingAll);
   if (simulator.faults.model.wired.checks.length > 0)
     tests = withoutFights(tests, simulator.run(tests).fights);
-  const results = withTests(simulator, cleared, tests, claimed);
+  const results = withTests(simulator, cleared, tests, [...claimed, ...open]);
   // A test that took the longest path in the first pass still does.
   for (const faultClass of claimed)
     if (results.verdicts[faultClass] === Verdict.Detected)
@@ -202,11 +207,12 @@ export function withRicherCycles(
   // Late tests were made for the faults left over, and often cover all that an early one did.
   const added = searches.flatMap(({ tests }) => tests).reverse();
   if (added.length > 0) {
-    const count = results.tests.length;
-    results = withoutIdleTests(withTests(simulator, results, added, open), count);
+    const { tests } = results;
+    results =
+      mayDropTests && !isPlain && isFull
+        ? regraded(analysis, { ...results, tests: [...added, ...tests.toReversed()] }, false, open)
+        : withoutIdleTests(withTests(simulator, results, added, open), tests.length);
     results = { ...results, lowerBound: undefined };
-    if (mayDropTests && !isPlain && isFull)
-      results = regraded(analysis, { ...results, tests: results.tests.toReversed() }, false);
   }
 
   const beyond = isTransition ? Verdict.NoTestInModel : Verdict.BeyondDepth;

@@ -49,6 +49,9 @@ function creditChainTest(analysis: Analysis, results: TestResults): TestResults 
   return credited;
 }
 
+/** Under full scan, the second pass takes over whatever the first leaves open. */
+const asFirstPass = (task: AtpgTask): AtpgTask => ({ ...task, leavesUnknowns: task.leavesReasons });
+
 /** Runs combinational ATPG under full scan, and sequential ATPG otherwise. */
 async function search(
   faults: Faults,
@@ -63,7 +66,7 @@ async function search(
   if (isFull && combinational)
     return fromPatterns(
       faults,
-      await runtime.generate(task, { ...options, engine: combinational }),
+      await runtime.generate(asFirstPass(task), { ...options, engine: combinational }),
     );
   if (!isFull && sequential) {
     const wanted = { ...options, engine: sequential, scanned };
@@ -142,7 +145,10 @@ export const stuckAtMethod = onCycles({
 
   firstSearch: (analysis, options, kernel) =>
     isPlain(options)
-      ? [taskUnder(analysis, analysis.scan.scanned), searchOptionsFor(asReduced, options, options)]
+      ? [
+          asFirstPass(taskUnder(analysis, analysis.scan.scanned)),
+          searchOptionsFor(asReduced, options, options),
+        ]
       : nDetect.firstSearch(analysis, options, kernel),
 
   // The proofs assume full scan. A fault that has no test there has none under less scan either.
