@@ -183,8 +183,8 @@ export function explainTab(): Tab {
           '',
           'The cause: ',
           link(cause.title, () => send({ kind: 'reveal', target: cause.target })),
-          element('span', 'dim', ` ${cause.advice}`),
         ),
+      cause && element('p', 'dim', cause.advice),
     );
     body.hidden = false;
     schematic.clear('Drawing…');

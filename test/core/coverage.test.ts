@@ -42,6 +42,12 @@ describe('coverage', () => {
     });
   });
 
+  test('of IDDQ tests counts the pairs with a net that may be X as missed', () => {
+    const args = ['atpg', boxed, '--model', 'iddq', '--min-coverage', '99', '--json'];
+    const { status, stdout } = stuckat(...args);
+    expect([status, JSON.parse(stdout).codes.ND > 0]).toEqual([1, true]);
+  });
+
   test('a multiplexer behind a memory is part of what the memory costs', () => {
     expect(stuckat('atpg', 'test/fixtures/black-box-mux.v').stdout).toContain(
       '16 faults (66.66%): black box m',
@@ -113,6 +119,16 @@ describe('the cause', () => {
 module ram (input d, output q); endmodule
 ${top('input a, b, output y, z', 'ram w (.d(n2));', 'rom r (.q(y));', 'and (n1, a, b);', 'not (n2, n1);', 'not (z, a);')}`;
     expect(causes(text)).toEqual(['black-box w ×1: 4', 'black-box r ×1: 5']);
+  });
+
+  test('is the pad that a fault leaves floating, and not a latch further on', () => {
+    const text = top(
+      'input clk, off, a, inout pad, output y',
+      cell('ebufn', 'driver', { A: 'a', TE_B: 'off', Z: 'pad' }),
+      cell('buf', 'receiver', { A: 'pad', X: 'r' }),
+      cell('dlxtp', 'word', { GATE: 'clk', D: 'r', Q: 'y' }),
+    );
+    expect(causes(text)).toContain('pad pad ×1: 1');
   });
 
   test('is a loop of gates', () => {

@@ -3,10 +3,10 @@ import { soon, startVsCode } from './vscode';
 
 const chip = `module ram (clk, d, q); input clk; input [1:0] d; output q; endmodule
 
-module chip (clk, rst_n, test_mode, a, b, pad, y, z);
+module chip (clk, rst_n, test_mode, a, b, pad, y, z, w);
   input clk, rst_n, test_mode, a, b;
   inout pad;
-  output y, z;
+  output y, z, w;
   wire [1:0] d;
   sky130_fd_sc_hd__nand2_1 g0 (.A(a), .B(b), .Y(d[0]));
   sky130_fd_sc_hd__xor2_1 g1 (.A(a), .B(b), .X(d[1]));
@@ -17,6 +17,7 @@ module chip (clk, rst_n, test_mode, a, b, pad, y, z);
   sky130_fd_sc_hd__nand3_1 g4 (.A(run), .B(held), .C(pad), .Y(next));
   sky130_fd_sc_hd__dfrtp_1 state (.CLK(clk), .RESET_B(rst_n), .D(next), .Q(z));
   sky130_fd_sc_hd__ebufn_1 driver (.A(z), .TE_B(a), .Z(pad));
+  sky130_fd_sc_hd__and2_1 receiver (.A(pad), .B(a), .X(w));
   sky130_fd_sc_hd__inv_1 spare (.A(b), .Y(unused));
 endmodule
 `;
@@ -71,4 +72,22 @@ test('a fault shows its cause in its row and on hover', async () => {
       /ATPG-untestable \(AU\): black box memory, line 10/,
     ),
   );
+});
+
+test('Explain Fault names a cause, or tells a test cycle by cycle', async () => {
+  await editor.tab('Explain');
+  const explain = async (fault) => {
+    const field = editor.panel.getByPlaceholder('Fault, such as N10 sa0').last();
+    await field.fill(fault);
+    await field.press('Enter');
+  };
+  await explain('g2/B sa0');
+  await editor.panel.getByRole('status').getByRole('button', { name: 'black box memory' }).click();
+  await editor.see('.statusbar-item', /Ln 10,/);
+  await editor.screenshots('explain-cause');
+  await explain('word/GATE sa1');
+  await editor.panel.locator('.step.pulse').first().waitFor();
+  await editor.panel.locator('.step.apply').last().click();
+  await editor.panel.locator('.explained svg text', { hasText: 'held' }).first().waitFor();
+  await editor.screenshots('explain-cycles');
 });

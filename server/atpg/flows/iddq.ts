@@ -14,6 +14,7 @@ import { gradeTests } from '../combinational/flow';
 import {
   type Groups,
   measurableNets,
+  pairsAmong,
   pairsIn,
   separateNets,
   type Separation,
@@ -76,19 +77,30 @@ function gradeIddq(
       group.reduce((size, member) => size - (equalPairs.get(member) ?? 0), pairsIn([group])),
       Verdict.Aborted,
     );
+  const measured = new Set(nets);
+  const unsure = analysis.dataNets().filter((net) => !measured.has(net));
+  if (unsure.length > 0 && nets.length + unsure.length > 1)
+    entries.push({
+      name: `any net and ${listed(
+        unsure.slice(0, 8).map((net) => wiring.netName(net)),
+        8,
+        unsure.length,
+      )}`,
+      terminal: membersOf(wiring.drivers, unsure[0])[0] ?? membersOf(wiring.readers, unsure[0])[0],
+      size: pairsAmong(nets.length + unsure.length) - pairsAmong(nets.length),
+      verdict: Verdict.Aborted,
+      test: noTest,
+    });
   const nothing = taskFor({ network, heldNodes: [] }, new Int32Array());
   const found = {
     ...gradeTests(nothing, patterns, [], kernel),
     verdicts: Uint8Array.from(entries, ({ verdict }) => verdict),
     firstTest: Int32Array.from(entries, ({ test }) => test),
   };
-  const left = analysis.dataNets().length - nets.length;
+  const note = `${counted(unsure.length, 'net')} may be X, so no pair with such a net counts as detected.`;
   return {
     ...fromPatterns(listedFaults(circuit, entries), found, { model: 'iddq', budget }),
-    notes:
-      left > 0
-        ? [`${counted(left, 'net')} that may be X ${left > 1 ? 'are' : 'is'} left out.`]
-        : [],
+    notes: unsure.length > 0 ? [note] : [],
   };
 }
 

@@ -49,7 +49,8 @@ function searchesFor(
   const unknowns = hasRicherCycles
     ? suspects('unknowns')
     : suspects('unknowns', 'timing', 'unscanned');
-  const ofState = [state.sure, pins.sure, clocks.sure, state.nearest];
+  const stateOrFloats = suspects('floats', 'timing', 'unscanned');
+  const ofState = [state.sure, pins.sure, clocks.sure, stateOrFloats.nearest];
   const ofSpeed = isAtSpeed ? [suspects('steadyInputs').sole, suspects('atSpeed').sure] : [];
   return {
     [Verdict.Held]: [constraints.sure, constraints.nearest, pins.sure],

@@ -85,15 +85,12 @@ export class Culprits {
       marks.neighbours.push({ node: netNode[net], culprit: this.numberOf('bus-contention', net) });
   }
 
-  /** All that is X however many cycles a test has. */
-  unknowns(marks: Marks): void {
-    const { wiring, loops, conflicts, netNode, pads } = this.circuit;
-    const markNet = (kind: CulpritKind, net: number, named = net): void =>
-      void marks.sources.push({ node: netNode[net], culprit: this.numberOf(kind, named) });
+  /** The three-state nets and pads, which a fault can leave without a driver, or with two. */
+  floats(marks: Marks): void {
+    const { wiring, netNode, pads } = this.circuit;
     const padAt = new Map(pads.map(({ port }) => [wiring.net[port.terminal], port]));
     for (const scope of wiring.hierarchy.scopes)
-      for (const cell of scope.module.cells) {
-        if (cell.type.origin === 'unknown') this.markCell(marks, 'black-box', { scope, cell });
+      for (const cell of scope.module.cells)
         for (const { pin, enable } of cell.type.outputs) {
           const net = enable ? wiring.net[scope.pinBase + cell.firstPin + pin] : noNet;
           if (net === noNet) continue;
@@ -103,7 +100,17 @@ export class Culprits {
             : this.numberOf('floating-bus', net);
           marks.neighbours.push({ node: netNode[net], culprit });
         }
-      }
+  }
+
+  /** All that is X however many cycles a test has. */
+  unknowns(marks: Marks): void {
+    const { wiring, loops, conflicts, netNode } = this.circuit;
+    const markNet = (kind: CulpritKind, net: number, named = net): void =>
+      void marks.sources.push({ node: netNode[net], culprit: this.numberOf(kind, named) });
+    for (const scope of wiring.hierarchy.scopes)
+      for (const cell of scope.module.cells)
+        if (cell.type.origin === 'unknown') this.markCell(marks, 'black-box', { scope, cell });
+    this.floats(marks);
     for (const nets of loops)
       for (const net of nets) {
         const named = nets.find((member) => wiring.signalOf(member)) ?? nets[0];
