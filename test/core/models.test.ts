@@ -302,6 +302,7 @@ test.each([
   ['json', s27, { model: 'path-delay', paths: 9 }],
   ['json', s27, { model: 'iddq' }],
   ['stil', s27, { model: 'transition' }],
+  ['stil', s27, { model: 'transition', launch: 'shift' }],
   ['stil', c17, { model: 'transition' }],
   ['stil', s27, { model: 'transistor' }],
   ['csv', s27, { model: 'transition' }],

@@ -19,7 +19,7 @@ export interface Tester {
   label(text: string): void;
   vector(vector: Vector): void;
   /** These two enclose a procedure without a Shift block. */
-  startCall(): void;
+  startCall(name: string): void;
   endCall(): void;
   startScan(offset: number): void;
   endScan(): void;
@@ -191,7 +191,7 @@ export class StilExecution {
       statement.words[0] === 'Call' &&
       ([[...this.characters], [...this.offsets], [...this.written], this.table] as const);
     if (isScan) this.tester.startScan(this.origin);
-    else if (saved) this.tester.startCall();
+    else if (saved) this.tester.startCall(routine.words[0]);
     this.execute(routine.block ?? [], data, depth + 1);
     if (isScan) this.tester.endScan();
     else if (saved) this.tester.endCall();

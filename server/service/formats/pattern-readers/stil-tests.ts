@@ -4,7 +4,7 @@ import type { GivenCycle, GivenTests, WrongValue } from '../../../circuit/patter
 import { isScanEnableName } from '../../../circuit/scan/shift-mode';
 import { X } from '../../../netlist/logic';
 import type { SourceText } from '../../../netlist/source';
-import { outputMark } from '../tester/stil-writer';
+import { outputMark, shiftLaunch } from '../tester/stil-writer';
 import type { Signals } from './signals';
 import { type StilChain, StilDefinitions } from './stil-definitions';
 import { StilExecution, type Tester, type Vector } from './stil-execution';
@@ -51,6 +51,9 @@ class Replay implements Tester {
   private owesCycle = false;
   /** Some cycle has compared or pulsed. */
   private hasActed = false;
+  /** In a launch on shift, by chain: the bits that it holds afterwards, oldest first. */
+  private shifted: string[][] | undefined;
+  private followsLaunch = false;
   private isScanning = false;
   private startsTest = true;
   private isLabelled = false;
@@ -111,13 +114,19 @@ class Replay implements Tester {
     this.startsTest = this.isLabelled = true;
   }
 
-  startCall(): void {
+  startCall(name: string): void {
     this.owesCycle = true;
+    this.shifted = name === shiftLaunch ? [] : undefined;
   }
 
   endCall(): void {
     this.settle(this.owesCycle);
     this.owesCycle = false;
+    this.shifted?.forEach((entered, at) =>
+      Object.assign(this.chains[at], { entered, left: entered.length }),
+    );
+    this.followsLaunch = this.shifted !== undefined;
+    this.shifted = undefined;
   }
 
   startScan(offset: number): void {
@@ -264,6 +273,11 @@ class Replay implements Tester {
 
   /** Setting the inputs, comparing and pulsing may each have a vector of their own. */
   private capture(vector: Vector): void {
+    if (this.shifted?.length === 0)
+      this.shifted = this.chains.map(({ entered, scanIn }) => [
+        ...entered.slice(1),
+        (scanIn >= 0 && vector.waveformOf(scanIn).drive) || 'X',
+      ]);
     const earlier = this.open;
     const read = this.pins.read(vector, earlier !== undefined && this.owesCycle);
     if (earlier?.levels !== read.levels || (earlier.compares && read.compares)) {
@@ -293,9 +307,9 @@ class Replay implements Tester {
     const cycle = { pattern, pulses, drives, expected, loads, unloads: false, placeOf };
     const standsAlone =
       signals.circuit.storage.length === 0 ? !this.isLabelled : loads && !this.scanned.includes(0);
-    if (this.startsTest || standsAlone) this.tests.push([]);
+    if (this.startsTest || (standsAlone && !this.followsLaunch)) this.tests.push([]);
     this.tests[this.tests.length - 1].push(cycle);
-    this.startsTest = this.owesCycle = false;
+    this.startsTest = this.owesCycle = this.followsLaunch = false;
     this.hasActed ||= acts;
     this.last = { cycle, offsets };
     for (const chain of this.chains) Object.assign(chain, { entered: [], left: 0 });

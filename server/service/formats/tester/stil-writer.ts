@@ -12,6 +12,9 @@ function nameText(name: string): string {
 /** STIL has one space of names, so an output that is also an input gets a mark. */
 export const outputMark = ':out';
 
+/** The procedure whose pulse is the last shift of a load. */
+export const shiftLaunch = 'launch_on_shift';
+
 const drives = (bits: string): string => bits.replaceAll('X', 'N');
 const compares = (bits: string): string => bits.replaceAll('0', 'L').replaceAll('1', 'H');
 
@@ -84,8 +87,10 @@ ${lines(waveforms, 3)}
     groups.flatMap(([name, size], at) => (size > 0 ? `${name} = ${texts[at]};` : [])).join(' ');
   const repeated = (marks: string): string[] =>
     groups.map(([, size], at) => `\\r${size} ${marks[at]} `);
+  const procedureName = (pace: Pace): string =>
+    pace === 'launch' && program.launchesOnShift ? shiftLaunch : pace;
   // The launch has two vectors: one that is set and compared slowly, and one for its pulse.
-  const procedure = (pace: Pace): string => `  "${pace}" {
+  const procedure = (pace: Pace): string => `  "${procedureName(pace)}" {
 ${lines(
   (pace === 'launch' ? (['capture', pace] as const) : [pace]).flatMap((part) => [
     `W ${tableName(part)};`,
@@ -143,7 +148,7 @@ ${lines(
       const next = steps[at + 1];
       const more = isLaunch(next) ? dataOf(next) : undefined;
       const texts = dataOf(step).map((text, group) => (more ? `${text} ${more[group]}` : text));
-      return `${label}Call "${more ? 'launch' : step.pace}" { ${assignments(texts)} }`;
+      return `${label}Call "${procedureName(more ? 'launch' : step.pace)}" { ${assignments(texts)} }`;
     }
     const data = chains.flatMap((_, chain) => [
       `${scanOuts[chain]} = ${compares(step.unloads[chain])};`,
