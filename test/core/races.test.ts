@@ -1,8 +1,10 @@
+import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { cycleSimulatorOf } from '../../server/atpg/flows/cycle-grading';
 import { pulsedPortsOf } from '../../server/circuit/patterns/pulses';
 import { analyse } from '../support/analyse';
 import { cellModule } from '../support/cells';
+import { scratch, stuckatJson } from '../support/command-line';
 
 /** What the flop `late` holds after one cycle. Inputs are 1 and flops 0 unless `levels` says otherwise. */
 async function captured(cells, pulsed, levels = {}) {
@@ -55,4 +57,16 @@ test('a pulsed reset races a clock by way of an open latch', async () => {
     dfxtp_1 late CLK=clk_a D=d Q=y`;
   expect(await captured(cells, ['clk_a'], { early: 1 })).toBe('1');
   expect(await captured(cells, ['clk_a', 'rst_n'], { early: 1 })).toBe('X');
+});
+
+test('a pad that no test drives is replayed, and its driver is not called tied', () => {
+  const at = scratch({
+    'chip.v': cellModule(
+      { input: 'clk', output: 'y', inout: 'pad' },
+      'conb_1 t LO=low; ebufn_1 d A=low TE_B=clk Z=pad; dfxtp_1 f CLK=clk D=y Q=y',
+    ),
+  });
+  const { tests } = stuckatJson('atpg', at('chip.v'), '-o', at('tb.v'), '-o', at('x.faults'));
+  expect(tests[0].cycles[0].out).toMatch(/0$/);
+  expect(fs.readFileSync(at('x.faults'), 'utf8')).toContain('sa0 AU d/Z');
 });

@@ -2,7 +2,7 @@
 import type { Circuit } from '../../circuit/circuit';
 import { Verdict } from '../../circuit/faults/fault';
 import type { FaultList } from '../../circuit/faults/fault-list';
-import { heldNodes } from '../../circuit/faults/structural';
+import { drivingClasses, heldNodes } from '../../circuit/faults/structural';
 import { hasUnknowns } from '../../engines/solve/circuit-solver';
 import { faninOf, Op } from '../../circuit/network';
 import { testFinder } from '../combinational/prover';
@@ -50,8 +50,10 @@ export function limitFinder(
     views.push([() => freeView(network, [], seams), Verdict.BehindUnknown]);
   if (held.length > 0) views.push([() => freeView(network, held, seams), Verdict.Held]);
   const finders = views.map(([view]) => testFinder(view, targets, tools, shouldStop));
+  const driving = drivingClasses(faults);
   return (faultClass) => {
     const first = finders.findIndex((hasTest) => hasTest(faults.target[faultClass]));
-    return first < 0 ? Verdict.Redundant : views[first][1];
+    if (first >= 0) return views[first][1];
+    return driving.has(faultClass) ? Verdict.BehindUnknown : Verdict.Redundant;
   };
 }

@@ -1,3 +1,4 @@
+import { membersOf } from '../../base/groups';
 import type { Circuit } from '../circuit';
 import { evaluateNetwork, lineCountOf, type Network, Op, sourceOf } from '../network';
 import { X } from '../../netlist/logic';
@@ -62,6 +63,8 @@ export function structuralVerdicts(
   decide(Verdict.Unused, (line) => !isUsed[line]);
   const released = withoutHolds(circuit);
   decideByConstants(Verdict.Tied, released);
+  for (const faultClass of drivingClasses(faults))
+    if (verdicts[faultClass] === Verdict.Tied) verdicts[faultClass] = Verdict.BehindUnknown;
   if (released !== network) decideByConstants(Verdict.Held, network);
   const shows = linesThatShow(network, network.observed);
   decide(
@@ -69,6 +72,22 @@ export function structuralVerdicts(
     (line) => !shows[line] || network.op[sourceOf(network, line)] === Op.Unknown,
   );
   return verdicts;
+}
+
+/**
+ * The classes with a fault on an output that shares a bus or a pad. Such a pin may stick while it
+ * should let go, which the network does not show, so nothing in it proves the fault undetectable.
+ */
+export function drivingClasses({ circuit, classOf, siteLine }: FaultList): Set<number> {
+  const { buses, pads, wiring, terminalLine } = circuit;
+  const drivers = [
+    ...buses.flatMap((bus) => bus.drivers),
+    ...pads.flatMap(({ port }) => [...membersOf(wiring.drivers, wiring.net[port.terminal])]),
+  ];
+  const lines = new Set(drivers.map((terminal) => terminalLine[terminal]));
+  return new Set(
+    lines.size > 0 ? classOf.filter((_, fault) => lines.has(siteLine[placeOf(fault)])) : [],
+  );
 }
 
 /** The nodes of the ports that the test set-up holds. */

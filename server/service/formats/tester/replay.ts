@@ -59,6 +59,8 @@ class Replay {
   private readonly inputs: (number | undefined)[];
   private readonly outputs: (number | undefined)[];
   private readonly pads: PinPad[];
+  /** A program that drives no pad lists none. */
+  private readonly undriven: PinPad[];
   private readonly chains: ChainCell[][];
 
   constructor(
@@ -74,6 +76,7 @@ class Replay {
     );
     this.outputs = outputs.map((name) => network.outputs.get(name));
     this.pads = program.pads.map((name) => network.pads.get(name) as PinPad);
+    this.undriven = [...network.pads.values()].filter((pad) => !this.pads.includes(pad));
     const stateOf = (name: string): number => (network.storeNamed.get(name) as PinStore).state;
     const retimers = new Map(
       Array.from(view.tracing?.retiming ?? [], ([cell, { flop, inverts }]) => [
@@ -158,10 +161,11 @@ class Replay {
   }
 
   private moment({ levels, drives, expected }: Moment, source: Source, compares: boolean): Action {
-    const { simulator, inputs, outputs, pads, program } = this;
+    const { simulator, inputs, outputs, pads, undriven, program } = this;
     return {
       apply(lane) {
         inputs.forEach((node, at) => node !== undefined && simulator.set(node, lane, +levels[at]));
+        for (const { enable } of undriven) simulator.set(enable, lane, 0);
         for (const [at, { enable, level }] of pads.entries()) {
           simulator.set(enable, lane, Number(drives[at] !== 'Z'));
           simulator.set(level, lane, Number(drives[at] === '1'));
