@@ -80,6 +80,10 @@ function poweringUp(model) {
   return onPowerUp(`held_ = forced_(${value});`).replace('assign #1', 'assign #(1 + PLACE % 3)');
 }
 
+/** The kit's multiplexer stays steady between equal inputs, but Liberty's sum of products does not. */
+const withoutGlitch = (model) =>
+  model.includes('__mux2') ? replaced(model, /assign X/, 'assign #0.001 X') : model;
+
 /** The testbench starts on request, and stops at the first bit that is known to be wrong. */
 function repeatable(testbench) {
   return [
@@ -170,7 +174,7 @@ export function logsOf(at, netlist, testbench, tested, wandered) {
   end
 endmodule
 `;
-  const models = modelsFor(netlist, 'sky130', poweringUp);
+  const models = modelsFor(netlist, 'sky130', (model) => withoutGlitch(poweringUp(model)));
   fs.writeFileSync(
     at('bench.v'),
     [models, poweringUp(macroModel), chip.text, repeatable(testbench), bench].join(''),

@@ -26,8 +26,11 @@ const withChains = async (seed, options) =>
     )
   ).files.v;
 
-const filesFor = async (netlist, options) =>
-  (await atpg(sourceOf(netlist), { formats: ['v', 'faults'], ...options }, control)).files;
+async function filesFor(netlist, options) {
+  const result = await atpg(sourceOf(netlist), { formats: ['v', 'faults'], ...options }, control);
+  if (result.refusals.length > 0) expect.fail(result.refusals[0]);
+  return result.files;
+}
 
 function expectGoodChipPasses(at, netlist, testbench) {
   fs.writeFileSync(at('good.v'), modelsFor(netlist, 'sky130') + macroModel + netlist + testbench);
