@@ -56,8 +56,9 @@ function extrasHeading({ pulsed, inouts }: Extras): HTMLElement {
 }
 
 /** Gives the stimulus and the response room by their lengths, within reason. */
-function shareWidth(table: HTMLElement, { load = '', in: applied, out }: TestRow): void {
-  const share = (applied.length + load.length + 1) / (out.length + load.length + 1);
+function shareWidth(table: HTMLElement, { load = '', in: applied, out, cycles }: TestRow): void {
+  const share =
+    cycles > 1 ? 1 : (applied.length + load.length + 1) / (out.length + load.length + 1);
   table.style.setProperty('--stimulus-share', String(Math.max(0.6, Math.min(1.5, share))));
 }
 

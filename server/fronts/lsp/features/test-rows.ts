@@ -62,7 +62,13 @@ export function testSignals(run: Run, test: number): SignalGroup[] {
     { title: 'Apply', signals: byBus(inputs, cycle.in) },
     { title: 'Drive', signals: drives.length > 0 ? byBus(inouts, drives[0]) : [] },
     { title: 'Expect', signals: byBus(outputs, cycle.out) },
-    { title: 'Pulse', signals: byBus(pulsed, pulses[0]) },
+    {
+      title: 'Pulse',
+      signals: pulsed.map((name, at): [string, string] => [
+        name,
+        pulses[0][at] === '1' ? 'yes' : 'no',
+      ]),
+    },
     { title: 'Unload', signals: byBus(scanCells, cycle.unload ?? '') },
   ];
   return groups.filter(({ signals }) => signals.length > 0);
