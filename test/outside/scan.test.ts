@@ -236,6 +236,19 @@ describe("other tools' patterns", () => {
     expect([graded.tests.length, graded.wrongValues]).toEqual([count, undefined]);
   });
 
+  test("TetraMAX's transition patterns for b15 grade with no wrong value", () => {
+    const { tests, wrongValues, coverage } = stuckatJson(
+      'grade',
+      ...withLibrary('icc2_saed32_b15_2ig.v.gz', 'saed32'),
+      '--tests',
+      real('stil/tetramax_b15_2ig_transition.stil.gz'),
+      '--model',
+      'transition',
+    );
+    expect([tests.length, wrongValues]).toEqual([1147, undefined]);
+    expect(coverage.fault).toBeGreaterThan(79);
+  });
+
   test.each([
     ['2ig', 62_673, 678],
     ['4ig', 40_641, 596],
