@@ -30,7 +30,7 @@ export function generateTests(
 ): PatternResults {
   const context = new WorkerContext(task, options.engine, tools, monitor.shouldStop);
   const { shard, earlier } = options;
-  const plan = planFor(options.effort, task.network.nodeCount);
+  const plan = planFor(options.effort, task.network);
   const seed = options.seed + (shard?.index ?? 0);
   const generator = new PatternGenerator(context, pool, plan, seed, monitor, shard);
   if (earlier) generator.resume(earlier);
@@ -91,13 +91,7 @@ export function decideAll(
   pool = singleThread,
 ): PatternResults {
   const context = new WorkerContext(task, 'auto', tools, monitor.shouldStop);
-  const generator = new PatternGenerator(
-    context,
-    pool,
-    planFor('fast', task.network.nodeCount),
-    1,
-    monitor,
-  );
+  const generator = new PatternGenerator(context, pool, planFor('fast', task.network), 1, monitor);
   generator.adopt(earlierTests);
   while (generator.adoptRandomBlock() > worthwhileGain && !monitor.shouldStop());
   generator.generatePatterns();

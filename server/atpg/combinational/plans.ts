@@ -1,3 +1,4 @@
+import type { Network } from '../../circuit/network';
 import type { DynamicCompaction } from './dynamic-compaction';
 import type { StaticCompaction } from './static-compaction';
 import type { Effort } from './task';
@@ -22,7 +23,9 @@ export interface Plan {
   readonly boundWork: number;
 }
 
-export function planFor(effort: Effort, nodeCount: number): Plan {
+export function planFor(effort: Effort, { nodeCount, conditional }: Network): Plan {
+  // A fault with a condition, such as a transition, fits a test only after a longer search.
+  const scale = conditional ? 4 : 1;
   // A secondary fault costs about one sweep of the network, and small networks can afford many.
   const sweeps = (count: number, atLeast = 0): number => Math.max(count * nodeCount, atLeast);
   const affordable = (work: number, most: number): number =>
@@ -50,10 +53,14 @@ export function planFor(effort: Effort, nodeCount: number): Plan {
         dynamicCompaction: {
           firmWork: sweeps(20),
           firmPatience: sweeps(0.1, 10_000),
-          looseWork: sweeps(4, 100_000),
+          looseWork: sweeps(4 * scale, 100_000),
           abortLimit: 20,
         },
-        staticCompaction: { work: sweeps(1500, 1.5e7), workPerDrop: sweeps(15), hostsTried: 8 },
+        staticCompaction: {
+          work: sweeps(1500 * scale, 1.5e7),
+          workPerDrop: sweeps(15),
+          hostsTried: 8,
+        },
         idlePasses: 0,
         boundWork: 2e6,
       };

@@ -1,5 +1,6 @@
 // The second pass of ATPG. The faults that one pulse of all clocks leaves go on to tests that
 // choose their pulses, drive pads, and keep state over several cycles.
+import { fanoutCone } from '../../circuit/cones';
 import type { CycleModel } from '../../circuit/cycle/cycle-model';
 import {
   hasHiddenState,
@@ -117,6 +118,12 @@ function tiedLines({ circuit, target }: FaultList): (faultClass: number) => bool
   return (faultClass) => constants[sourceOf(released, placeOf(target[faultClass]))] !== X;
 }
 
+function movedByInputs({ circuit, target }: FaultList): (faultClass: number) => boolean {
+  const { network, inputs } = circuit;
+  const moved = fanoutCone(network, [...network.controls.subarray(0, inputs.length)]);
+  return (faultClass) => moved.has(sourceOf(network, placeOf(target[faultClass])));
+}
+
 export interface SecondPass {
   /** The open classes go on as well, and not only those that the first pass found no test for. */
   readonly takesOpen: boolean;
@@ -196,13 +203,10 @@ export function withRicherCycles(
   const depths = depthsFor(cycles, { ...options, ...model });
   const searches = [true, false].map((tried) => {
     const search = { ...options, depths, limits: limitsOf(cycles, model, tried) };
-    return generateCycles(
-      simulator,
-      open.filter((at) => isTried(at) === tried),
-      search,
-      tools,
-      monitor,
-    );
+    const own = open.filter((at) => isTried(at) === tried);
+    const mayMove = tried && own.length > 0 ? movedByInputs(faults) : () => true;
+    const found = generateCycles(simulator, own.filter(mayMove), search, tools, monitor);
+    return { ...found, impossible: [...found.impossible, ...own.filter((at) => !mayMove(at))] };
   });
   // Late tests were made for the faults left over, and often cover all that an early one did.
   const added = searches.flatMap(({ tests }) => tests).reverse();

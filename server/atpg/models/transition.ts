@@ -39,6 +39,7 @@ export function transitionModel(
   ];
   return {
     ...derived,
+    leavesReasons: launch === 'capture',
     options: {
       model: 'transition',
       launch,
