@@ -92,3 +92,13 @@ test('a reset that steadies a clock is no test mode', async () => {
   );
   expect((await analyse(text)).scan.testModes).toEqual({});
 });
+
+test('a shift holds no flop in reset to keep the reset of another off', async () => {
+  const text = cellModule(
+    { input: 'clk rst_n a', output: 'y' },
+    `dfxtp_1 e CLK=clk D=a Q=p; and2_1 x A=rst_n B=p X=s; dfstp_1 f CLK=clk SET_B=s D=a Q=q
+     dfrtp_1 g CLK=clk RESET_B=q D=a Q=y`,
+  );
+  const at = scratch({ 'chip.v': text });
+  expect(stuckat('scan', at('chip.v'), '-o', at('scanned.v')).status).toBe(0);
+});

@@ -34,6 +34,12 @@ test.each([
     { early: 1, a: 0 },
     '1',
   ],
+  [
+    'a clock gate that opens',
+    'dlclkp_1 g CLK=clk_b GATE=q GCLK=c; dfxtp_1 late CLK=c D=rst_n Q=y',
+    {},
+    '0',
+  ],
   ['the end of a reset', 'dfrtp_1 late CLK=clk_b RESET_B=q D=a Q=y', {}, '0'],
   [
     'the reset of another flop',

@@ -29,19 +29,34 @@ export class Skew {
     );
   }
 
-  /** The edge may or may not act on a store, since another clock can close its gate or end its reset. */
+  /** The edge may or may not act on a store, since another cell can close its gate or end its reset. */
   isInDoubt(at: number): Signal {
     const { canvas, races, passage } = this;
     const { gates, wired } = canvas;
-    if (!races.followsStores[at] || this.othersMove(races.domains[at]) === never) return never;
-    const { isLatch, clock, clear, preset } = wired.stores[at];
+    if (!races.followsStores[at]) return never;
+    const { isLatch, data, clock, clear, preset } = wired.stores[at];
+    const { before, changes } = passage;
+    const edge = changes.at(clock);
+    const isOvertaken = isLatch
+      ? gates.and(
+          gates.or(before.at(clock), edge.rises),
+          gates.any([
+            moves(gates, changes.at(data)),
+            changes.at(clear).falls,
+            changes.at(preset).falls,
+          ]),
+        )
+      : never;
+    if (this.othersMove(races.domains[at]) === never) return isOvertaken;
     const early = this.before(races.domains[at], mostCells, true);
-    const edge = passage.changes.at(clock);
     const glitches = gates.and(early.at(clock).rises, early.at(clock).falls);
-    return gates.and(
+    const isStopped = gates.and(
       isLatch ? moves(gates, edge) : edge.rises,
       gates.any([glitches, early.at(clear).falls, early.at(preset).falls]),
     );
+    // What slips into a closing latch moves its output too, which may open a clock gate.
+    const slipsIn = isLatch ? gates.and(edge.falls, this.dataMoves(at)) : never;
+    return gates.any([isOvertaken, isStopped, slipsIn]);
   }
 
   private othersMove(domain: Domain): Signal {

@@ -10,6 +10,7 @@ import {
   type Network,
   Op,
 } from '../network';
+import { outputNodesOf } from '../store-outputs';
 import type { PortBit } from '../wiring';
 
 /** 0 or 1, or else a node's value: twice the node, plus 2, plus 1 if inverted. */
@@ -64,6 +65,7 @@ export class Mode {
   enables: ReadonlyMap<PortBit, Level> = new Map();
   /** Sets and clears that are taken to be off, though no level makes them so. */
   readonly ignoredResets = new Set<number>();
+  private knownOutputs: Set<number> | undefined;
   private readonly failed = new Set<ModeLiteral>();
 
   /** `openGates` are latches of clock gates that are taken to let the clock through. */
@@ -129,6 +131,7 @@ export class Mode {
       }
       const literal = this.literals[at];
       if (literal === wanted || (literal < 2 && !overridesHolds)) return literal === wanted;
+      if (!overridesHolds && this.flopOutputs.has(at)) return false;
       if (depth > deepestJustification || this.failed.has(2 * at + wanted)) return false;
       const mark = added.length;
       if (this.through(at, wanted, (input, needed) => attempt(input, needed, depth + 1)))
@@ -138,6 +141,16 @@ export class Mode {
       return false;
     };
     return attempt(node, value, 0);
+  }
+
+  /** A port can decide these only by holding a set or clear on, which a shift must not do. */
+  private get flopOutputs(): ReadonlySet<number> {
+    const { network, storage } = this.circuit;
+    return (this.knownOutputs ??= new Set(
+      storage.flatMap((cell) =>
+        cell.kind === 'flop' ? outputNodesOf(network, cell).map(([node]) => node) : [],
+      ),
+    ));
   }
 
   private through(
