@@ -151,7 +151,7 @@ describe('grade', () => {
     [given({ in: '0', out: '0' }), /t\.json:14:\d+: "in" of test 0 has 1 bit for 2 signals/],
     [given({ in: '0Z', out: '0' }), /t\.json:14:\d+: .*A bit is 0, 1 or X/],
     [given({}, { inputs: ['c'] }), /t\.json:4:3: The netlist has no input 'c'/],
-    [given({}, { format: 2 }), /t\.json:2:12: .*reads format 1/],
+    [given({}, { format: 3 }), /t\.json:2:12: .*reads format/],
     ['{"tests": [', /t\.json:1:12: This is not a JSON test set/],
   ])('refuses bad tests with their place (%#)', (tests, message) => {
     expect(stuckat('grade', ...files(tests))).toMatchObject({
@@ -176,7 +176,6 @@ test.each([
     /cut\.v:1:8: error: Module m has no 'endmodule'/,
   ],
   ['cut.bench.gz', gzipSync(c17).subarray(0, 40), /gzip data is cut short/],
-  ['loop.bench', bench('a', 'y', 'y = AND(a, y)'), /loop\.bench:3:1: error: y depends on itself/],
   ['missing.bench', undefined, /missing\.bench: Cannot read this file: there is no such file/],
 ])('%s exits with 1, a plain message, and the old output untouched', (name, content, message) => {
   const at = scratch({ 'old.json': 'precious', ...(content !== undefined && { [name]: content }) });
@@ -237,7 +236,7 @@ describe('a chain 100,000 gates deep', () => {
       'ring.v': `module m (output n0);\n${gates}\nnot (n0, n${depth});\nendmodule`,
     });
     expect(stuckatJson('scoap', at('deep.v')).nets[0]).toMatchObject({ name: 'n0', co: depth });
-    expect(stuckat('lint', at('ring.v')).stdout).toMatch(/depends on itself[^]*1 error/);
+    expect(stuckat('lint', at('ring.v')).stdout).toMatch(/depends on itself[^]*0 errors, 1 warning/);
   });
 });
 

@@ -77,7 +77,8 @@ export class Wired {
     const testClock = this.addSource(this.unwrittenClock);
     this.stores = storage.map((cell, at) => {
       const { kind, next, clock, clear, preset } = cell;
-      for (const [node, inverts] of outputNodesOf(network, cell))
+      // A flop with an enable reads its own state, which a reset hides from its outputs.
+      for (const [node, inverts] of [[cell.state, 0], ...outputNodesOf(network, cell)])
         this.sourceAt[node] = 2 * (this.firstStore + at) + inverts;
       const isLatch = kind === 'latch';
       const ownClock = isLatch ? clock : setup.idealClock ? testClock : (clock ?? testClock);

@@ -17,6 +17,10 @@ export function severityOf(rule: RuleId, settings: RuleSettings): Severity {
   return settings.severities[rule] ?? rules[rule].severity;
 }
 
+/** Only binary logic has an X to cut a loop with. */
+const isBlocking = (rule: RuleId, { design }: Analysis): boolean =>
+  rules[rule].severity === 'error' || (rule === 'combinational-loop' && design.radix !== undefined);
+
 /** The errors that block any work on binary logic. A multi-valued netlist is one, listed last. */
 export function blockingErrors(analysis: Analysis): Diagnostic[] {
   return [
@@ -31,7 +35,7 @@ export function blockingErrors(analysis: Analysis): Diagnostic[] {
 
 /** The errors that would make any result wrong. No setting turns them off. */
 export function errorsOf(analysis: Analysis): Diagnostic[] {
-  const blocking = ruleIds.filter((rule) => rules[rule].severity === 'error');
+  const blocking = ruleIds.filter((rule) => isBlocking(rule, analysis));
   return collect(analysis, defaultRuleSettings, blocking).filter(
     ({ severity }) => severity === 'error',
   );
@@ -68,14 +72,14 @@ function collect(
     );
   };
   const applies = (rule: RuleId): boolean =>
-    !design.radix || rules[rule].severity === 'error' || (rules[rule].fitsAnyRadix ?? false);
+    !design.radix || isBlocking(rule, analysis) || (rules[rule].fitsAnyRadix ?? false);
   return wanted
     .filter((rule) => applies(rule) && severityOf(rule, settings) !== 'off')
     .flatMap((rule) =>
       capped(
         rule,
         findingsOf(rule),
-        settings,
+        isBlocking(rule, analysis) ? { ...settings, severities: { [rule]: 'error', ...settings.severities } } : settings,
         rule === 'redundant-fault' ? (proofs?.unexplained ?? 0) : 0,
       ),
     )
