@@ -94,8 +94,8 @@ describe.each([
         const results = await mergedFlows(analysis, parts, options, mergeRuntime);
         expect(results.wasStopped).toBe(false);
         const { faults, codes } = testSetOf(results);
-        // A fault that both the chain test and a capture detect may have either code.
-        return { faults, codes: { ...codes, DS: 0, DI: 0 } };
+        // DS or DI, and PT or ND, depend on which tests there are.
+        return { faults, blocked: codes.AU, redundant: codes.UR };
       };
       const { faults, codes } = testSet;
       const wanted = { faults, blocked: codes.AU, redundant: codes.UR };

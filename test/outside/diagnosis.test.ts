@@ -16,7 +16,7 @@ const cells = readCells([real(libraries.sky130)]);
 
 async function bench(netlist, options) {
   const { analysis, results, testSet } = await testsFor(netlist, options);
-  const { files } = testFilesOf(analysis, results, testSet, ['v']);
+  const { files } = testFilesOf(analysis, results, testSet, { formats: ['v'] });
   const at = scratch({ 'chip.v': netlist, 'tb.v': files.v });
   const simulate = simulator(at('chip.v'), [at('tb.v')], cells);
   expect(simulate().outcome).toBe('passes');
