@@ -236,7 +236,9 @@ describe('a chain 100,000 gates deep', () => {
       'ring.v': `module m (output n0);\n${gates}\nnot (n0, n${depth});\nendmodule`,
     });
     expect(stuckatJson('scoap', at('deep.v')).nets[0]).toMatchObject({ name: 'n0', co: depth });
-    expect(stuckat('lint', at('ring.v')).stdout).toMatch(/depends on itself[^]*0 errors, 1 warning/);
+    expect(stuckat('lint', at('ring.v')).stdout).toMatch(
+      /depends on itself[^]*0 errors, 1 warning/,
+    );
   });
 });
 

@@ -25,6 +25,13 @@ const noteOpenedFiles = `
     };
   }`;
 
+// Results that a release had wrong. The chain test finds five faults of the lock-up latches and
+// their cells, as Icarus Verilog confirms.
+const corrected = {
+  'clocks.stuck.json': { detected: 69 },
+  'clocks.stuck.stil': { detected: 69 },
+};
+
 /** A missing option is reported before an unknown one, so each that is asked for is given. */
 function complaintOf(command, args) {
   const { stderr } = run(process.execPath, [program, command, ...args], { cwd: scratch()() });
@@ -66,7 +73,13 @@ describe.each(releases)('release %s', (release) => {
         detected: result.faults?.detected,
         tests: result.tests?.length,
       };
-      expect.soft(found, args.join(' ')).toMatchObject({ lostKeys: [], ...recorded });
+      expect
+        .soft(found, args.join(' '))
+        .toMatchObject({
+          lostKeys: [],
+          ...recorded,
+          ...corrected[args.find((arg) => arg in corrected)],
+        });
     }
 
     const opened = fs.readFileSync(at('opened.txt'), 'utf8').split('\n');

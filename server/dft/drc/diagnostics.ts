@@ -79,7 +79,9 @@ function collect(
       capped(
         rule,
         findingsOf(rule),
-        isBlocking(rule, analysis) ? { ...settings, severities: { [rule]: 'error', ...settings.severities } } : settings,
+        isBlocking(rule, analysis)
+          ? { ...settings, severities: { [rule]: 'error', ...settings.severities } }
+          : settings,
         rule === 'redundant-fault' ? (proofs?.unexplained ?? 0) : 0,
       ),
     )
