@@ -1,6 +1,7 @@
 // Grading of tests that come from elsewhere, whose expected values may be wrong.
 import { InputError } from '../../base/errors';
 import type { Circuit } from '../../circuit/circuit';
+import { Verdict } from '../../circuit/faults/fault';
 import { evaluateNetwork } from '../../circuit/network';
 import type { GivenCycle, GivenTests, WrongValue } from '../../circuit/patterns/given-tests';
 import { isPlain, type ModelOptions } from '../../circuit/patterns/model-options';
@@ -9,6 +10,7 @@ import { isCombinational, type TestResults } from '../../circuit/patterns/result
 import { cycleValues, type Sequence } from '../../circuit/patterns/sequence';
 import { signalNamesOf } from '../../circuit/patterns/signals';
 import { Analysis } from '../../circuit/testability/analysis';
+import { noTest } from '../../engines/simulate/grading';
 import type { SimulatorName } from '../../engines/simulate/methods/method';
 import { X } from '../../netlist/logic';
 import { gradeByMethod } from '../sequential/method-grading';
@@ -63,12 +65,31 @@ export function gradeGiven(
   results = { ...results, tests };
   if (simulator !== 'auto') {
     const wanted = { simulator, scanned, sequences };
-    results = {
+    const own = {
       ...results,
       ...gradeByMethod(taskUnder(analysis, scanned), wanted, tools, monitor),
     };
+    results = isOnCycles ? confirmedBy(results, own) : own;
   }
   return { results: model.creditChainTest?.(analysis, results) ?? results, wrong };
+}
+
+/** A classical simulator knows only the single pulse, so a detection counts if both models have it. */
+function confirmedBy(onCycles: TestResults, classical: TestResults): TestResults {
+  const isBoth = (at: number): boolean =>
+    onCycles.firstTest[at] !== noTest && classical.firstTest[at] !== noTest;
+  return {
+    ...classical,
+    verdicts: onCycles.verdicts.map((verdict, at) =>
+      onCycles.firstTest[at] === noTest || isBoth(at) ? verdict : Verdict.Aborted,
+    ),
+    firstTest: onCycles.firstTest.map((test, at) => (isBoth(at) ? test : noTest)),
+    firstCycle: onCycles.firstCycle.map((cycle, at) => (isBoth(at) ? cycle : noTest)),
+    notes: [
+      ...classical.notes,
+      'This simulator follows one pulse of all clocks, and no latch or second edge. The simulator auto may credit more faults.',
+    ],
+  };
 }
 
 /** The tests as the simulators take them. One that gives no response compares all that a tester can see. */
