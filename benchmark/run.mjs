@@ -15,6 +15,7 @@ import { selfTestParts } from './self-test.mjs';
 import { sequentialParts } from './sequential.mjs';
 import { diagnosis, models } from './models.mjs';
 import { shards } from './shards.mjs';
+import { besideTetraMax, realChips } from './real-chips.mjs';
 
 const costHeadings = ['Wall s', 'CPU s', 'Peak MB'];
 
@@ -140,6 +141,8 @@ const parts = {
     }
   },
 
+  real: realChips,
+  tetramax: besideTetraMax,
   simulators,
   engines,
   improve,
@@ -155,6 +158,7 @@ const parts = {
 // These take many minutes, so they run only when they are named.
 const slowParts = [
   'max',
+  'tetramax',
   'modules',
   'engines',
   'diagnosis',
