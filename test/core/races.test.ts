@@ -76,3 +76,15 @@ test('a pad that no test drives is replayed, and its driver is not called tied',
   expect(tests[0].cycles[0].out).toMatch(/0$/);
   expect(fs.readFileSync(at('x.faults'), 'utf8')).toContain('sa0 AU d/Z');
 });
+
+test('the output of a bus driver is not redundant, though logic keeps its data at 0', async () => {
+  const text = cellModule(
+    { input: 'a b e', output: 'y' },
+    `inv_1 i A=a Y=n; and2_1 z A=a B=n X=zero; inv_1 j A=e Y=en
+     ebufn_1 d0 A=zero TE_B=e Z=y; ebufn_1 d1 A=b TE_B=en Z=y`,
+  );
+  const at = scratch({ 'chip.v': text });
+  stuckatJson('atpg', at('chip.v'), '-o', at('x.faults'));
+  expect(fs.readFileSync(at('x.faults'), 'utf8')).toContain('sa0 AU d0/Z');
+  expect(JSON.stringify(stuckatJson('lint', at('chip.v')))).not.toContain('d0/Z');
+});

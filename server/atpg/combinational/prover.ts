@@ -42,7 +42,8 @@ export class Prover {
   /** Classifies a fault that is already proved untestable, by the first limit that it has a test without. */
   reasonFor(fault: LineFault): Verdict {
     if (this.task.leavesReasons) return Verdict.BehindUnknown;
-    return this.reasons.find(({ hasTest }) => hasTest(fault))?.verdict ?? Verdict.Redundant;
+    const last = this.task.drivers?.has(fault) ? Verdict.BehindUnknown : Verdict.Redundant;
+    return this.reasons.find(({ hasTest }) => hasTest(fault))?.verdict ?? last;
   }
 
   search(fault: LineFault): Outcome {

@@ -1,6 +1,6 @@
 import type { Monitor } from '../../base/monitor';
 import type { FaultList } from '../../circuit/faults/fault-list';
-import { heldNodes, structuralVerdicts } from '../../circuit/faults/structural';
+import { drivingClasses, heldNodes, structuralVerdicts } from '../../circuit/faults/structural';
 import type { Network, Pattern } from '../../circuit/network';
 import type { SolverFactory } from '../../engines/solve/formula';
 import type { EngineName } from '../classical/engine';
@@ -14,6 +14,8 @@ export interface AtpgTask {
   readonly verdicts: Uint8Array;
   readonly heldNodes: readonly number[];
   readonly seams?: Seams;
+  /** Targets on the drivers of a bus or a pad, which the network cannot prove redundant. */
+  readonly drivers?: ReadonlySet<number>;
   /** Richer cycles follow, so a fault without a test is only said to be behind an unknown value. */
   readonly leavesReasons?: boolean;
   /** A fault whose test must get round an X stays open, since a second pass searches it anyway. */
@@ -28,6 +30,7 @@ export function taskOf(faults: FaultList, clockLines?: Iterable<number>): AtpgTa
     verdicts: structuralVerdicts(faults, clockLines),
     heldNodes: heldNodes(faults.circuit),
     seams: seamsOf(faults),
+    drivers: new Set(Array.from(drivingClasses(faults), (at) => faults.target[at])),
   };
 }
 

@@ -13,13 +13,14 @@ import type { AtpgTask } from '../combinational/task';
 import { noTarget, type Reduction } from '../models/reduction';
 
 export function taskFor(
-  { network, heldNodes, seams, leavesReasons }: Omit<AtpgTask, 'targets' | 'verdicts'>,
+  { network, heldNodes, seams, drivers, leavesReasons }: Omit<AtpgTask, 'targets' | 'verdicts'>,
   targets: Int32Array,
 ): AtpgTask {
   return {
     network,
     heldNodes,
     seams,
+    drivers,
     leavesReasons,
     targets,
     verdicts: new Uint8Array(targets.length),

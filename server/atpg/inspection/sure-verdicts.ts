@@ -25,14 +25,14 @@ export function proveRedundancy(
   const task = taskOf(faults);
   if (isPlainlyClocked(circuit)) return prove(task, { mostExplained });
   // With every cell cut there is no X, which is what makes a search among latches slow.
-  const { network, heldNodes, seams, targets } = task;
+  const { network, heldNodes, seams, drivers, targets } = task;
   const view = (): ReturnType<typeof freeView> => freeView(network, heldNodes, seams);
   const hasTest = testFinder(view, targets, tools, monitor.shouldStop);
   const verdicts = task.verdicts.map((verdict, at) => {
     if (verdict !== Verdict.Aborted) return verdict;
     if (monitor.shouldStop()) return verdict;
     // A class that comes as detected is not searched for, and ends as open.
-    return hasTest(targets[at]) ? Verdict.Detected : Verdict.Redundant;
+    return drivers?.has(targets[at]) || hasTest(targets[at]) ? Verdict.Detected : Verdict.Redundant;
   });
   return prove({ ...task, verdicts }, { mostExplained });
 }
