@@ -64,7 +64,7 @@ test('a fault gets a test if simulation of all vectors has one, and the cube det
       const solver = new ThreeValuedSolver(graph);
       for (const fault of faults) {
         solver.clear();
-        const outcome = solver.start(asForced(fault), lastResort);
+        const outcome = solver.start(asForced(fault), { conflicts: 2000, lastResort });
         const hasTest = vectors.some((bits) => detects(graph, bits, fault));
         expect(outcome).toBe(hasTest ? Outcome.Found : Outcome.Impossible);
         seen.add(outcome);

@@ -73,13 +73,11 @@ describe.each(releases)('release %s', (release) => {
         detected: result.faults?.detected,
         tests: result.tests?.length,
       };
-      expect
-        .soft(found, args.join(' '))
-        .toMatchObject({
-          lostKeys: [],
-          ...recorded,
-          ...corrected[args.find((arg) => arg in corrected)],
-        });
+      expect.soft(found, args.join(' ')).toMatchObject({
+        lostKeys: [],
+        ...recorded,
+        ...corrected[args.find((arg) => arg in corrected)],
+      });
     }
 
     const opened = fs.readFileSync(at('opened.txt'), 'utf8').split('\n');

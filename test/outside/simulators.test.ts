@@ -20,16 +20,23 @@ function randomRows(rows, width) {
   return count(rows, () => count(width, bit).join(''));
 }
 
-/** By fault class: the verdict, and the test and cycle that first detect it. */
-async function agree(file, rows, simulators, options = {}) {
+/** The results of random vectors under the default simulator, and the way to those of another. */
+async function gradings(file, rows, options = {}) {
   const analysis = await openDesign([readSource(file)], options);
   const { inputs, flops } = analysis.circuit;
   const text = randomRows(rows, inputs.length + (options.scan ? 0 : flops.length)).join('\n');
   const given = new PatternFile({ path: 'tests.txt', text }).testsFor(analysis.scan);
-  const { results } = await gradeGiven(analysis, given, {}, runtime);
+  const graded = async (simulator) =>
+    (await gradeGiven(analysis, given, { simulator }, runtime)).results;
+  return { results: await graded('auto'), graded };
+}
+
+/** By fault class: the verdict, and the test and cycle that first detect it. */
+async function agree(file, rows, simulators, options = {}) {
+  const { results, graded } = await gradings(file, rows, options);
   expect(testSetOf(results).classes.detected).toBeGreaterThan(20);
   for (const simulator of simulators) {
-    const found = (await gradeGiven(analysis, given, { simulator }, runtime)).results;
+    const found = await graded(simulator);
     for (const part of ['verdicts', 'firstTest', 'firstCycle'])
       expect(found[part]?.join(), `${simulator} ${part}`).toBe(results[part]?.join());
   }
@@ -48,8 +55,21 @@ test.each([
   agree(benchPath(name), 200, simulators, { scan: 'none' }),
 );
 
-test('and of library cells with gated clocks, resets and X', () =>
-  agree(real('verilog/openlane_sky130_caravel_clocking.v'), 24, classical));
+test('and of library cells with resets and X', () =>
+  agree(real('verilog/openroad_sg13g2_sram.v'), 24, classical));
+
+test('behind gated clocks they agree, and credit only what the cycle model does', async () => {
+  const { results, graded } = await gradings(
+    real('verilog/openlane_sky130_caravel_clocking.v'),
+    24,
+  );
+  const [first, ...others] = await Promise.all(classical.map(graded));
+  expect(testSetOf(first).classes.detected).toBeGreaterThan(20);
+  for (const { verdicts } of others) expect(verdicts).toEqual(first.verdicts);
+  expect([...first.firstTest].filter((test, at) => test >= 0 && results.firstTest[at] < 0)).toEqual(
+    [],
+  );
+});
 
 test('every change under inertial delays is at the time that Icarus Verilog gives', async () => {
   const gates = [...c17.matchAll(/(\d+) = NAND\((\d+), (\d+)\)/g)].map(([, ...nets], at) => ({

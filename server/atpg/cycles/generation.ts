@@ -5,7 +5,12 @@ import type { Sequence } from '../../circuit/patterns/sequence';
 import { noTest } from '../../engines/simulate/grading';
 import { mostTestsAtOnce } from '../../engines/simulate/stage-simulator';
 import { Outcome } from '../../engines/solve/circuit-solver';
-import { type ForcedFault, ThreeValuedSolver } from '../../engines/solve/three-valued/solver';
+import {
+  conflictsBeforeSat,
+  type ForcedFault,
+  type SearchLimits,
+  ThreeValuedSolver,
+} from '../../engines/solve/three-valued/solver';
 import { X } from '../../netlist/logic';
 import { strideFor } from '../combinational/dynamic-compaction';
 import type { AtpgOptions, Effort, Fill, Tools } from '../combinational/task';
@@ -29,12 +34,23 @@ const conflictsBeforeLonger = 30;
 /** Short tests are given up once this many faults in a row have had none. */
 const missesBeforeLonger = 40;
 
-/** The search for secondary faults ends after `patience` sweeps of the graph without one, or `work` in all. */
-const budgets: Record<Effort, { patience: number; work: number; conflicts: number }> = {
-  fast: { patience: 0.3, work: 5, conflicts: 3 },
-  normal: { patience: 1, work: 40, conflicts: 10 },
-  max: { patience: 10, work: 200, conflicts: 50 },
+/** Budgets count solver steps and never time, so that a result is the same on every machine. */
+interface Budget {
+  /** The search for secondary faults ends after `patience` sweeps of the graph without one, or `work` in all. */
+  readonly patience: number;
+  readonly work: number;
+  readonly conflicts: number;
+  /** Once searches that gave up have taken this much, a round tries only what is easy. At twice as much, it ends. */
+  readonly waste: number;
+}
+
+const budgets: Record<Effort, Budget> = {
+  fast: { patience: 0.3, work: 5, conflicts: 3, waste: 8e6 },
+  normal: { patience: 1, work: 40, conflicts: 10, waste: 6e7 },
+  max: { patience: 10, work: 200, conflicts: 50, waste: Infinity },
 };
+/** The SAT solver has about this many conflicts in the time of one sweep, and is not worth starting for few. */
+const [satConflictsPerSweep, leastSatConflicts] = [30, 1500];
 /** Small graphs can afford more than their size suggests. */
 const smallestSweep = 20_000;
 
@@ -90,23 +106,28 @@ class CycleGenerator {
     const unrolling = new Unrolling(this.simulator.faults, depth, search.limits);
     const solver = new ThreeValuedSolver(unrolling.graph);
     const isLast = depth === search.depths.at(-1);
-    const limit = isLast
-      ? { createSolver: this.tools.createSolver, shouldStop }
-      : conflictsBeforeLonger;
+    const { waste } = budgets[search.effort];
+    const thorough = this.thoroughLimits(unrolling);
+    let wasted = 0;
     settled.clear();
     const fill = fillerOf(this.search.fill, this.randomWord);
     // The first tests detect the most by chance, so they are simulated soonest.
     let batch = 4;
     let misses = 0;
     for (const primary of isLast ? this.open : shuffle([...this.open], this.randomWord)) {
-      if (shouldStop() || (!isLast && misses === missesBeforeLonger)) break;
+      if (shouldStop() || wasted > 2 * waste || (!isLast && misses === missesBeforeLonger)) break;
       if (settled.has(primary) || targeted.has(primary)) continue;
       solver.clear();
+      const limits: SearchLimits =
+        isLast && wasted <= waste ? thorough : { conflicts: conflictsBeforeLonger };
+      const before = solver.work;
       let outcome = Outcome.Impossible;
       for (const way of unrolling.waysOf(primary)) {
-        const own: Outcome = outcome === Outcome.Found ? outcome : solver.start(way, limit);
+        const own: Outcome = outcome === Outcome.Found ? outcome : solver.start(way, limits);
         if (own !== Outcome.Impossible) outcome = own;
       }
+      if (outcome === Outcome.GaveUp)
+        wasted += solver.work - before + (limits.lastResort ? waste : 0);
       if (outcome === Outcome.Impossible) settled.add(primary);
       misses = outcome === Outcome.Found ? 0 : misses + 1;
       if (outcome !== Outcome.Found) continue;
@@ -118,6 +139,21 @@ class CycleGenerator {
     }
     this.simulate();
     return isLast ? this.open.filter((faultClass) => settled.has(faultClass)) : [];
+  }
+
+  private thoroughLimits({ graph }: Unrolling): SearchLimits {
+    const { waste } = budgets[this.search.effort];
+    const conflicts = Math.round((satConflictsPerSweep * waste) / graph.nodeCount);
+    const lastResort = {
+      createSolver: this.tools.createSolver,
+      shouldStop: this.monitor.shouldStop,
+      conflicts: Number.isFinite(conflicts) ? conflicts : undefined,
+    };
+    return {
+      conflicts: conflictsBeforeSat,
+      work: waste / 4,
+      lastResort: conflicts >= leastSatConflicts ? lastResort : undefined,
+    };
   }
 
   private addSecondaryFaults(solver: ThreeValuedSolver, unrolling: Unrolling): void {

@@ -165,7 +165,11 @@ export async function testModules(
     options.topsUp === false ? mapped : await toppedUp(analysis, mapped, options, runtime);
   return {
     kinds,
-    results: { ...results, wasStopped: results.wasStopped || reuse.wasStopped },
+    results: {
+      ...results,
+      restsOnPackages: kinds.some(({ unit }) => !unit),
+      wasStopped: results.wasStopped || reuse.wasStopped,
+    },
     mappedCount: tests.length,
   };
 }

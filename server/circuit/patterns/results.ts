@@ -22,6 +22,8 @@ export interface TestResults {
   readonly lowerBound: number | undefined;
   /** What the user should know about the run, in whole sentences. */
   readonly notes: readonly string[];
+  /** Some expected values come from the packages of black boxes, where the netlist itself gives X. */
+  readonly restsOnPackages?: boolean;
   /** The run was stopped or out of time. Its tests are valid, but faults may be left. */
   readonly wasStopped: boolean;
 }

@@ -69,7 +69,10 @@ export function testFilesOf(
   const access = (): TestAccess => {
     if (!replayed) {
       const program = new Program(accessOf(scan, results.scanned), testSet, timing);
-      replayed = { access: program.access, mismatch: firstMismatch(scan, program) };
+      replayed = {
+        access: program.access,
+        mismatch: firstMismatch(scan, program, results.restsOnPackages),
+      };
     }
     if (replayed.mismatch) throw new InputError(refusalText(scan, replayed.mismatch));
     return replayed.access;

@@ -3,7 +3,7 @@ import { type Network, partsOf, type Pattern } from '../../../circuit/network';
 import { Aig, firstInput } from '../../simulate/aig';
 import { Outcome } from '../circuit-solver';
 import type { LastResort } from './last-resort';
-import { ThreeValuedSolver } from './solver';
+import { conflictsBeforeSat, ThreeValuedSolver } from './solver';
 
 export function exactSearch(
   network: Network,
@@ -28,7 +28,10 @@ export function exactSearch(
     );
     const signal = condition < 0 ? undefined : aig.literalOf[condition >> 1] ^ (condition & 1) ^ 1;
     solver.clear();
-    const outcome = solver.start({ pins, condition: signal }, lastResort);
+    const outcome = solver.start(
+      { pins, condition: signal },
+      { conflicts: conflictsBeforeSat, lastResort },
+    );
     return { outcome, pattern: outcome === Outcome.Found ? solver.cube() : undefined };
   };
 }

@@ -9,6 +9,7 @@ import type { Trail } from './trail';
 export interface LastResort {
   readonly createSolver: SolverFactory;
   readonly shouldStop: () => boolean;
+  readonly conflicts?: number;
 }
 
 /** Finds values of the free controls that make the roots 1. A node that may be X gets two variables. */
@@ -16,7 +17,7 @@ export function solveAsFormula(
   { fanin, isBinary }: MiterGraph,
   trail: Trail,
   roots: readonly Signal[],
-  { createSolver, shouldStop }: LastResort,
+  { createSolver, shouldStop, conflicts }: LastResort,
 ): { outcome: Outcome; controls: Signal[] } {
   const solver = createSolver();
   try {
@@ -40,7 +41,7 @@ export function solveAsFormula(
       if (signal & 1) solver.addClause([-own, ...inputs]);
       else for (const input of inputs) solver.addClause([-own, input]);
     }
-    const answer = solver.solve({ shouldStop });
+    const answer = solver.solve({ shouldStop, conflicts });
     if (answer !== 'satisfiable')
       return { outcome: answer === 'unknown' ? Outcome.GaveUp : Outcome.Impossible, controls: [] };
     const set = [...variables].filter(([signal, own]) => fanin[signal] < 0 && solver.value(own));

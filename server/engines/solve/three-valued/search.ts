@@ -57,13 +57,14 @@ export class Search {
   }
 
   /** Makes the roots 1, and leaves the way on the trail. */
-  solve(roots: readonly Signal[], conflictLimit: number): Outcome {
+  solve(roots: readonly Signal[], conflictLimit: number, workLimit = Infinity): Outcome {
+    const deadline = this.work + workLimit;
     const { trail, levels, relevant, looked } = this;
     for (const root of roots) trail.assume(isOne(root));
     for (let conflicts = 0, nextRestart = conflictsBeforeActivity; ;) {
       if (!this.propagate()) {
         if (levels.length === 0) return Outcome.Impossible;
-        if (++conflicts > conflictLimit) return Outcome.GaveUp;
+        if (++conflicts > conflictLimit || this.work > deadline) return Outcome.GaveUp;
         this.learn();
       } else if (conflicts >= nextRestart) {
         nextRestart = conflicts + 20 + (conflicts >> 3);

@@ -16,9 +16,17 @@ export interface ForcedFault {
   readonly condition?: Signal;
 }
 
+/** What one search may spend. */
+export interface SearchLimits {
+  readonly conflicts: number;
+  readonly work?: number;
+  readonly lastResort?: LastResort;
+}
+
+export const conflictsBeforeSat = 3000;
 /** A secondary fault is looked for at this many outputs. A primary one first at one, and then at all. */
 const nearOutputs = 3;
-const [conflictsAtNearest, conflictsBeforeSat] = [1000, 3000];
+const conflictsAtNearest = 1000;
 
 /** Builds one cube at a time, fault by fault. */
 export class ThreeValuedSolver {
@@ -54,20 +62,20 @@ export class ThreeValuedSolver {
     this.nextSweep = 0;
   }
 
-  /** Starts a cube. `Impossible` is a proof. With a last resort, it gives up only if that is stopped. */
-  start(fault: ForcedFault, limit: number | LastResort): Outcome {
+  /** Starts a cube. `Impossible` is a proof. */
+  start(fault: ForcedFault, { conflicts, work, lastResort }: SearchLimits): Outcome {
     const { search, graph, trail } = this;
-    const isQuick = typeof limit === 'number';
     const near = this.attempt(fault, 1, (roots) =>
-      search.solve(roots, isQuick ? limit : conflictsAtNearest),
+      search.solve(roots, Math.min(conflicts, conflictsAtNearest), work),
     );
     if (near.outcome === Outcome.Found) return near.outcome;
-    if (!near.isPartial && (isQuick || near.outcome === Outcome.Impossible)) return near.outcome;
+    const isFinal = near.outcome === Outcome.Impossible || conflicts <= conflictsAtNearest;
+    if (isFinal && !near.isPartial) return near.outcome;
     return this.attempt(fault, Infinity, (roots) => {
-      const own = search.solve(roots, isQuick ? limit : conflictsBeforeSat);
-      if (own !== Outcome.GaveUp || isQuick) return own;
+      const own = search.solve(roots, conflicts, work);
+      if (own !== Outcome.GaveUp || !lastResort) return own;
       search.undo();
-      const { outcome, controls } = solveAsFormula(graph, trail, roots, limit);
+      const { outcome, controls } = solveAsFormula(graph, trail, roots, lastResort);
       return outcome === Outcome.Found ? search.solve([...controls, ...roots], Infinity) : outcome;
     }).outcome;
   }

@@ -36,8 +36,13 @@ interface ChainCell {
   readonly retimer?: { readonly state: number; readonly inverts: boolean };
 }
 
-export function firstMismatch(view: ScanView, program: Program): Mismatch | undefined {
-  return new Replay(view, program).run();
+/** With `allowsUnknowns`, only a known wrong value is a mismatch. */
+export function firstMismatch(
+  view: ScanView,
+  program: Program,
+  allowsUnknowns = false,
+): Mismatch | undefined {
+  return new Replay(view, program, allowsUnknowns).run();
 }
 
 /** The steps of the chain test, and then of each test. A shift between two tests belongs to both. */
@@ -66,6 +71,7 @@ class Replay {
   constructor(
     view: ScanView,
     private readonly program: Program,
+    private readonly allowsUnknowns: boolean,
   ) {
     const { inputs, outputs, clocks, chains } = program.access;
     const network = new PinNetwork(view.circuit.wiring);
@@ -177,12 +183,16 @@ class Replay {
         for (let at = 0; compares && expected && at < outputs.length; at++) {
           const node = outputs[at];
           const actual = node === undefined ? expected[at] : this.bitAt(node, lane);
-          if (expected[at] !== 'X' && actual !== expected[at])
+          if (this.differs(expected[at], actual))
             return { source, signal: program.access.outputs[at], expected: expected[at], actual };
         }
         return undefined;
       },
     };
+  }
+
+  private differs(expected: string, actual: string): boolean {
+    return expected !== 'X' && actual !== expected && !(this.allowsUnknowns && actual === 'X');
   }
 
   private bitAt(node: number, lane: number): string {
@@ -197,7 +207,7 @@ class Replay {
           const { state, inverts } = cells[at];
           const wanted = this.program.bitInChain(shift, chain, at, time);
           const found = flipped(this.bitAt(state, lane), inverts);
-          if (wanted === 'X' || found === wanted) continue;
+          if (!this.differs(wanted, found)) continue;
           const origin = cells[shift.isFlush ? at : at - time];
           const [expected, actual] = [wanted, found].map((bit) => flipped(bit, origin.inverts));
           return { source: shift.source, signal: origin.name, expected, actual };
