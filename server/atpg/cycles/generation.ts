@@ -86,7 +86,7 @@ class CycleGenerator {
   private waiting: Sequence[] = [];
   private readonly targeted = new Set<number>();
   /** The classes that need no further search in this round. */
-  private readonly settled = new Set<number>();
+  private readonly settled: Uint8Array;
 
   constructor(
     private readonly simulator: CycleSimulator,
@@ -96,6 +96,7 @@ class CycleGenerator {
     private readonly monitor: Monitor,
   ) {
     this.open = classes;
+    this.settled = new Uint8Array(simulator.faults.count);
     this.randomWord = randomWords(search.seed);
   }
 
@@ -109,14 +110,14 @@ class CycleGenerator {
     const { waste } = budgets[search.effort];
     const thorough = this.thoroughLimits(unrolling);
     let wasted = 0;
-    settled.clear();
+    settled.fill(0);
     const fill = fillerOf(this.search.fill, this.randomWord);
     // The first tests detect the most by chance, so they are simulated soonest.
     let batch = 4;
     let misses = 0;
     for (const primary of isLast ? this.open : shuffle([...this.open], this.randomWord)) {
       if (shouldStop() || wasted > 2 * waste || (!isLast && misses === missesBeforeLonger)) break;
-      if (settled.has(primary) || targeted.has(primary)) continue;
+      if (settled[primary] || targeted.has(primary)) continue;
       solver.clear();
       const limits: SearchLimits =
         isLast && wasted <= waste ? thorough : { conflicts: conflictsBeforeLonger };
@@ -128,7 +129,7 @@ class CycleGenerator {
       }
       if (outcome === Outcome.GaveUp)
         wasted += solver.work - before + (limits.lastResort ? waste : 0);
-      if (outcome === Outcome.Impossible) settled.add(primary);
+      if (outcome === Outcome.Impossible) settled[primary] = 1;
       misses = outcome === Outcome.Found ? 0 : misses + 1;
       if (outcome !== Outcome.Found) continue;
       targeted.add(primary);
@@ -138,7 +139,7 @@ class CycleGenerator {
       batch = Math.min(2 * batch, mostTestsAtOnce);
     }
     this.simulate();
-    return isLast ? this.open.filter((faultClass) => settled.has(faultClass)) : [];
+    return isLast ? this.open.filter((faultClass) => settled[faultClass]) : [];
   }
 
   private thoroughLimits({ graph }: Unrolling): SearchLimits {
@@ -168,7 +169,7 @@ class CycleGenerator {
     let position = (this.randomWord() >>> 0) % open.length;
     for (let step = 0; step < open.length; step++, position = (position + stride) % open.length) {
       const faultClass = open[position];
-      if (settled.has(faultClass) || targeted.has(faultClass)) continue;
+      if (settled[faultClass] || targeted.has(faultClass)) continue;
       if (unrolling.waysOf(faultClass).some(fits)) {
         targeted.add(faultClass);
         deadline = Math.min(limit, solver.work + patience * sweep);
@@ -184,7 +185,7 @@ class CycleGenerator {
     if ([...targeted].some((faultClass) => firstTest[faultClass] === noTest))
       throw new Error('A new test does not detect its fault.');
     for (const faultClass of this.open)
-      if (firstTest[faultClass] !== noTest) settled.add(faultClass);
+      if (firstTest[faultClass] !== noTest) settled[faultClass] = 1;
     this.open = this.open.filter((faultClass) => firstTest[faultClass] === noTest);
     tests.push(...waiting);
     this.waiting = [];

@@ -36,13 +36,14 @@ interface Placed extends Step {
 export class Unrolling {
   readonly graph: SearchGraph;
   private readonly frames: Placed[] = [];
-  private readonly known = new Map<number, ForcedFault[]>();
+  private readonly known: (ForcedFault[] | undefined)[];
 
   constructor(
     private readonly faults: CycleFaults,
     private readonly depth: number,
     private readonly limits: Limits,
   ) {
+    this.known = new Array<undefined>(faults.count);
     const { model, areDelays } = faults;
     const { scanned, wired, firstPulse, firstDrive } = model;
     const shape = Array.from({ length: depth }, (_, cycle) => this.shiftsOf(cycle));
@@ -98,8 +99,7 @@ export class Unrolling {
 
   /** The ways in which a class can be detected. */
   waysOf(faultClass: number): ForcedFault[] {
-    let ways = this.known.get(faultClass);
-    ways ??= this.faults.waysOf([faultClass]).map((way) => {
+    return (this.known[faultClass] ??= this.faults.waysOf([faultClass]).map((way) => {
       const pins: number[] = [];
       let condition: Signal | undefined;
       for (const { stage, offset } of this.frames) {
@@ -108,9 +108,7 @@ export class Unrolling {
         if (own !== undefined) condition = 2 * offset + own;
       }
       return { pins: Int32Array.from(pins), condition };
-    });
-    this.known.set(faultClass, ways);
-    return ways;
+    }));
   }
 
   /** The test of a cube. Where the cube leaves the choice, clocks pulse, and nothing else is pulsed or driven. */

@@ -48,6 +48,10 @@ export class MiterGraph {
       this.isBinary[node] = 1;
       this.cost.fill(1, 2 * node, 2 * node + 2);
     }
+    for (let pin = 2; pin < this.unknown; pin += 2)
+      if (fanin[pin] >= 0)
+        this.isBinary[pin >> 1] =
+          this.isBinary[fanin[pin] >> 1] & this.isBinary[fanin[pin + 1] >> 1];
     for (const signal of unwanted) this.cost[signal] = unwantedCost;
     this.unwanted = new Set(unwanted);
     this.favour([]);
@@ -60,20 +64,20 @@ export class MiterGraph {
    * Faults that lie side by side have tests that differ in little more than an address.
    */
   favour(controls: readonly Signal[]): void {
-    const { cost, fanin } = this;
+    const { cost } = this;
     for (const signal of controls) {
       cost[signal] = favouredCost;
       cost[signal ^ 1] = this.unwanted.has(signal ^ 1) ? unwantedCost : 1;
     }
-    for (let node = 1; node < this.good.nodeCount; node++)
-      if (fanin[2 * node] >= 0) this.measure(node);
+    this.measure(1, this.good.nodeCount);
   }
 
   add(a: Signal, b: Signal): Signal {
     const node = this.nodeCount++;
     this.fanin[2 * node] = a;
     this.fanin[2 * node + 1] = b;
-    this.measure(node);
+    this.isBinary[node] = this.isBinary[a >> 1] & this.isBinary[b >> 1];
+    this.measure(node, node + 1);
     return 2 * node;
   }
 
@@ -96,12 +100,15 @@ export class MiterGraph {
     this.nodeCount = this.good.nodeCount + 1;
   }
 
-  private measure(node: number): void {
-    const { cost, isBinary } = this;
-    const a = this.fanin[2 * node];
-    const b = this.fanin[2 * node + 1];
-    cost[2 * node] = Math.min(cost[a] + cost[b], highestCost);
-    cost[2 * node + 1] = Math.min(cost[a ^ 1], cost[b ^ 1]);
-    isBinary[node] = isBinary[a >> 1] & isBinary[b >> 1];
+  private measure(firstNode: number, endNode: number): void {
+    const { cost, fanin } = this;
+    for (let signal = 2 * firstNode; signal < 2 * endNode; signal += 2) {
+      const a = fanin[signal];
+      const b = fanin[signal + 1];
+      if (a < 0) continue;
+      const both = cost[a] + cost[b];
+      cost[signal] = both < highestCost ? both : highestCost;
+      cost[signal + 1] = cost[a ^ 1] < cost[b ^ 1] ? cost[a ^ 1] : cost[b ^ 1];
+    }
   }
 }

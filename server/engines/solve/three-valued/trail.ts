@@ -140,9 +140,14 @@ export class Trail {
   }
 
   private simulate(nodeCount: number): void {
+    const { known } = this;
     const { fanin } = this.graph;
-    for (let node = 1; node < nodeCount; node++)
-      if (fanin[2 * node] >= 0) this.known[node] = this.fromInputs(node);
+    for (let node = 1; node < nodeCount; node++) {
+      const a = fanin[2 * node];
+      const b = fanin[2 * node + 1];
+      if (a >= 0)
+        known[node] = knowledgeOfAnd(knowledgeOf(known[a >> 1], a), knowledgeOf(known[b >> 1], b));
+    }
   }
 
   private fromInputs(gate: number): number {
