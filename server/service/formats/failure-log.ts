@@ -6,10 +6,8 @@ import { InputError } from '../../base/errors';
 import { counted, listed, quoted } from '../../base/wording';
 import { X } from '../../netlist/logic';
 import { SourceFile, type SourceText } from '../../netlist/source';
+import { resultLinesOf } from './log-lines';
 import { type Word, wordsOf } from './pattern-readers/lines';
-
-/** What a simulator prints around a testbench's own lines. */
-const chatter = /^(PASS$|FATAL\b|ERROR\b|WARNING\b|Time:|VCD info|\S+:\d+: \$finish)/;
 
 /** Lines of `TEST SIGNAL`, of row and chain signatures, or of our testbench. docs/diagnosis.md describes them. */
 export function readFailureLog({ path, text }: SourceText, context: LogContext): FailureLog {
@@ -35,7 +33,8 @@ export function readFailureLog({ path, text }: SourceText, context: LogContext):
     Flags & { rows: Set<number>; chains: Set<number>; replays: Map<number, Set<number>> }
   >();
   const failedChains = new Set<number>();
-  let [failsChainTest, isCutShort, hasCycles, lastRow, early] = [false, false, true, 0, 0];
+  const isCutShort = /Stopped after \d+ wrong bits/.test(text);
+  let [failsChainTest, hasCycles, lastRow, early] = [false, true, 0, 0];
 
   const readSignature = (test: number, words: readonly Word[], line: Word): void => {
     const flags = flagged.get(test) ?? { rows: new Set(), chains: new Set(), replays: new Map() };
@@ -65,21 +64,16 @@ export function readFailureLog({ path, text }: SourceText, context: LogContext):
     flagged.set(test, flags);
   };
 
-  for (const line of wordsOf({ text, offset: 0 }, /\S[^\r\n]*/g)) {
-    // Some simulators start each line that they print with a #.
-    const all = wordsOf({ ...line, text: line.text.replace(/^#(?= FAIL )/, ' ') }, /[^\s,;]+/g);
-    isCutShort ||= /Stopped after \d+ wrong bits/.test(line.text);
-    if (all.length === 0 || all[0].text.startsWith('#') || chatter.test(line.text.trimEnd()))
-      continue;
+  for (const line of resultLinesOf(text, fail)) {
+    const all = wordsOf(line, /[^\s,;]+/g);
+    if (all.length === 0) continue;
     const isOurs = all[0].text === 'FAIL';
     if (isOurs && all[1]?.text === 'flush') {
       failsChainTest = true;
       if (scanOuts.includes(all[2]?.text)) failedChains.add(scanOuts.indexOf(all[2].text));
       continue;
     }
-    const [number, ...words] = isOurs
-      ? wordsOf(line).slice(line.text.startsWith('#') ? 3 : 2)
-      : all;
+    const [number, ...words] = isOurs ? wordsOf(line).slice(2) : all;
     const test = numberIn(number, line, 'test', cycleCounts.length);
     if (!isOurs && words.length > 1 && /^(row|chain)$/.test(words[0].text)) {
       readSignature(test, words, line);

@@ -1,6 +1,7 @@
 import type { Given } from '../options/option';
 import { runOptions } from '../options/table';
 import { type Control, controlOf, type RunEvent } from '../runtime/control';
+import { guardOutputs } from '../runtime/files';
 import type { DesignSource } from '../runtime/open-design';
 import type { OperationCall } from '../runtime/operation-threads';
 import { atpg, merge, shard } from './atpg';
@@ -72,6 +73,7 @@ export function operate(
   { name, design, options, limits }: OperationCall,
   emit: (event: RunEvent) => void,
 ): Promise<unknown> {
+  guardOutputs(limits.outputs);
   const operation: Operation = operations[name as OperationName];
   return operation(design, options as never, controlOf(limits, emit));
 }

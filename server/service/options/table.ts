@@ -193,7 +193,7 @@ export const runOptions = {
   output: {
     flag: '-o, --output <file>',
     help: 'also write a file, in the format of its extension',
-    more: 'An existing file is replaced whole or not at all.',
+    more: 'An existing file is replaced whole or not at all. A write-protected one is refused, and so is one that the run reads, unless the command rewrites it: a netlist, the plan of `scan`, or tests under `--top-up` or `--repair`.',
     type: files,
   },
   seed: {

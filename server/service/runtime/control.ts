@@ -11,6 +11,8 @@ export interface Limits {
   /** As `Date.now()` counts. */
   readonly deadline: number;
   readonly threads: number;
+  /** The files that the front will replace, which the run may therefore not read. */
+  readonly outputs: readonly string[];
 }
 
 /** An operation's stop, deadline and progress. */
@@ -33,6 +35,7 @@ export interface Supervision {
   readonly discard?: AbortSignal;
   /** When the time limit began to count. By default, now. */
   readonly startedAt?: number;
+  readonly outputs?: readonly string[];
   readonly onProgress?: (progress: Progress) => void;
   readonly onMessage?: (message: string) => void;
   readonly onNote?: (message: string) => void;
@@ -53,10 +56,10 @@ export const raiseStop = ({ stopFlag }: Limits): void => void Atomics.store(stop
 
 export function limitsOf(
   { timeLimit = Infinity, threads = availableParallelism() }: Given<typeof runOptions>,
-  { stop, startedAt = Date.now() }: Supervision = {},
+  { stop, startedAt = Date.now(), outputs = [] }: Supervision = {},
 ): Limits {
   const stopFlag = new Int32Array(new SharedArrayBuffer(4));
-  const limits = { stopFlag, deadline: startedAt + 1000 * timeLimit, threads };
+  const limits = { stopFlag, deadline: startedAt + 1000 * timeLimit, threads, outputs };
   if (stop?.aborted) raiseStop(limits);
   stop?.addEventListener('abort', () => raiseStop(limits), { once: true });
   return limits;

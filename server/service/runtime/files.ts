@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { gunzipSync } from 'node:zlib';
-import { InputError } from '../../base/errors';
+import { InputError, UsageError } from '../../base/errors';
 import { decodeText } from '../../netlist/decode';
 import { limits } from '../../netlist/limits';
 import type { SourceText } from '../../netlist/source';
@@ -51,8 +51,31 @@ function readBytes(file: string): Buffer {
   }
 }
 
+/** The same by whatever path or link a file is reached. Undefined for what is no plain file. */
+export function identityOf(file: string): string | undefined {
+  const stats = attempt(file, 'read', () =>
+    fs.statSync(file, { bigint: true, throwIfNoEntry: false }),
+  );
+  if (!stats?.isFile()) return undefined;
+  // Some network drives number no files.
+  return stats.ino === 0n ? fs.realpathSync.native(file) : `${stats.dev}:${stats.ino}`;
+}
+
+let outputs = new Map<string | undefined, string>();
+
+/** Names the files that the run will replace. From now on, this thread refuses to read them. */
+export function guardOutputs(files: readonly string[]): void {
+  outputs = new Map(files.map((file) => [identityOf(file), file]));
+  outputs.delete(undefined);
+}
+
 /** The one place where input is read, so that every kind of file may be gzipped or in any encoding. */
 export function readSource(file: string): SourceText {
+  const output = outputs.size > 0 ? outputs.get(identityOf(file)) : undefined;
+  if (output !== undefined)
+    throw new UsageError(
+      `${output}: This would write over ${output === file ? 'a file that' : `${file}, which`} the run reads.`,
+    );
   return attempt(file, 'read', () => {
     const stored = readBytes(file);
     const isGzip = stored[0] === 0x1f && stored[1] === 0x8b;
@@ -77,7 +100,11 @@ export function includePath(name: string, includingPath: string): string {
 /** Fails now, and not after a long run, if a result could not be saved. */
 export function checkWritable(file: string): void {
   attempt(file, 'write', () => {
-    if (fs.statSync(file, { throwIfNoEntry: false })?.isDirectory()) throw failure('EISDIR');
+    const old = fs.statSync(file, { throwIfNoEntry: false });
+    if (old?.isDirectory()) throw failure('EISDIR');
+    // A rename would replace a write-protected file, and root may write to any.
+    if (old && (old.mode & 0o222) === 0) throw failure('EACCES');
+    if (old) fs.accessSync(file, fs.constants.W_OK);
     fs.accessSync(path.dirname(file), fs.constants.W_OK);
   });
 }

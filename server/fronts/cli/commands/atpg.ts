@@ -20,7 +20,7 @@ function finish(checkpoint: string | undefined, wasStopped: boolean): void {
 }
 
 async function makeTestSet(files: string[], options: GivenOptions<'atpg'>): Promise<void> {
-  const output = new Output(options, testFormats, files);
+  const output = new Output(options, testFormats);
   const { formats } = output;
   const run = await runSearch('atpg', designOf(files, options), { ...options, formats });
   deliverTests(output, run, options.minCoverage);
@@ -30,7 +30,7 @@ async function makeTestSet(files: string[], options: GivenOptions<'atpg'>): Prom
 async function makePart(files: string[], options: GivenOptions<'atpg'>): Promise<void> {
   if (!options.output && !options.json)
     throw new UsageError('Name the file for this shard with -o PART.json.');
-  const output = new Output(options, ['json'], files);
+  const output = new Output(options, ['json']);
   const made = await runSearch('shard', designOf(files, options), options);
   output.deliver(
     { json: made.part },

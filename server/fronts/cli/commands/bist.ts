@@ -2,9 +2,9 @@ import { resolve } from 'node:path';
 import { UsageError } from '../../../base/errors';
 import { tableText } from '../../../base/table-text';
 import { reportText } from '../../../dft/bist/report';
-import { checkWritable, writeFiles } from '../../../service/runtime/files';
+import { writeFiles } from '../../../service/runtime/files';
 import type { CommandSpec } from '../terminal/flags';
-import { Output } from '../terminal/output';
+import { claimOutput, Output } from '../terminal/output';
 import { designOf, runSearch } from '../terminal/running';
 
 const formats = ['json', 'v', 'bench'] as const;
@@ -16,16 +16,18 @@ export const bistCommand: CommandSpec<'bist'> = {
   formats,
   async action(files, options) {
     const { testbench, topUp } = options;
-    const output = new Output(options, formats);
-    const design = designOf(files, options);
-    const taken = [...design.files.map(({ path }) => path), ...(options.output ?? [])];
+    const output = new Output(options, formats, { netlists: true });
+    const taken = [...(options.output ?? [])];
     for (const file of [testbench, topUp].filter((name) => name !== undefined)) {
       if (taken.some((other) => resolve(other) === resolve(file)))
-        throw new UsageError(`${file}: This is a netlist or another output already.`);
-      checkWritable(file);
+        throw new UsageError(`${file}: This is another output already.`);
+      claimOutput(file);
       taken.push(file);
     }
-    const made = await runSearch('bist', design, { ...options, formats: output.others });
+    const made = await runSearch('bist', designOf(files, options), {
+      ...options,
+      formats: output.others,
+    });
     const extras = new Map<string, string>();
     if (testbench !== undefined) extras.set(testbench, made.testbench);
     if (topUp !== undefined) extras.set(topUp, made.topUp);

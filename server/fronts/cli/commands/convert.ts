@@ -11,7 +11,7 @@ export const convertCommand: CommandSpec<'convert'> = {
   async action(files, options) {
     if (!options.output)
       throw new UsageError('Name the file to write with -o, such as -o flat.bench or -o flat.v.');
-    const output = new Output(options, ['bench', 'v', 'json']);
+    const output = new Output(options, ['bench', 'v', 'json'], { netlists: true });
     const { formats } = output;
     const made = await runBriefly('convert', designOf(files, options), { ...options, formats });
     output.deliver(made.files, () => tableText(made.assumptions));

@@ -18,8 +18,8 @@ export const diagnoseCommand: CommandSpec<'diagnose'> = {
   summary: 'find the fault behind the failures of a chip',
   formats,
   async action(files, options) {
-    const output = new Output(options, formats, files);
-    const furtherOutput = new Output({ output: options.distinguish }, testFormats, files);
+    const output = new Output(options, formats);
+    const furtherOutput = new Output({ output: options.distinguish }, testFormats);
     const result = await runSearch('diagnose', designOf(files, options), {
       ...options,
       furtherFormats: options.distinguish && furtherOutput.formats,

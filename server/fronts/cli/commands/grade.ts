@@ -14,7 +14,9 @@ export const gradeCommand: CommandSpec<'grade'> = {
   summary: 'fault-simulate given tests',
   formats: testFormats,
   async action(files, options) {
-    const output = new Output(options, testFormats, files);
+    const output = new Output(options, testFormats, {
+      file: options.topUp || options.repair ? options.tests : undefined,
+    });
     const { formats } = output;
     const graded = await runSearch('grade', designOf(files, options), { ...options, formats });
     const { report, isRefused } = graded;

@@ -27,7 +27,7 @@ export const improveCommand: CommandSpec<'improve'> = {
 };
 
 async function improve(files: string[], options: GivenOptions<'improve'>): Promise<void> {
-  const output = new Output(options, formats);
+  const output = new Output(options, formats, { netlists: true });
   const design = designOf(files, options);
   const overwritten = design.files.find((file) =>
     options.output?.some((other) => resolve(other) === resolve(file.path)),

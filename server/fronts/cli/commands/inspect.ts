@@ -20,7 +20,7 @@ export const inspectCommand: CommandSpec<'inspect'> = {
   moreHelp: 'With none of these, it shows --loops and --hazards outputs.',
   formats: ['json'],
   async action(files, options) {
-    const output = new Output(options, ['json'], files);
+    const output = new Output(options, ['json']);
     const { reconvergence, untestable, hazards, racing, matrix, line } = await runSearch(
       'inspect',
       designOf(files, options),

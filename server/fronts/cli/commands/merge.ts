@@ -14,7 +14,7 @@ export const mergeCommand: CommandSpec<'merge'> = {
   async action(files, options) {
     const parts = files.filter(isPart);
     if (parts.length === 0) throw new UsageError('Name the .json file of each part.');
-    const output = new Output(options, testFormats, files);
+    const output = new Output(options, testFormats);
     const design = designOf(
       files.filter((file) => !isPart(file)),
       options,

@@ -16,7 +16,7 @@ export const modulesCommand: CommandSpec<'modules'> = {
   summary: "reuse each module's tests",
   formats: testFormats,
   async action(files, options) {
-    const output = new Output(options, testFormats, [...files, ...(options.package ?? [])]);
+    const output = new Output(options, testFormats);
     const { formats } = output;
     const made = await runSearch('modules', designOf(files, options), { ...options, formats });
     const { report, mappedCount } = made;

@@ -15,7 +15,7 @@ export const scanCommand: CommandSpec<'scan'> = {
   summary: 'plan scan chains, and insert them',
   formats,
   async action(files, options) {
-    const output = new Output(options, formats);
+    const output = new Output(options, formats, { netlists: true, file: options.scan });
     const run = options.measure ? runSearch : runBriefly;
     const made = await run('scan', designOf(files, options), {
       ...options,

@@ -14,7 +14,7 @@ export const simulateCommand: CommandSpec<'simulate'> = {
   summary: 'show the values and glitches that given vectors make',
   formats: ['json'],
   async action(files, options) {
-    const output = new Output(options, ['json'], files);
+    const output = new Output(options, ['json']);
     const { simulation, faultLists, isTimed } = await runBriefly(
       'simulate',
       designOf(files, options),

@@ -4,7 +4,12 @@ import { jsonText } from '../../../base/json';
 import type { Written } from '../../../service/operations/opening';
 import type { Given } from '../../../service/options/option';
 import { runOptions } from '../../../service/options/table';
-import { checkWritable, writeFiles } from '../../../service/runtime/files';
+import {
+  checkWritable,
+  guardOutputs,
+  identityOf,
+  writeFiles,
+} from '../../../service/runtime/files';
 
 export const print = (text: string | Uint8Array): void => void process.stdout.write(text);
 export const tell = (message: string): void =>
@@ -17,29 +22,47 @@ export const paragraphs = (...parts: (string | false | undefined)[]): string =>
 
 export const extensionOf = (file: string): string => path.extname(file).slice(1).toLowerCase();
 
+/** The files that the command will write. A rewrite of the design may take the place of a netlist. */
+const claimed: { file: string; isRewrite: boolean }[] = [];
+
+export const claimedOutputs = (): string[] => claimed.map(({ file }) => file);
+
+/** Checks a file before any work is done, and keeps the run from reading it. */
+export function claimOutput(file: string, isRewrite = false): void {
+  checkWritable(file);
+  claimed.push({ file, isRewrite });
+  guardOutputs(claimed.flatMap((output) => (output.isRewrite ? [] : output.file)));
+}
+
+/** What a command makes anew from its input, and may therefore write in its place. */
+export interface Rewrites {
+  readonly netlists?: boolean;
+  readonly file?: string;
+}
+
 /** Where a result goes: to the `-o` files, and to standard output as JSON or as readable text. */
 export class Output<Format extends string> {
   private readonly files: readonly string[];
   private readonly printsJson: boolean;
 
-  /** Checks the files before any work is done. None may be one of the `inputs`. */
   constructor(
     { output = [], json = false }: Given<typeof runOptions>,
     known: readonly (Format | 'json')[],
-    inputs: readonly string[] = [],
+    rewrites: Rewrites = {},
   ) {
     this.files = output;
     this.printsJson = json;
     for (const file of output) {
-      if (inputs.some((input) => path.resolve(input) === path.resolve(file)))
-        throw new UsageError(`${file}: This would write over the netlist itself.`);
       if (!known.some((format) => format === extensionOf(file))) {
         const formats = known.map((name) => `.${name}`).join(', ');
         throw new UsageError(
           `${file}: The extension picks the format, and must be one of ${formats}.`,
         );
       }
-      checkWritable(file);
+      const isReplacement =
+        rewrites.file !== undefined && identityOf(rewrites.file) === (identityOf(file) ?? null);
+      if (isReplacement) checkWritable(file);
+      else claimOutput(file, rewrites.netlists && ['v', 'bench'].includes(extensionOf(file)));
     }
   }
 

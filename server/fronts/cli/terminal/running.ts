@@ -12,18 +12,21 @@ import { layered } from '../../../service/options/option';
 import { projectFileName } from '../../../service/options/project-file';
 import type { DesignOptions } from '../../../service/options/settling';
 import { designOptions } from '../../../service/options/table';
-import { readSource } from '../../../service/runtime/files';
+import { guardOutputs, readSource } from '../../../service/runtime/files';
 import type { DesignSource } from '../../../service/runtime/open-design';
 import { projectDesignOf } from '../../../service/runtime/project';
 import { type Perform, perform } from '../../../service/service';
-import { tell } from './output';
+import { claimedOutputs, tell } from './output';
 
 /** The design that the arguments and the project file name. */
 export function designOf(named: readonly string[], given: DesignOptions): DesignSource {
   const { files, project } = projectDesignOf(named);
   if (files.length === 0)
     throw new UsageError(`Name a netlist, or list "netlists" in a ${projectFileName}.`);
-  return { files: files.map(readSource), options: layered(designOptions, given, {}), project };
+  const texts = files.map(readSource);
+  // Even a rewrite may not replace a library or an included file.
+  guardOutputs(claimedOutputs());
+  return { files: texts, options: layered(designOptions, given, {}), project };
 }
 
 function drawProgress({ decided, total, tests }: Progress): void {
@@ -75,6 +78,7 @@ async function supervised<Name extends OperationName>(
     return await run(name, design, options, {
       stop: stopper.signal,
       startedAt: performance.timeOrigin,
+      outputs: claimedOutputs(),
       onProgress: isTTY ? drawProgress : undefined,
       onMessage: tell,
       onNote: tell,
