@@ -122,9 +122,9 @@ test('Verilog: hover, the redundancy, Generate Tests in the panel, and names as 
   await editor.open('pick.v');
   await editor.see('.monaco-editor .squiggly-warning');
   expect(await editor.hover('and (p, s, a)', 'p', 'CC0')).toContain('CC0 2 · CC1 3 · CO 5');
-  const hover = await editor.hover(', a, b);', 'both', /no test.*untestable/s);
+  const hover = await editor.hover(', a, b);', 'both', /no test.*undetectable/s);
   expect(hover).toContain('<b>both</b> sa0');
-  expect(hover).toContain('untestable');
+  expect(hover).toContain('undetectable (UR), redundant');
   await editor.panel.getByText('Generate Tests', { exact: true }).click();
   await expectVectorsOf('pick.v');
   await editor.tab('Faults');

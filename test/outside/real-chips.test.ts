@@ -11,7 +11,7 @@ const chips = [
   ['chips/caravel_spare.v.gz', 'shifted'],
   ['chips/regbank_scan.v.gz', 'parallel'],
   ['chips/tt02_scanchain.v.gz', 'shifted'],
-  ['chips/tt_um_MichaelBell_latch_mem.v.gz', 'slow'],
+  ['chips/tt_um_MichaelBell_latch_mem.v.gz', 'parallel'],
   ['chips/tt_um_PWM.v.gz', 'shifted'],
   ['chips/tt_um_dlmiles_muldiv8_sky130faha.v.gz', 'shifted'],
   ['chips/tt_um_faramire_stopwatch.v.gz', 'parallel'],
