@@ -1,9 +1,14 @@
 import { lazyLibrary } from '../cell-library';
+import { gf180mcuCell } from './gf180mcu';
 import { sg13g2Cell } from './sg13g2';
 import { cellOfShorthand } from './shorthand';
 import { sky130Cell } from './sky130';
 import { yosysCell } from './yosys';
 import { twoPhaseCell } from './two-phase';
+
+const gf180mcu = `buf_1 inv_1 and2_1 or2_1 xor2_1 mux2_1 latq_1 sdffq_1 sdffq_2 sdffq_4 sdffrnq_1 sdffrnq_2 sdffrnq_4
+  sdffsnq_1 sdffsnq_2 sdffsnq_4 sdffrsnq_1 sdffrsnq_2 sdffrsnq_4 nand2_1 nand3_1 nand4_1 nor2_1 nor3_1 nor4_1 and3_1
+  and4_1 or3_1 or4_1 xnor2_1 aoi21_1 oai21_1 aoi22_1 oai22_1 tieh tiel`;
 
 /**
  * The gates, latches and scan cells that inserted logic may use, by the prefix of their library.
@@ -15,13 +20,15 @@ const usable = {
     and4_1 or3_1 or4_1 xnor2_1 nand2b_1 nor2b_1 a21o_1 a21oi_1 o21a_1 o21ai_1 a22oi_1 o22ai_1 conb_1`,
   sg13g2_: `buf_1 inv_1 and2_1 or2_1 xor2_1 mux2_1 dlhq_1 sdfrbpq_1 sdfrbpq_2 sdfrbp_1 sdfrbp_2 nand2_1 nand3_1 nand4_1
     nor2_1 nor3_1 nor4_1 and3_1 and4_1 or3_1 or4_1 xnor2_1 nand2b_1 nor2b_1 a21o_1 a21oi_1 o21ai_1 a22oi_1 tiehi tielo`,
+  gf180mcu_fd_sc_mcu7t5v0__: gf180mcu,
+  gf180mcu_fd_sc_mcu9t5v0__: gf180mcu,
   $_: 'BUF_ NOT_ AND_ OR_ XOR_ MUX_ NAND_ NOR_ XNOR_ ANDNOT_ ORNOT_ DLATCH_P_ DLATCH_N_',
 };
 
 /** The cells that need no set-up. A test holds them equal to the kits' Liberty files and to Yosys. */
 export const builtInLibrary = lazyLibrary(
   (name) => {
-    const shorthand = sky130Cell(name) ?? sg13g2Cell(name) ?? yosysCell(name);
+    const shorthand = sky130Cell(name) ?? sg13g2Cell(name) ?? gf180mcuCell(name) ?? yosysCell(name);
     return shorthand ? cellOfShorthand(name, shorthand) : twoPhaseCell(name);
   },
   (name) =>

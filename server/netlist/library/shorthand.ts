@@ -51,6 +51,8 @@ export function cellOfShorthand(
 
 export const mux = (select: string, whenZero: string, whenOne: string): string =>
   `(!${select} & ${whenZero} | ${select} & ${whenOne})`;
+export const majority = (a: string, b: string, c: string): string =>
+  `${a} & ${b} | ${a} & ${c} | ${b} & ${c}`;
 export const mux4 = mux('S1', mux('S0', 'A0', 'A1'), mux('S0', 'A2', 'A3'));
 
 /** A latch that is open while the clock is low, and an AND gate. */
@@ -59,7 +61,7 @@ export const clockGate = (enable: string): Shorthand => ({
   storage: { kind: 'latch', clock: '!CLK', next: enable },
 });
 
-/** Both open kits name the output X, or Y where the gate inverts. */
+/** sky130 and sg13g2 name the output X, or Y where the gate inverts. */
 export const gate = (logic: string, inverts = false): Shorthand => ({
   outputs: inverts ? { Y: `!(${logic})` } : { X: logic },
 });

@@ -1,7 +1,5 @@
-import { clockGate, gate, gateByName, mux, mux4, type Shorthand } from './shorthand';
+import { clockGate, gate, gateByName, majority, mux, mux4, type Shorthand } from './shorthand';
 
-const majority = (a: string, b: string, c: string): string =>
-  `${a} & ${b} | ${a} & ${c} | ${b} & ${c}`;
 const adder = (carryIn: string): string => majority('A', 'B', carryIn);
 
 const cells: Record<string, Shorthand> = {

@@ -171,7 +171,7 @@ export class LeafCells {
       const module = modules.find((candidate) => uses.has(candidate));
       const span = module && uses.get(module);
       if (!module || !span) continue;
-      const isKitCell = /^(sky130_fd_sc|sg13g2_[a-z]|\$)/.test(name);
+      const isKitCell = /^(sky130_fd_sc|gf180mcu_fd_sc|sg13g2_[a-z]|\$)/.test(name);
       const subject = `${name}${count > 1 ? ` (${counted(count, 'instance')})` : ''} is neither a gate, a module nor a library cell`;
       module.problems.push(
         isKitCell || (!hasBus && (lacksLibrary || !hasNamedPins))
