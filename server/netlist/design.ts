@@ -17,6 +17,8 @@ export interface Signal {
   readonly range?: { readonly left: number; readonly right: number };
   /** Declared `tri`, so it may be meant to have no driver. */
   mayFloat?: boolean;
+  /** How its module must write it, where that is not its name: `row[2].carry`, for one in a generate block. */
+  spelling?: string;
   /** Where the name is declared, or else first used. */
   start: number;
   end: number;
@@ -27,6 +29,8 @@ export interface Port {
   readonly direction: Direction;
   /** An input that is only another name for a second input, and so drives nothing. */
   readonly isFollower?: boolean;
+  /** Its place in the list, in a module with a port that has no name to connect it by. */
+  readonly position?: number;
   readonly span: Span;
 }
 
@@ -40,6 +44,8 @@ export interface Cell extends Span {
 
 export interface Instance extends Span {
   readonly name: string;
+  /** As for a signal. */
+  readonly spelling?: string;
   readonly module: Module;
   /** Pairs: a net of the instantiated module, then the net outside that it meets. */
   readonly bindings: readonly number[];
@@ -71,6 +77,12 @@ export class Module {
   readonly problems: Problem[] = [];
   /** The signals named in an unreadable statement, which may have driven or read them. */
   readonly inBrokenStatements = new Set<Signal>();
+  /** Names for the nets that carry one driver's value to a net with several. The text has no such nets. */
+  readonly driverNets = new Map<number, string>();
+  /** By the net of a port that is an expression: the net that the module's statements know. */
+  readonly portNets = new Map<number, number>();
+  /** The text that cannot be edited part by part, each with what it is. */
+  readonly fixedText: { readonly span: Span; readonly construct: string }[] = [];
 
   constructor(
     readonly name: string,
@@ -109,7 +121,7 @@ export class Module {
 
   netName(net: number): string {
     const signal = this.netSignal[net];
-    if (!signal) return `$${net}`;
+    if (!signal) return this.driverNets.get(net) ?? `$${net}`;
     if (!signal.range) {
       // An escaped name may spell a bit of a real bus; it then keeps its backslash.
       const bracket = signal.name.endsWith(']') ? signal.name.lastIndexOf('[') : -1;

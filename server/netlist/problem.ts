@@ -36,3 +36,9 @@ export class ReadingError extends Error {
     this.problem = { rule, span: { start, end }, message };
   }
 }
+
+/** The problem in a caught error. Any other error is thrown on, and so is a limit, which ends the reading. */
+export function problemOf(error: unknown): Problem {
+  if (error instanceof ReadingError && error.problem.rule !== 'too-large') return error.problem;
+  throw error;
+}

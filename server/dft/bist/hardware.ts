@@ -3,11 +3,11 @@ import type { ChosenCell } from '../edit/cell-choice';
 import type { Editor, TextEdit, Wire } from '../edit/editor';
 import { editorFor } from '../edit/editors';
 import { VerilogEditor } from '../edit/verilog-editor';
-import { netText } from '../edit/verilog-text';
 import type { CellType } from '../../netlist/cell-type';
 import { netsOf } from '../../netlist/design';
 import { literalOf, state } from '../../netlist/logic';
 import { verilogName } from '../../netlist/verilog/lexer';
+import { netText } from '../../netlist/verilog/spelling';
 
 /** A wire, or a constant that the gates on it fold away. */
 export type Bit = Wire | 0 | 1;

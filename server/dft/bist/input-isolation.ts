@@ -1,6 +1,6 @@
 import type { Circuit } from '../../circuit/circuit';
 import { membersOf } from '../../base/groups';
-import type { Editor, Wire } from '../edit/editor';
+import { refusalAt, type Editor, type Wire } from '../edit/editor';
 import { editorFor } from '../edit/editors';
 import { VerilogEditor } from '../edit/verilog-editor';
 import { tokensOf } from '../edit/verilog-text';
@@ -62,6 +62,12 @@ function renameUses(
   for (const { signal } of top.ports) {
     const bits = Array.from(netsOf(signal), (net) => top.netName(net));
     if (!bits.some((bit) => inner.has(bit))) continue;
+    if (signal.spelling !== undefined)
+      throw refusalAt(
+        sources,
+        signal,
+        `The port ${signal.name} is an expression, so self-test cannot take it over. Declare it as a plain port.`,
+      );
     const texts = bits.map((bit) => ((inner.get(bit) ?? ports.get(bit)) as Wire).text);
     const { name, range } = signal;
     renamed.set(name, range ? changes.newName(`${name}_core`) : texts[0]);

@@ -2,6 +2,7 @@ import type { Scope } from '../../circuit/hierarchy';
 import { type Cell, type Instance, noNet } from '../../netlist/design';
 import type { Sources, Span } from '../../netlist/source';
 import { verilogName } from '../../netlist/verilog/lexer';
+import { netText } from '../../netlist/verilog/spelling';
 import { refusalAt, type TextEdit } from './editor';
 import {
   type BracketList,
@@ -9,7 +10,6 @@ import {
   indentAt,
   lastListOf,
   logicText,
-  netText,
   partsOfAlways,
   suppliesIn,
   tokensOf,
@@ -358,7 +358,15 @@ export class ModuleChanges {
         .filter(({ type }) => type.origin === 'expression')
         .map((cell) => [module.pinNet[cell.firstPin], cell]),
     );
-    const { type, firstPin } = this.unnamed.get(net) as Cell;
+    const cell = this.unnamed.get(net);
+    if (!cell || module.driverNets.has(net)) {
+      const pin = module.pinNet.indexOf(net);
+      throw this.refusal(
+        pin < 0 ? module.nameSpan : { start: module.pinStart[pin], end: module.pinEnd[pin] },
+        'The value at this pin is needed, and no net carries just that. Give the pin a wire of its own, and assign that to what it is connected to.',
+      );
+    }
+    const { type, firstPin } = cell;
     return logicText(type.outputs[0].logic, (pin) => this.bitText(module.pinNet[firstPin + pin]));
   }
 }

@@ -3,8 +3,10 @@ import type { PlacedCell, Scope } from '../../circuit/hierarchy';
 import { type Cell, type Instance, type Module, noNet, type Signal } from '../../netlist/design';
 import type { Logic } from '../../netlist/logic';
 import { verilogName } from '../../netlist/verilog/lexer';
+import { netText } from '../../netlist/verilog/spelling';
 import { CellChoice, type ChosenCell } from './cell-choice';
 import { deliberateMark } from './deliberate';
+import { fixedTextGuard } from './fixed-text';
 import { type GateStatement, gateStatement } from './gate-statements';
 import {
   applyEdits,
@@ -16,7 +18,7 @@ import {
 } from './editor';
 import { type InstanceChange, ModuleChanges } from './module-changes';
 import { undeclared } from './removal';
-import { logicText, netText } from './verilog-text';
+import { logicText } from './verilog-text';
 
 const lockUpLatch = `module stuckat_latch (input G, D, output reg Q);
   always @* if (G) Q <= D;
@@ -266,7 +268,10 @@ export class VerilogEditor extends Editor {
       uses.delete(scope.module.span.start);
       uses.set(scope.module.span.start, known);
     }
-    const edits = [...uses.values()].reverse().flatMap((scopes) => this.moduleEdits(scopes));
+    const checkEdits = fixedTextGuard(design);
+    const edits = [...uses.values()]
+      .reverse()
+      .flatMap((scopes) => this.moduleEdits(scopes, checkEdits));
     const text = [...this.helpers.values()]
       .filter(Boolean)
       .map((module) => `\n\n${module}`)
@@ -276,7 +281,10 @@ export class VerilogEditor extends Editor {
       : edits;
   }
 
-  private moduleEdits(scopes: readonly Scope[]): TextEdit[] {
+  private moduleEdits(
+    scopes: readonly Scope[],
+    checkEdits: (edits: readonly TextEdit[]) => void,
+  ): TextEdit[] {
     const { sources } = this.circuit.design;
     const { name, nameSpan, span } = scopes[0].module;
     const versions = new Map<string, { edits: TextEdit[]; users: Scope[] }>();
@@ -285,6 +293,7 @@ export class VerilogEditor extends Editor {
       (a, b) => Number(this.changes.has(a)) - Number(this.changes.has(b)),
     )) {
       const edits = this.changes.get(scope)?.edits(this.heading) ?? [];
+      checkEdits(edits);
       const key = scopes.length > 1 ? JSON.stringify(edits) : '';
       if (!versions.has(key)) versions.set(key, { edits, users: [] });
       versions.get(key)?.users.push(scope);

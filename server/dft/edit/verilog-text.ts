@@ -1,9 +1,8 @@
 // Finds the places in Verilog text that edits need, and that a `Design` does not keep.
 
-import type { Module } from '../../netlist/design';
 import { supplyLevel } from '../../netlist/power';
 import { SourceFile, type Sources, type Span } from '../../netlist/source';
-import { Lexer, type Token, verilogName } from '../../netlist/verilog/lexer';
+import { Lexer, type Token } from '../../netlist/verilog/lexer';
 import { folder, type Logic } from '../../netlist/logic';
 
 /** The tokens of a stretch of text as it is written, with no macro expanded. `isLast` ends it early. */
@@ -33,14 +32,6 @@ function partnerOf(tokens: readonly Token[], at: number): number {
     if (depth === 0) break;
   }
   return index;
-}
-
-export function netText(module: Module, net: number): string | undefined {
-  const signal = module.netSignal[net];
-  return (
-    signal &&
-    verilogName(signal.name) + (signal.range ? module.netName(net).slice(signal.name.length) : '')
-  );
 }
 
 const operators = { and: ' & ', or: ' | ', xor: ' ^ ' };

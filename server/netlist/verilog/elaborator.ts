@@ -2,16 +2,16 @@ import { Module } from '../design';
 import type { Library } from '../cell-library';
 import { limits } from '../limits';
 import { supplyLevel } from '../power';
-import { ReadingError } from '../problem';
-import type { Constant } from './constants';
+import { type Problem, problemOf, ReadingError } from '../problem';
+import { Draft, type Elaboration } from './draft';
 import type { Definition, PortShape } from './instances';
 import { LeafCells } from './leaf-cells';
 import { ModuleBody } from './module-body';
 import { cellOfModule, flopOfModule } from './module-cells';
-import { lazyValue, overridesOf, parametersOf } from './parameters';
+import { type Override, overrideOfDefparam, overridesOf } from './parameters';
 import { firstComputedValue } from './registers';
-import { type Elaboration, Scope } from './scope';
-import { type Instantiation, type ModuleSyntax, NotNetlist } from './syntax';
+import type { Scope } from './scope';
+import { type Instantiation, type Item, type ModuleSyntax, NotNetlist } from './syntax';
 import type { UdpSyntax } from './udp';
 
 export interface Elaborated {
@@ -33,12 +33,22 @@ function isStub({ items, rtl }: ModuleSyntax): boolean {
   );
 }
 
+export const isAnnotation = ({ items, rtl }: ModuleSyntax): boolean =>
+  !rtl &&
+  items.some(({ kind }) => kind === 'defparam') &&
+  items.every(({ kind }) => kind === 'defparam' || kind === 'parameter');
+
 /** Builds each module once for every set of parameter values that it is used with. */
 export class Elaborator implements Elaboration {
   readonly mentions: Elaboration['mentions'] = [];
   readonly built = new Map<string, Elaborated>();
   readonly leaves: LeafCells;
+  readonly nets: Elaboration['nets'] = new Map();
   expandedBits = 0;
+  scopeCount = 0;
+  depth = 0;
+  private readonly withDefaults = new Map<ModuleSyntax, Elaborated>();
+  private readonly annotations = new Map<string, Override[]>();
   private readonly open: string[] = [];
 
   constructor(
@@ -49,42 +59,74 @@ export class Elaborator implements Elaboration {
     this.leaves = new LeafCells(udps, libraries);
   }
 
-  elaborate(
+  /** Builds a module as a root. Throws a `ReadingError` if the design is past a limit. */
+  elaborate(syntax: ModuleSyntax): Elaborated {
+    return this.build(syntax, this.annotations.get(syntax.name.text) ?? []);
+  }
+
+  /** Takes the defparams of a module that has nothing else, which lead down from other roots. */
+  annotate(syntax: ModuleSyntax, roots: readonly ModuleSyntax[]): Problem[] {
+    const { scope } = this.bodyOf(syntax, [], new Set());
+    for (const item of syntax.items) {
+      if (item.kind !== 'defparam') continue;
+      try {
+        const { path, ...rest } = overrideOfDefparam(scope, item);
+        const [root, ...below] = path;
+        if (!roots.some(({ name }) => name.text === root))
+          throw new ReadingError('hierarchy', item.target, `${root} is not a top module.`);
+        if (!this.annotations.has(root)) this.annotations.set(root, []);
+        this.annotations.get(root)?.push({ ...rest, path: below });
+      } catch (error) {
+        const isVague = error instanceof NotNetlist;
+        scope.module.problems.push(
+          problemOf(
+            isVague ? new ReadingError('hierarchy', error.span, 'This must be a constant.') : error,
+          ),
+        );
+      }
+    }
+    return scope.module.problems;
+  }
+
+  private bodyOf(
     syntax: ModuleSyntax,
-    overrides: ReadonlyMap<string, Constant> = new Map(),
-  ): Elaborated {
+    overrides: readonly Override[],
+    uses: Set<Elaborated>,
+  ): ModuleBody {
+    const draft = new Draft(new Module(syntax.name.text, syntax.name, syntax.span), this);
+    return new ModuleBody(syntax, draft, overrides, (instance, scope, defparams) =>
+      this.definitionOf(instance, scope, defparams, uses),
+    );
+  }
+
+  private build(syntax: ModuleSyntax, overrides: readonly Override[]): Elaborated {
     const name = syntax.name.text;
-    const key = [
-      name,
-      ...[...overrides].map(([parameter, { digits }]) => `${parameter}=${digits}`),
-    ].join(' ');
-    const known = this.built.get(key);
+    const plain = overrides.length === 0 ? this.withDefaults.get(syntax) : undefined;
+    if (plain) return plain;
+    const uses = new Set<Elaborated>();
+    const body = this.bodyOf(syntax, overrides, uses);
+    const known = this.built.get(body.key);
     if (known) return known;
 
-    const module = new Module(name, syntax.name, syntax.span);
-    const scope = new Scope(module, this);
-    if (overrides.size > 0) scope.countExpansion(syntax.items.length + 16, syntax.name);
-    for (const parameter of parametersOf(syntax)) {
-      scope.parameters.set(
-        parameter.name.text,
-        lazyValue(scope, parameter, overrides.get(parameter.name.text)),
-      );
-    }
-    const uses = new Set<Elaborated>();
-    const body = new ModuleBody(syntax, scope, (instance) =>
-      this.definitionOf(instance, scope, uses),
-    );
+    const { module, draft } = body.scope;
+    if (overrides.length > 0) draft.countExpansion(4 * syntax.items.length + 64, syntax.name);
     this.open.push(name);
-    body.build();
+    this.depth++;
+    this.nets.set(module, body.build());
+    this.depth--;
     this.open.pop();
 
-    const definition = moduleDefinition(
-      syntax,
-      module,
-      body.rtl ?? [...uses].find((inner) => inner.rtl)?.rtl,
-    );
+    const definition = {
+      ...moduleDefinition(
+        syntax,
+        module,
+        body.ports,
+        body.rtl ?? [...uses].find((inner) => inner.rtl)?.rtl,
+      ),
+      openInputs: syntax.directives.openInputs,
+    };
     const isLeaf = definition.kind !== 'module';
-    const computed = syntax.items
+    const computed = body.items
       .map((item) => item.kind === 'always' && firstComputedValue(item.body))
       .find(Boolean);
     const rtl =
@@ -93,11 +135,17 @@ export class Elaborator implements Elaboration {
         ? new NotNetlist(computed, "logic inside an 'always' block")
         : undefined);
     const elaborated = { module, definition, rtl, uses };
-    this.built.set(key, elaborated);
+    this.built.set(body.key, elaborated);
+    if (overrides.length === 0) this.withDefaults.set(syntax, elaborated);
     return elaborated;
   }
 
-  private definitionOf(instance: Instantiation, scope: Scope, uses: Set<Elaborated>): Definition {
+  private definitionOf(
+    instance: Instantiation,
+    scope: Scope,
+    defparams: readonly Override[],
+    uses: Set<Elaborated>,
+  ): Definition {
     const name = instance.type.text;
     const syntax = this.syntaxes.get(name);
     // A library describes a cell better than its simulation model does.
@@ -106,18 +154,19 @@ export class Elaborator implements Elaboration {
         ? this.leaves.find(instance, scope, syntax)
         : undefined;
     if (leaf || !syntax) return leaf ?? this.leaves.undefinedCell(instance, scope);
-    if (this.open.includes(name)) {
+    // Inside a generate block a module may use itself, since its parameters can end that.
+    if (this.open.includes(name) && !this.isGenerated(name)) {
       const circle = [...this.open.slice(this.open.indexOf(name)), name].join(' → ');
       throw new ReadingError('hierarchy', instance.type, `${name} contains itself: ${circle}.`);
     }
-    if (this.open.length > limits.nesting) {
+    if (this.depth > limits.nesting) {
       throw new ReadingError(
         'too-large',
         instance.type,
         `Modules nest more than ${limits.nesting} deep.`,
       );
     }
-    const used = this.elaborate(syntax, overridesOf(instance, syntax, scope));
+    const used = this.build(syntax, [...overridesOf(instance, syntax, scope), ...defparams]);
     if (used.definition.kind === 'black-box') {
       this.leaves.reportBlackBox(
         instance,
@@ -129,18 +178,21 @@ export class Elaborator implements Elaboration {
     }
     return used.definition;
   }
+
+  /** Whether a module on the way down from this one has a generate block. */
+  private isGenerated(name: string): boolean {
+    const generates = ({ kind }: Item): boolean => kind === 'loop' || kind === 'choice';
+    const circle = this.open.slice(this.open.lastIndexOf(name));
+    return circle.some((member) => this.syntaxes.get(member)?.items.some(generates));
+  }
 }
 
 function moduleDefinition(
   syntax: ModuleSyntax,
   module: Module,
+  ports: readonly PortShape[],
   rtl: NotNetlist | undefined,
 ): Definition {
-  const ports = module.ports.map(({ signal, direction }): PortShape => ({
-    name: signal.name,
-    direction,
-    signal,
-  }));
   const isSupply = ({ name }: PortShape): boolean => supplyLevel(name) !== undefined;
   const isWhole = !rtl && module.problems.every(({ harmless }) => harmless);
   if (

@@ -4,7 +4,8 @@ import type { Span } from '../source';
 import { quoted } from '../../base/wording';
 import type { SyntaxNode } from './grammar';
 import type { Token } from './lexer';
-import type { Expression, Range, Reference } from './syntax';
+import { bracketStep } from './preprocessor';
+import { type Expression, NotNetlist, type Range, type Reference } from './syntax';
 
 /** Skips the grammar's chains of nodes that have one child. */
 export function innermost(node: SyntaxNode): SyntaxNode {
@@ -39,11 +40,10 @@ export function checkNesting(depth: number, span: Span): void {
 }
 
 /** Reads `[left:right]`. */
-export function rangeOf(dimension: SyntaxNode, tokens: readonly Token[]): Range | undefined {
+export function rangeOf(dimension: SyntaxNode, tokens: readonly Token[]): Range {
   const bounds = child(dimension, 'constant_range')?.children;
-  return (
-    bounds && { left: expressionOf(bounds[0], tokens), right: expressionOf(bounds[2], tokens) }
-  );
+  if (!bounds) throw new NotNetlist(spanOf(dimension, tokens), 'an array without a range');
+  return { left: expressionOf(bounds[0], tokens), right: expressionOf(bounds[2], tokens) };
 }
 
 /** The grammar has many node types for each form of expression, so forms are told by their tokens. */
@@ -53,7 +53,8 @@ export function expressionOf(outer: SyntaxNode, tokens: readonly Token[], depth 
   const token = tokens[outer.first];
   if (outer.first === outer.last) {
     if (token.kind === 'name') return { kind: 'reference', name: token, start, end };
-    if (token.kind === 'number') return { kind: 'number', text: token.text, start, end };
+    if (token.kind === 'number' || token.kind === 'string')
+      return { kind: token.kind, text: token.text, start, end };
     return { kind: 'other', construct: quoted(token.text), start, end };
   }
   checkNesting(depth, { start, end });
@@ -91,24 +92,59 @@ export function expressionOf(outer: SyntaxNode, tokens: readonly Token[], depth 
     operands.push(inner(left));
     return { kind: 'binary', operator: second, operands: operands.reverse(), start, end };
   }
-  const select = token.kind === 'name' ? selectOf(outer, tokens, inner) : undefined;
-  if (select) return { kind: 'reference', name: token, select, start, end };
-  return { kind: 'other', construct: 'a call, a memory word or a hierarchical name', start, end };
+  const isCall = tokens[outer.first + 1].text === '(';
+  if (isCall && token.kind === 'keyword') {
+    const operand = nodeAt(outer, outer.first + 2, outer.last - 1);
+    if (operand) return { kind: 'call', name: token.text, operand: inner(operand), start, end };
+  }
+  const reference = token.kind === 'name' ? referenceOf(outer, tokens, inner) : undefined;
+  const construct = isCall ? `a call of ${quoted(token.text)}` : 'this form of expression';
+  return reference ?? { kind: 'other', construct, start, end };
 }
 
-/** The select of `name[...]`, where one pair of brackets holds all that follows the name. */
-function selectOf(
-  node: SyntaxNode,
-  tokens: readonly Token[],
-  read: (part: SyntaxNode) => Expression,
-): Reference['select'] {
-  if (tokens[node.first + 1].text !== '[') return undefined;
-  const [first, last] = [node.first + 2, node.last - 1];
+/** The outermost node that holds just these tokens. */
+function nodeAt(node: SyntaxNode, first: number, last: number): SyntaxNode | undefined {
   let inside: SyntaxNode | undefined = node;
   while (inside && (inside.first !== first || inside.last !== last)) {
     inside = inside.children.find((part) => part.first <= first && part.last >= last);
   }
-  if (!inside) return undefined;
+  return inside;
+}
+
+type Select = NonNullable<Reference['select']>;
+
+/** Reads names that are joined by dots, each with its brackets. */
+function referenceOf(
+  node: SyntaxNode,
+  tokens: readonly Token[],
+  read: (part: SyntaxNode) => Expression,
+): Reference | undefined {
+  let path: Reference['path'];
+  for (let at = node.first; tokens[at].kind === 'name' && at <= node.last; at++) {
+    const name = tokens[at++];
+    const selects: Select[] = [];
+    while (at <= node.last && tokens[at].text === '[') {
+      const first = at + 1;
+      for (let depth = bracketStep(tokens[at++]); depth > 0 && at <= node.last; at++)
+        depth += bracketStep(tokens[at]);
+      const inside = nodeAt(node, first, at - 2);
+      if (!inside || selects.at(-1)?.mode) return undefined;
+      selects.push(selectOf(inside, read));
+    }
+    const select = selects.pop();
+    if (at > node.last) {
+      const indices = selects.length > 0 ? selects.map(({ left }) => left) : undefined;
+      const { start } = tokens[node.first];
+      return { kind: 'reference', path, name, indices, select, start, end: tokens[node.last].end };
+    }
+    if (tokens[at].text !== '.' || selects.length > 0 || select?.mode) return undefined;
+    path = [...(path ?? []), { name, index: select?.left }];
+    checkNesting(path.length, name);
+  }
+  return undefined;
+}
+
+function selectOf(inside: SyntaxNode, read: (part: SyntaxNode) => Expression): Select {
   const parts = innermost(inside).children;
   const mode = parts.length === 3 ? parts[1].type : '';
   if (mode !== ':' && mode !== '+:' && mode !== '-:') return { left: read(inside) };

@@ -4,20 +4,28 @@ import { supplyLevel } from '../power';
 import { ReadingError } from '../problem';
 import type { Span } from '../source';
 import { counted, listed } from '../../base/wording';
-import { plainConstant } from './constants';
+import { zero } from '../logic';
+import { isConstant, typeOf } from './constant-expressions';
+import { integerType } from './constants';
 import { sourcesOf, widthOf } from './expressions';
-import { chargeLatch, primitiveOf } from './primitives';
+import { verilogName } from './lexer';
+import type { Override } from './parameters';
+import { isResistive, primitiveOf, pullTypes } from './primitives';
 import type { Scope } from './scope';
+import { indicesOf, sizeOf } from './selects';
+import { evenStrength, levels } from './strengths';
 import type { Connection, Expression, Instantiation } from './syntax';
 
 export interface PortShape {
   readonly name: string;
+  /** A `power` port, which may also be an empty one, is left out of the circuit. */
   readonly direction: Direction | 'unknown' | 'power';
   readonly signal?: Signal;
+  readonly isSigned?: boolean;
 }
 
 /** What an instance's type turned out to be. */
-export type Definition =
+export type Definition = { readonly openInputs?: 0 | 1 } & (
   | { readonly kind: 'physical' }
   /** `ports` is empty where nothing is known of it. */
   | { readonly kind: 'black-box'; readonly ports: readonly PortShape[] }
@@ -28,35 +36,68 @@ export type Definition =
       readonly ports: readonly PortShape[];
       readonly cell: CellType;
       readonly hasOrder: boolean;
-    };
+    }
+);
 
-/** One name for a plain instance, and one for each element of an array, the rightmost first. */
-function elementNames(
-  scope: Scope,
-  { name, range, start, end, connections }: Instantiation,
-): string[] {
-  if (!range) return [name?.text ?? ''];
-  const { left, right } = scope.bounds(range);
-  const count = Math.abs(left - right) + 1;
-  scope.countExpansion(count * (connections.length + 1), { start, end });
-  return Array.from(
-    { length: count },
-    (_, index) => `${name?.text}[${left > right ? right + index : right - index}]`,
-  );
+/** The index of each element of an array, the rightmost first. A plain instance has an empty one. */
+function elementsOf(scope: Scope, { range, start, end, connections }: Instantiation): string[] {
+  if (!range) return [''];
+  const bounds = scope.bounds(range);
+  scope.draft.countExpansion(sizeOf(bounds) * (connections.length + 1), { start, end });
+  return indicesOf(bounds).map((index) => `[${index}]`);
 }
 
-/** The bits of one connection, the lowest first: enough for one element, or for each in turn. */
-function connect(scope: Scope, value: Expression, port: PortShape, elements: number): Terminal[] {
+const nameOf = (scope: Scope, { name }: Instantiation, element: string): string =>
+  name ? scope.prefix + name.text + element : '';
+
+/** A number without a size, or an integer parameter, is meant for a port of any width. */
+function fitsAnyWidth(scope: Scope, value: Expression): boolean {
+  if (value.kind === 'number') return !/^\d+'/.test(value.text);
+  if (!isConstant(scope, value)) return false;
+  const { width, isSigned } = typeOf(scope, value);
+  return isSigned && width === integerType.width;
+}
+
+/**
+ * The bits of one connection, the lowest first: for each element in turn, or for all alike. A port
+ * of another width is connected as by an assignment (IEEE 1364, 12.3.9), where `mayDiffer`.
+ */
+function connect(
+  scope: Scope,
+  value: Expression,
+  port: PortShape,
+  elements: number,
+  mayDiffer: boolean,
+): Terminal[] {
+  const { draft } = scope;
+  const { direction } = port;
   const width = port.signal?.width ?? 1;
-  const constant = plainConstant(value, scope.parameter);
-  const written = constant && !constant.isSized ? width : widthOf(scope, value);
-  if (written !== width && written !== width * elements) {
-    const message = `${port.name} is ${counted(width, 'bit')} wide, but this has ${counted(written, 'bit')}.`;
-    throw new ReadingError('bad-connection', value, message);
-  }
-  return port.direction === 'output'
-    ? scope.terminals(value, 'drives')
-    : sourcesOf(scope, value, written);
+  const nets =
+    direction === 'output' || scope.isNet(value)
+      ? scope.terminals(value, direction === 'output' ? 'drives' : 'reads')
+      : undefined;
+  const written = nets?.length ?? (fitsAnyWidth(scope, value) ? width : widthOf(scope, value));
+  if (written === width || written === width * elements)
+    return nets ?? sourcesOf(scope, value, written);
+  const mismatch = `${port.name} is ${counted(width, 'bit')} wide, but this has ${counted(written, 'bit')}.`;
+  if (!mayDiffer) throw new ReadingError('bad-connection', value, mismatch);
+  const isPadded =
+    direction === 'output' ? written > width : direction === 'input' && written < width;
+  const isSigned = direction === 'output' ? port.isSigned : typeOf(scope, value).isSigned;
+  const effect = !isPadded ? 'are not connected' : isSigned ? 'repeat the sign' : 'are 0';
+  draft.warn(value, `${mismatch} The upper bits ${effect}.`);
+  if (!nets) return sourcesOf(scope, value, width);
+  const shared = nets.slice(0, width);
+  if (!isPadded) return shared;
+  draft.countExpansion(Math.abs(written - width), value);
+  const upper =
+    direction === 'output'
+      ? nets.slice(width)
+      : Array.from({ length: width - written }, () => draft.unnamedTerminal(value));
+  const sign = shared[shared.length - 1];
+  for (const bit of upper)
+    draft.drive(bit, { logic: isSigned ? draft.operand(sign) : zero }, value);
+  return direction === 'output' ? shared : [...shared, ...upper];
 }
 
 const bitFor = (bits: readonly Terminal[], element: number): Terminal =>
@@ -64,8 +105,13 @@ const bitFor = (bits: readonly Terminal[], element: number): Terminal =>
 const unconnected = ({ start, end }: Span): Terminal => ({ net: noNet, start, end });
 
 export function addPrimitive(scope: Scope, instance: Instantiation): void {
-  const { type, outputCount } = primitiveOf(instance);
-  const names = elementNames(scope, instance);
+  const isLink = instance.type.text.endsWith('tran');
+  const { type, outputCount } = isLink
+    ? { type: undefined, outputCount: 2 }
+    : primitiveOf(instance);
+  if (isLink && instance.connections.length !== 2)
+    throw new ReadingError('bad-connection', instance, `'${instance.type.text}' has 2 terminals.`);
+  const elements = elementsOf(scope, instance);
   const terminals = instance.connections.map((connection, index) => {
     if (!connection.value)
       throw new ReadingError(
@@ -77,18 +123,22 @@ export function addPrimitive(scope: Scope, instance: Instantiation): void {
       name: "A gate's terminal",
       direction: index < outputCount ? 'output' : 'input',
     } as const;
-    return connect(scope, connection.value, port, names.length);
+    return connect(scope, connection.value, port, elements.length, false);
   });
-  names.forEach((name, element) => {
-    const pins = terminals.map((bits) => bitFor(bits, element));
-    for (const output of pins.slice(0, outputCount)) {
-      const signal = scope.module.netSignal[output.net];
-      const holdsCharge = signal && scope.netTypes.get(signal) === 'trireg';
-      scope.module.addCell(holdsCharge ? chargeLatch(type) : type, name, instance, [
-        output,
-        ...pins.slice(outputCount),
-      ]);
-    }
+  const resistive = isResistive(instance) ? instance : undefined;
+  const strength = resistive ? evenStrength(levels.pull) : instance.strength;
+  elements.forEach((element, index) => {
+    const pins = terminals.map((bits) => bitFor(bits, index));
+    if (!type) return void scope.draft.links.push({ nets: [pins[0].net, pins[1].net], resistive });
+    const inputs = pins.slice(outputCount);
+    for (const output of pins.slice(0, outputCount))
+      scope.draft.addCell(
+        type,
+        nameOf(scope, instance, element),
+        instance,
+        [output, ...inputs],
+        strength,
+      );
   });
 }
 
@@ -133,50 +183,74 @@ function matchPorts(
   return matched;
 }
 
-export function addInstance(scope: Scope, instance: Instantiation, definition: Definition): void {
-  const names = elementNames(scope, instance);
-  if (definition.kind === 'physical') {
-    scope.module.physicalCells += names.length;
+/**
+ * `definitionOf` takes the defparams that lead to one element. They may give the elements of an
+ * array different definitions, but not different widths.
+ */
+export function addInstance(
+  scope: Scope,
+  instance: Instantiation,
+  definitionOf: (defparams: readonly Override[]) => Definition,
+): void {
+  const elements = elementsOf(scope, instance);
+  const defparams = elements.map((element) =>
+    scope.takePending(`${instance.name?.text}${element}`),
+  );
+  const first = definitionOf(defparams[0]);
+  if (first.kind === 'physical') {
+    scope.module.physicalCells += elements.length;
     for (const { value } of instance.connections) mentionOnly(scope, value);
     return;
   }
-  if (definition.kind === 'black-box') return addBlackBox(scope, instance, definition.ports);
-  if (
-    definition.kind === 'cell' &&
-    !definition.hasOrder &&
-    instance.connections.some(({ name }) => !name)
-  ) {
+  if (first.kind === 'black-box') return addBlackBox(scope, instance, first.ports);
+  if (first.kind === 'cell' && !first.hasOrder && instance.connections.some(({ name }) => !name)) {
     const message = `Liberty gives the pins of ${instance.type.text} no order. Connect them by name, or add the cell's Verilog model.`;
     throw new ReadingError('bad-connection', instance.type, message);
   }
-  const { ports } = definition;
-  const matched = matchPorts(scope, instance, ports, definition.kind === 'cell');
+  const { ports } = first;
+  const matched = matchPorts(scope, instance, ports, first.kind === 'cell');
   const connected = ports.map((port, index) => {
     const value = matched[index]?.value;
-    if (port.direction !== 'power') return value && connect(scope, value, port, names.length);
-    return void mentionOnly(scope, value);
+    if (port.direction === 'power') return void mentionOnly(scope, value);
+    if (value) return connect(scope, value, port, elements.length, !instance.range);
+    const level = port.direction === 'input' ? first.openInputs : undefined;
+    return level === undefined ? undefined : pulled(scope, instance, port, level);
   });
-  names.forEach((name, element) => {
+  elements.forEach((element, index) => {
+    const isAlike = index === 0 || defparams[0].length + defparams[index].length === 0;
+    const definition = isAlike ? first : definitionOf(defparams[index]);
+    if (
+      (definition.kind !== 'cell' && definition.kind !== 'module') ||
+      (definition !== first &&
+        definition.ports.some(({ signal }, at) => signal?.width !== ports[at].signal?.width))
+    ) {
+      const message =
+        'Defparams give the elements of this array different ports, which is not modelled.';
+      throw new ReadingError('hierarchy', instance, message);
+    }
+    const name = nameOf(scope, instance, element);
     if (definition.kind === 'cell') {
       const pins = definition.cell.pins.map((pin) => {
-        const index = ports.findIndex((port) => port.name === pin.name);
-        const bits = connected[index];
-        return bits ? bitFor(bits, element) : unconnected(matched[index] ?? instance.type);
+        const at = ports.findIndex((port) => port.name === pin.name);
+        const bits = connected[at];
+        return bits ? bitFor(bits, index) : unconnected(matched[at] ?? instance.type);
       });
-      scope.module.addCell(definition.cell, name, instance, pins);
+      scope.draft.addCell(definition.cell, name, instance, pins, instance.strength);
       return;
     }
     const { module } = definition;
-    const bindings = module.ports.flatMap(({ signal: { firstNet, width } }, index) => {
-      const bits = connected[index];
-      if (!bits) return [];
-      if (element > 0) scope.countExpansion(width, instance);
-      const own = bits.length === width ? bits : bits.slice(element * width, (element + 1) * width);
+    const bindings = definition.ports.flatMap(({ signal }, at) => {
+      const bits = connected[at];
+      if (!bits || !signal) return [];
+      const { firstNet, width } = signal;
+      if (index > 0) scope.draft.countExpansion(width, instance);
+      const own = bits.length <= width ? bits : bits.slice(index * width, (index + 1) * width);
       return own.flatMap(({ net }, bit) => [firstNet + width - 1 - bit, net]);
     });
-    const label = name || `${module.name}$${scope.module.instances.length}`;
+    const written = instance.name && (scope.spelling || element) ? instance.name.text : undefined;
     scope.module.instances.push({
-      name: label,
+      name: name || `${module.name}$${scope.module.instances.length}`,
+      spelling: written && scope.spelling + verilogName(written) + element,
       module,
       bindings,
       start: instance.start,
@@ -185,9 +259,29 @@ export function addInstance(scope: Scope, instance: Instantiation, definition: D
   });
 }
 
+/** The nets for an open input under `unconnected_drive. */
+function pulled(
+  { draft }: Scope,
+  { type }: Instantiation,
+  port: PortShape,
+  level: 0 | 1,
+): Terminal[] {
+  const length = port.signal?.width ?? 1;
+  draft.countExpansion(length, type);
+  return Array.from({ length }, () => {
+    const terminal = draft.unnamedTerminal(type);
+    draft.addCell(pullTypes[level], '', type, [terminal]);
+    return terminal;
+  });
+}
+
 /** A net on a pin that is left out of the circuit still has its hover, and follows a rename. */
 function mentionOnly(scope: Scope, value: Expression | undefined): void {
-  if (value?.kind === 'reference' && supplyLevel(value.name.text) === undefined)
+  if (
+    value?.kind === 'reference' &&
+    scope.isNet(value) &&
+    supplyLevel(value.name.text) === undefined
+  )
     scope.terminals(value, 'reads');
 }
 
@@ -213,7 +307,7 @@ function addBlackBox(scope: Scope, instance: Instantiation, ports: readonly Port
   });
   scope.module.addCell(
     unknownType(instance.type.text, pins),
-    instance.name?.text ?? '',
+    nameOf(scope, instance, ''),
     instance,
     terminals,
   );

@@ -33,28 +33,9 @@ export interface NameRun extends Token {
 
 type Tokens = readonly NameRun[];
 
-const namesOf = (token: NameRun): readonly Name[] => token.run ?? [token];
+const parameterTypes = ['signed', 'integer', 'time', 'real', 'realtime'];
 
-export function headerOf(
-  node: SyntaxNode,
-  tokens: Tokens,
-): { portNames: Name[]; items: Item[]; isAnsi: boolean } {
-  const parameters = child(node, 'parameter_port_list');
-  const items: Item[] = parameters ? parametersOf(parameters, tokens) : [];
-  const portNames: Name[] = [];
-  let previous: Declaration | undefined;
-  for (const port of descendants(node, 'port', 'ansi_port_declaration')) {
-    const nameNode = port.first === port.last ? port : child(port, 'simple_identifier');
-    if (!nameNode || child(port, '.') || child(port, 'unpacked_dimension')) {
-      throw new NotNetlist(spanOf(port, tokens), 'a port that is not a plain name');
-    }
-    const names = namesOf(tokens[nameNode.first]);
-    for (const name of names) portNames.push(name);
-    if (nameNode.first > port.first) previous = declarationOf(port, tokens, names);
-    if (previous) items.push({ ...previous, names });
-  }
-  return { portNames, items, isAnsi: previous !== undefined };
-}
+export const namesOf = (token: NameRun): readonly Name[] => token.run ?? [token];
 
 export function itemsOf(outer: SyntaxNode, tokens: Tokens): Item[] {
   const node = innermost(outer);
@@ -82,6 +63,11 @@ export function itemsOf(outer: SyntaxNode, tokens: Tokens): Item[] {
   }
   const keyword = keywordOf(tokens[0]);
   if (keyword === 'parameter' || keyword === 'localparam') return parametersOf(outer, tokens);
+  if (keyword === 'defparam')
+    return descendants(outer, 'defparam_assignment').map((assignment) => ({
+      ...assignmentOf(assignment, tokens),
+      kind: 'defparam',
+    }));
   if (directions.has(keyword)) return itemsOf(node.children[0], tokens);
   throw new NotNetlist(tokens[0], quoted(tokens[0].text));
 }
@@ -92,8 +78,12 @@ function declaredRange(node: SyntaxNode, tokens: Tokens): Range | undefined {
   return dimension && rangeOf(dimension, tokens);
 }
 
-function declarationOf(node: SyntaxNode, tokens: Tokens, names: readonly Name[]): Declaration {
-  const words = tokens.slice(node.first, node.first + 3).map(keywordOf);
+export function declarationOf(
+  node: SyntaxNode,
+  tokens: Tokens,
+  names: readonly Name[],
+): Declaration {
+  const words = tokens.slice(node.first, node.first + 4).map(keywordOf);
   const direction = directions.has(words[0]) ? (words[0] as Direction) : undefined;
   const netType = words.find((word) => netTypes.has(word));
   const other = words.find((word) =>
@@ -106,7 +96,8 @@ function declarationOf(node: SyntaxNode, tokens: Tokens, names: readonly Name[])
     );
   }
   const [memory] = descendants(node, 'unpacked_dimension');
-  if (memory) throw new NotNetlist(spanOf(memory, tokens), 'a memory');
+  if (memory && (direction || netType === 'reg'))
+    throw new NotNetlist(spanOf(memory, tokens), 'a memory');
   const range = declaredRange(node, tokens);
   return {
     kind: 'declaration',
@@ -120,22 +111,35 @@ function declarationOf(node: SyntaxNode, tokens: Tokens, names: readonly Name[])
 
 function declarationsOf(node: SyntaxNode, tokens: Tokens): Item[] {
   const list = node.children.find(({ type }) => type.startsWith('list_of_')) ?? node;
-  const names = list.children
-    .filter(({ type }) => type === 'simple_identifier' || type.endsWith('_decl_assignment'))
-    .flatMap((declared) => namesOf(tokens[declared.first]));
+  const members = list.children.filter(
+    ({ type }) => type === 'simple_identifier' || type.endsWith('_decl_assignment'),
+  );
+  const names = members
+    .filter((member) => !child(member, 'unpacked_dimension'))
+    .flatMap((member) => namesOf(tokens[member.first]));
   const declaration = declarationOf(node, tokens, names);
-  if (declaration.netType === 'reg') return [declaration];
-  const driven = list.children.filter((declared) => child(declared, '='));
-  return [declaration, ...driven.map((declared) => assignmentOf(declared, tokens))];
+  const items: Item[] = [declaration];
+  for (const member of members) {
+    const dimensions = descendants(member, 'unpacked_dimension').map((one) => rangeOf(one, tokens));
+    if (dimensions.length > 0)
+      items.push({ ...declaration, names: [tokens[member.first]], dimensions });
+    if (!child(member, '=')) continue;
+    const assignment = assignmentOf(member, tokens);
+    items.push(
+      declaration.netType === 'reg' ? { ...assignment, kind: 'initial-value' } : assignment,
+    );
+  }
+  return items;
 }
 
-function parametersOf(node: SyntaxNode, tokens: Tokens): Parameter[] {
+export function parametersOf(node: SyntaxNode, tokens: Tokens): Parameter[] {
   return descendants(node, 'parameter_declaration', 'local_parameter_declaration').flatMap(
     (declaration) =>
       descendants(declaration, 'param_assignment').map((assignment) => ({
         kind: 'parameter',
         name: tokens[assignment.first],
         range: declaredRange(declaration, tokens),
+        type: parameterTypes.find((type) => type === keywordOf(tokens[declaration.first + 1])),
         value: expressionOf(assignment.children[assignment.children.length - 1], tokens),
         isLocal: declaration.type === 'local_parameter_declaration',
       })),
@@ -160,15 +164,12 @@ function instancesOf(node: SyntaxNode, tokens: Tokens): Instantiation[] {
   return instances.map((instance, index) => {
     const label = child(instance, 'name_of_instance');
     const dimension = label && child(label, 'unpacked_dimension');
-    const range = dimension && rangeOf(dimension, tokens);
-    if (dimension && !range)
-      throw new NotNetlist(spanOf(dimension, tokens), 'an array without a range');
     return {
       kind: 'instance',
       type: tokens[0],
       isPrimitive: tokens[0].kind === 'keyword',
       name: label && tokens[label.first],
-      range,
+      range: dimension && rangeOf(dimension, tokens),
       parameters,
       connections: connectionsOf(instance, tokens),
       start: tokens[index === 0 ? 0 : instance.first].start,

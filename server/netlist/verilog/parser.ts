@@ -1,17 +1,21 @@
 import { limits } from '../limits';
-import { type Problem, ReadingError } from '../problem';
+import { type Problem, problemOf, ReadingError } from '../problem';
 import type { SourceFile } from '../source';
 import { quoted } from '../../base/wording';
 import type { Grammar, Parse } from './grammar';
-import { headerOf, itemsOf, type NameRun } from './item-syntax';
+import { GenerateReader } from './generate-syntax';
+import { itemsOf, type NameRun } from './item-syntax';
+import { headerOf, withoutPortExpressions } from './port-syntax';
+import { withoutStrength } from './strengths';
 import type { Token } from './lexer';
 import { bracketStep, type Preprocessor } from './preprocessor';
 import { delayedSignals } from './specify';
 import { directions, keywordOf, netTypes, StatementSplitter } from './statements';
-import { type ModuleSyntax, type Name, NotNetlist } from './syntax';
+import { type Expression, type Item, type ModuleSyntax, type Name, NotNetlist } from './syntax';
 import { udpOf, type UdpSyntax } from './udp';
 
-const behaviouralStarts = new Set('function task generate genvar for if case'.split(' '));
+const behaviouralStarts = new Set(['function', 'task']);
+const generateStarts = new Set(['generate', 'for', 'if', 'case']);
 const systemVerilogWords = new Set(
   `logic bit int always_ff always_comb always_latch typedef enum struct import package interface
   class assert property`.split(/\s+/),
@@ -33,24 +37,26 @@ export class VerilogParser {
     private readonly problems: Problem[],
   ) {}
 
+  /** Throws a `ReadingError` if the text is past a limit. */
   parseFile(file: SourceFile, isLibrary: boolean): void {
     this.isLibrary = isLibrary;
     this.preprocessor.open(file);
     const splitter = new StatementSplitter(this.preprocessor);
-    for (let tokens = splitter.next(); tokens; tokens = splitter.next()) {
-      try {
-        this.statement(tokens);
-      } catch (error) {
-        if (error instanceof ReadingError) this.problems.push(error.problem);
-        else if (error instanceof NotNetlist) (this.open ?? this).rtl ??= error;
-        else throw error;
-      }
-    }
+    for (let tokens = splitter.next(); tokens; tokens = splitter.next()) this.tryStatement(tokens);
     this.reportUnclosed();
     this.isInStrayText = false;
   }
 
-  private statement(tokens: Token[]): void {
+  private tryStatement(tokens: Token[], blockItems?: Item[]): void {
+    try {
+      this.statement(tokens, blockItems);
+    } catch (error) {
+      if (error instanceof NotNetlist) (this.open ?? this).rtl ??= error;
+      else this.problems.push(problemOf(error));
+    }
+  }
+
+  private statement(tokens: Token[], blockItems?: Item[]): void {
     const [first] = tokens;
     const keyword = keywordOf(first);
     if (keyword === 'module' || keyword === 'macromodule') return this.header(tokens);
@@ -67,11 +73,46 @@ export class VerilogParser {
         `Expected 'module', but found ${quoted(first.text)}.`,
       );
     }
-    this.open.span.end = tokens[tokens.length - 1].end;
+    const items = blockItems ?? this.open.items;
+    if (!blockItems) this.open.span.end = tokens[tokens.length - 1].end;
+    if (keyword === 'initial') this.open.hasInitialBlock = true;
     if (keyword === 'endmodule') this.open = undefined;
+    else if (generateStarts.has(keyword)) this.generate(this.open, tokens, items);
     else if (keyword === 'specify') this.open.items.push(...delayedSignals(tokens));
-    else if (keyword !== 'specparam') this.item(this.open, tokens);
+    else if (keyword !== 'specparam' && keyword !== 'genvar') this.item(this.open, tokens, items);
   }
+
+  private generate(module: ModuleSyntax, tokens: Token[], items: Item[]): void {
+    try {
+      new GenerateReader(tokens, {
+        statement: (statement, blockItems) => this.tryStatement(statement, blockItems),
+        expression: this.expression,
+      }).read(items);
+    } catch (error) {
+      if (tokens.some(({ text }, at) => text === '+' && /^[+=]$/.test(tokens[at + 1]?.text)))
+        throw new NotNetlist(tokens[0], "SystemVerilog's '++' or '+='");
+      this.setAside(module, tokens);
+      throw error;
+    }
+  }
+
+  /** The grammar reads only whole statements, so the expression is put into one. */
+  private readonly expression = (tokens: Token[]): Expression => {
+    const [first, last] = [tokens[0], tokens[tokens.length - 1]];
+    const statement: Token[] = [
+      { ...first, kind: 'keyword', text: 'assign' },
+      { ...first, kind: 'name' },
+      { ...first, kind: 'symbol', text: '=' },
+      ...tokens,
+      { ...last, kind: 'symbol', text: ';' },
+    ];
+    const parse = this.grammar.parse(statement, false);
+    const [item, another] = parse.kind === 'parsed' ? itemsOf(parse.node, statement) : [];
+    if (item?.kind === 'assignment' && !another) return item.value;
+    if (parse.kind === 'too-deep') throw syntaxError(parse, tokens);
+    const span = { start: first.start, end: last.end };
+    throw new ReadingError('syntax', span, 'This expression cannot be read.');
+  };
 
   private reportUnclosed(): void {
     if (!this.open) return;
@@ -85,22 +126,39 @@ export class VerilogParser {
     this.isInStrayText = false;
     const name = tokens[1]?.kind === 'name' ? tokens[1] : { ...tokens[0], text: '(unnamed)' };
     const span = { start: tokens[0].start, end: tokens[tokens.length - 1].end };
-    const isCell = this.isLibrary || this.preprocessor.cellStarts.has(tokens[0]);
-    this.open = { name, span, isCell, portNames: [], items: [], isAnsi: false, brokenNames: [] };
-    this.modules.push(this.open);
-    const folded = foldNameRuns(tokens, 1);
-    const parse = this.grammar.parse(folded, true);
-    if (parse.kind === 'parsed') {
-      Object.assign(this.open, headerOf(parse.node, folded));
-    } else {
-      this.setAside(this.open, tokens.slice(2));
-      throw syntaxError(parse, folded);
+    const directives = this.preprocessor.directivesAt(tokens[0]);
+    const module: ModuleSyntax = {
+      name,
+      span,
+      directives,
+      isCell: this.isLibrary || directives.definesCell,
+      portNames: [],
+      items: [],
+      parameters: [],
+      isAnsi: false,
+      brokenNames: [],
+      instantiated: new Set(),
+    };
+    this.modules.push((this.open = module));
+    try {
+      const { rest, ports } = withoutPortExpressions(tokens, this.expression);
+      const folded = foldNameRuns(rest, 1);
+      const parse = this.grammar.parse(folded, true);
+      if (parse.kind !== 'parsed') throw syntaxError(parse, folded);
+      Object.assign(module, headerOf(parse.node, folded), { portExpressions: ports });
+      for (const item of module.items) if (item.kind === 'parameter') module.parameters.push(item);
+    } catch (error) {
+      if (error instanceof ReadingError) this.setAside(module, tokens.slice(2));
+      throw error;
     }
   }
 
-  private item(module: ModuleSyntax, tokens: Token[]): void {
-    const failure = this.tryItem(module, tokens);
+  private item(module: ModuleSyntax, tokens: Token[], items: Item[]): void {
+    const tryItem = (statement: Token[]): ReadingError | undefined =>
+      this.tryItem(module, statement, items);
+    const failure = tryItem(tokens);
     if (!failure) return;
+    if (failure.problem.rule === 'too-large') throw failure;
     // A half-typed line runs into the statement after it, which is still good.
     const lineStarts = tokens.flatMap((token, index) =>
       index > 0 && token.startsLine && token.kind === 'name' ? [index] : [],
@@ -111,18 +169,19 @@ export class VerilogParser {
     const broken = tokens.slice(0, cut);
     const last = broken[broken.length - 1];
     const completed: Token[] = [...broken, { ...last, kind: 'symbol', text: ';' }];
-    const lacksOnlySemicolon = last.text !== ';' && !this.tryItem(module, completed);
-    if (cut) this.tryItem(module, tokens.slice(cut));
+    const lacksOnlySemicolon = last.text !== ';' && !tryItem(completed);
+    if (cut) tryItem(tokens.slice(cut));
     if (lacksOnlySemicolon) throw new ReadingError('syntax', last, "Expected ';' after this.");
     this.setAside(module, broken);
-    throw (cut && this.tryItem(module, broken)) || failure;
+    throw (cut && tryItem(broken)) || failure;
   }
 
   private parses(tokens: readonly Token[]): boolean {
     return this.grammar.parse(tokens, false).kind === 'parsed';
   }
 
-  private tryItem(module: ModuleSyntax, tokens: Token[]): ReadingError | undefined {
+  private tryItem(module: ModuleSyntax, written: Token[], items: Item[]): ReadingError | undefined {
+    const { rest: tokens, strength } = withoutStrength(written);
     const keyword = keywordOf(tokens[0]);
     const declares = directions.has(keyword) || netTypes.has(keyword);
     const folded = declares ? foldNameRuns(tokens, 0) : tokens;
@@ -130,7 +189,12 @@ export class VerilogParser {
     if (parse.kind !== 'parsed') return syntaxError(parse, folded);
     // To SystemVerilog `nand2 a, b;` declares variables. In a netlist it is an unfinished instance.
     if (!keyword && folded[folded.length - 2].text !== ')') return unfinished(tokens);
-    for (const item of itemsOf(parse.node, folded)) module.items.push(item);
+    for (const item of itemsOf(parse.node, folded)) {
+      if (item.kind === 'instance' && !item.isPrimitive) module.instantiated.add(item.type.text);
+      if (item.kind === 'parameter' && items === module.items) module.parameters.push(item);
+      const drives = item.kind === 'instance' || item.kind === 'assignment';
+      items.push(strength && drives ? { ...item, strength } : item);
+    }
     return undefined;
   }
 

@@ -1,9 +1,10 @@
 import { InputError } from '../../base/errors';
-import { counted, grouped } from '../../base/wording';
+import { counted, grouped, quoted } from '../../base/wording';
 import { limits } from '../limits';
-import { type Problem, ReadingError } from '../problem';
-import type { SourceFile, Sources, SourceText } from '../source';
+import { type Problem, problemOf, ReadingError } from '../problem';
+import { SourceFile, type Sources, type SourceText } from '../source';
 import { Lexer, type Token } from './lexer';
+import type { Directives } from './syntax';
 
 /** Finds the file that an include names, or throws an InputError. */
 export type IncludeReader = (name: string, includingPath: string) => SourceText;
@@ -20,26 +21,26 @@ interface Condition {
 }
 
 const ignoredWithLine = new Set(
-  'timescale default_nettype line pragma unconnected_drive begin_keywords default_decay_time default_trireg_strength'.split(
-    ' ',
-  ),
+  'timescale line pragma begin_keywords default_decay_time default_trireg_strength'.split(' '),
 );
 const ignoredAlone = new Set(
-  `resetall nounconnected_drive end_keywords delay_mode_path delay_mode_unit
+  `end_keywords delay_mode_path delay_mode_unit
   delay_mode_zero delay_mode_distributed suppress_faults nosuppress_faults enable_portfaults
   disable_portfaults`.split(/\s+/),
 );
 
+const defaultDirectives: Directives = { definesCell: false, netType: 'wire' };
+const defaultNetTypes = 'wire tri tri0 tri1 wand triand wor trior trireg uwire none'.split(' ');
+
 /** Gives the tokens of each file with its directives carried out. Macros last from file to file. */
 export class Preprocessor {
-  /** The first tokens of the modules that stand between `celldefine and `endcelldefine. */
-  readonly cellStarts = new Set<Token>();
-  private definesCells = false;
+  private readonly moduleDirectives = new Map<Token, Directives>();
+  private directives = defaultDirectives;
   private readonly macros = new Map<string, Macro>();
   private readonly lexers: Lexer[] = [];
   private readonly conditions: Condition[] = [];
-  /** Tokens from macros, the next one last, each with the depth of its expansion. */
-  private readonly expansion: { token: Token; depth: number }[] = [];
+  /** What is left of each macro that is being expanded, the innermost last. */
+  private readonly expansions: { tokens: Token[]; next: number; depth: number }[] = [];
   private readonly included = new Map<string, SourceFile>();
   private depth = 0;
   private added = 0;
@@ -50,9 +51,19 @@ export class Preprocessor {
     private readonly readInclude?: IncludeReader,
   ) {}
 
-  /** Defines a macro with no body, as `define NAME would. */
-  defineEmpty(name: string): void {
-    this.macros.set(name, { body: [] });
+  /** Takes `NAME` or `NAME=VALUE`. */
+  predefine(definition: string): void {
+    const { name, value } = partsOfDefinition(definition);
+    const problems: Problem[] = [];
+    const body = tokensOnLine(new Lexer(new SourceFile('', `${name} ${value}`), problems), true);
+    if (problems.length > 0)
+      throw new InputError(`The macro ${name} cannot be ${quoted(value)}. ${problems[0].message}`);
+    this.macros.set(name, { body });
+  }
+
+  /** Takes the first token of a module. */
+  directivesAt(start: Token): Directives {
+    return this.moduleDirectives.get(start) ?? defaultDirectives;
   }
 
   open(file: SourceFile): void {
@@ -63,7 +74,8 @@ export class Preprocessor {
     for (let token = this.raw(); token; token = this.raw()) {
       if (token.kind === 'directive') this.tryDirective(token);
       else if (this.isActive) {
-        if (this.definesCells && token.text === 'module') this.cellStarts.add(token);
+        if (token.kind === 'keyword' && (token.text === 'module' || token.text === 'macromodule'))
+          this.moduleDirectives.set(token, this.directives);
         return token;
       }
     }
@@ -78,9 +90,13 @@ export class Preprocessor {
   }
 
   private raw(): Token | undefined {
-    const expanded = this.expansion.pop();
-    this.depth = expanded?.depth ?? 0;
-    if (expanded) return expanded.token;
+    while (this.expansions.length > 0) {
+      const expansion = this.expansions[this.expansions.length - 1];
+      this.depth = expansion.depth;
+      if (expansion.next < expansion.tokens.length) return expansion.tokens[expansion.next++];
+      this.expansions.pop();
+    }
+    this.depth = 0;
     while (this.lexers.length > 0 && this.problems.length < limits.readingErrors) {
       const token = this.lexers[this.lexers.length - 1].next();
       if (token) return token;
@@ -93,10 +109,8 @@ export class Preprocessor {
     try {
       this.directive(token);
     } catch (error) {
-      if (!(error instanceof ReadingError)) throw error;
-      this.problems.push(error.problem);
-      this.expansion.length = 0;
-      if (error.problem.rule === 'too-large') this.lexers.length = 0;
+      this.problems.push(problemOf(error));
+      this.expansions.length = 0;
     }
   }
 
@@ -106,11 +120,37 @@ export class Preprocessor {
     else if (name === 'define') this.define(token);
     else if (!this.isActive || ignoredAlone.has(name)) return;
     else if (ignoredWithLine.has(name)) this.lexers.at(-1)?.skipLine();
-    else if (name === 'celldefine' || name === 'endcelldefine')
-      this.definesCells = name === 'celldefine';
     else if (name === 'undef') this.macros.delete(this.nameAfter(token).text);
     else if (name === 'include') this.include(token);
-    else this.expand(name, token);
+    else {
+      const changed = this.changedDirectives(name, token);
+      if (changed) this.directives = { ...this.directives, ...changed };
+      else this.expand(name, token);
+    }
+  }
+
+  private changedDirectives(name: string, token: Token): Partial<Directives> | undefined {
+    const choice = (words: readonly string[]): number => {
+      const index = words.indexOf(this.nameAfter(token).text);
+      if (index >= 0) return index;
+      throw new ReadingError('syntax', token, `${token.text} takes one of ${words.join(', ')}.`);
+    };
+    switch (name) {
+      case 'celldefine':
+      case 'endcelldefine':
+        return { definesCell: name === 'celldefine' };
+      case 'default_nettype':
+        return { netType: defaultNetTypes[choice(defaultNetTypes)] };
+      case 'unconnected_drive':
+        return { openInputs: choice(['pull0', 'pull1']) as 0 | 1 };
+      case 'nounconnected_drive':
+        return { openInputs: undefined };
+      // Libraries put `resetall inside `celldefine, and still mean a cell.
+      case 'resetall':
+        return { netType: defaultDirectives.netType, openInputs: undefined };
+      default:
+        return undefined;
+    }
   }
 
   private nameAfter(directive: Token): Token {
@@ -137,9 +177,9 @@ export class Preprocessor {
 
   private define(directive: Token): void {
     const name = this.nameAfter(directive);
-    const lexer = this.lexers[this.lexers.length - 1];
-    const body: Token[] = [];
-    for (let token = lexer.nextOnLine(); token; token = lexer.nextOnLine()) body.push(token);
+    if (this.depth > 0)
+      throw new ReadingError('syntax', directive, 'A macro that defines a macro is not read.');
+    const body = tokensOnLine(this.lexers[this.lexers.length - 1]);
     if (!this.isActive) return;
     const hasParameters = body[0]?.text === '(' && body[0].start === name.end;
     const head = hasParameters
@@ -186,12 +226,14 @@ export class Preprocessor {
       throw new ReadingError('syntax', use, `The macro ${use.text} expands without end.`);
     }
     const values = macro.parameters ? this.macroArguments(use, macro.parameters.length) : [];
-    const tokens = macro.body.flatMap((token) => {
-      const index = token.kind === 'name' ? (macro.parameters?.indexOf(token.text) ?? -1) : -1;
-      this.countAdded(values[index]?.length ?? 1, use);
-      return values[index] ?? [{ ...token, start: use.start, end: use.end, startsLine: false }];
-    });
-    for (const token of tokens.reverse()) this.expansion.push({ token, depth });
+    const tokens: Token[] = [];
+    for (const { kind, text } of macro.body) {
+      const value = kind === 'name' ? values[macro.parameters?.indexOf(text) ?? -1] : undefined;
+      this.countAdded(value?.length ?? 1, use);
+      if (value) for (const token of value) tokens.push(token);
+      else tokens.push({ kind, text, start: use.start, end: use.end, startsLine: false });
+    }
+    this.expansions.push({ tokens, next: 0, depth });
   }
 
   private macroArguments(use: Token, wanted: number): Token[][] {
@@ -213,6 +255,18 @@ export class Preprocessor {
       throw new ReadingError('too-large', at, message);
     }
   }
+}
+
+export function partsOfDefinition(definition: string): { name: string; value: string } {
+  const [name] = definition.split('=', 1);
+  return { name, value: definition.slice(name.length + 1) };
+}
+
+function tokensOnLine(lexer: Lexer, skipsFirst = false): Token[] {
+  if (skipsFirst) lexer.next();
+  const tokens: Token[] = [];
+  for (let token = lexer.nextOnLine(); token; token = lexer.nextOnLine()) tokens.push(token);
+  return tokens;
 }
 
 /** 1 for a bracket that opens, -1 for one that closes. */

@@ -21,18 +21,16 @@ function switchType(name: string, switches: readonly number[]): [string, CellTyp
   ];
 }
 
-function pullType(name: string, logic: Logic): [string, CellType] {
-  return [
-    name,
-    {
-      name,
-      origin: 'primitive',
-      pins: outputThenInputs(0),
-      outputs: [{ pin: 0, logic, enable: zero }],
-      isWeak: true,
-    },
-  ];
-}
+const pullType = (name: string, logic: Logic): CellType => ({
+  name,
+  origin: 'primitive',
+  pins: outputThenInputs(0),
+  outputs: [{ pin: 0, logic, enable: zero }],
+  isWeak: true,
+});
+
+/** By their level. */
+export const pullTypes = [pullType('PULLDOWN', zero), pullType('PULLUP', one)];
 
 const threeStateTypes = new Map([
   threeState('BUFIF0', false, 0),
@@ -42,18 +40,13 @@ const threeStateTypes = new Map([
   switchType('PMOS', [0]),
   switchType('NMOS', [1]),
   switchType('CMOS', [1, 0]),
-  pullType('PULLUP', one),
-  pullType('PULLDOWN', zero),
+  ...pullTypes.map((type): [string, CellType] => [type.name, type]),
 ]);
 
-/** The type of a switch into a net that has other drivers too. */
-export const withoutCharge = (type: CellType): CellType =>
-  (type.switches && threeStateTypes.get(type.name)) ?? type;
-
-/** A switch into a `trireg` is a latch, since the net keeps its charge. */
+/** The only driver of a `trireg` is a latch, since the net keeps its charge. */
 export function chargeLatch(type: CellType): CellType {
   const [{ logic, enable }] = type.outputs;
-  if (!enable || type.isWeak) return type;
+  if (!enable || (type.origin !== 'primitive' && type.origin !== 'expression')) return type;
   return {
     ...type,
     outputs: [{ pin: 0, logic: state }],
@@ -61,16 +54,18 @@ export function chargeLatch(type: CellType): CellType {
   };
 }
 
+export const isResistive = ({ type }: Instantiation): boolean => type.text.startsWith('r');
+
 /** The type of a primitive, and how many of its terminals are outputs: `buf` may have several. */
 export function primitiveOf(instance: Instantiation): { type: CellType; outputCount: number } {
-  const name = instance.type.text.toUpperCase();
+  const name = instance.type.text.slice(Number(isResistive(instance))).toUpperCase();
   const inputCount = instance.connections.length - 1;
   const gate = gateFunctions.get(name);
   const type = gate
     ? gateType(gate, gate.isSingleInput ? 1 : inputCount)
     : threeStateTypes.get(name);
   if (!type) {
-    const message = `The primitive '${instance.type.text}' cannot be modelled as gates.`;
+    const message = `The primitive '${instance.type.text}' is not modelled: it conducts both ways, and only at times. If the signal goes one way, write nmos or pmos.`;
     throw new ReadingError('unknown-gate', instance.type, message);
   }
   if (gate ? inputCount < 1 : inputCount !== type.pins.length - 1) {

@@ -1,9 +1,9 @@
 import { type Design, Module } from '../design';
 import type { Library } from '../cell-library';
-import type { Problem } from '../problem';
+import { type Problem, ReadingError } from '../problem';
 import { Sources, type SourceText } from '../source';
 import { listed } from '../../base/wording';
-import { type Elaborated, Elaborator } from './elaborator';
+import { type Elaborated, Elaborator, isAnnotation } from './elaborator';
 import type { Grammar } from './grammar';
 import { VerilogParser } from './parser';
 import { type IncludeReader, Preprocessor } from './preprocessor';
@@ -12,7 +12,7 @@ import type { ModuleSyntax } from './syntax';
 export interface VerilogOptions {
   readonly top?: string;
   readonly readInclude?: IncludeReader;
-  /** Macros that count as defined. */
+  /** Macros, each as `NAME` or `NAME=VALUE`. */
   readonly defines?: readonly string[];
   /** Searched in order, before the built-in cells. */
   readonly libraries?: readonly Library[];
@@ -28,10 +28,35 @@ export function readVerilog(
   options: VerilogOptions = {},
 ): Design {
   const sources = new Sources();
+  try {
+    return readSources(sources, texts, grammar, options);
+  } catch (error) {
+    if (!(error instanceof ReadingError)) throw error;
+    // Reading stopped at a limit. Whatever else is wrong may only follow from that.
+    return {
+      format: 'verilog',
+      sources,
+      fileCount: texts.length,
+      modules: [],
+      top: new Module('', fileStart, fileStart),
+      mentions: [],
+      problems: [error.problem],
+      assumptions: [],
+      undefinedCells: [],
+    };
+  }
+}
+
+function readSources(
+  sources: Sources,
+  texts: readonly SourceText[],
+  grammar: Grammar,
+  options: VerilogOptions,
+): Design {
   const problems: Problem[] = [];
   const { libraries = [], models = [], defines = [] } = options;
   const preprocessor = new Preprocessor(sources, problems, options.readInclude);
-  for (const name of defines) preprocessor.defineEmpty(name);
+  for (const definition of defines) preprocessor.predefine(definition);
   const parser = new VerilogParser(grammar, preprocessor, problems);
   for (const file of texts.map((text) => sources.add(text))) parser.parseFile(file, false);
   for (const text of models) parser.parseFile(sources.add(text), true);
@@ -43,8 +68,14 @@ export function readVerilog(
 
   const syntaxes = byName(parser.modules, problems);
   const elaborator = new Elaborator(syntaxes, parser.udps, libraries);
-  const roots = rootsOf(syntaxes).map((syntax) => elaborator.elaborate(syntax));
   const named = options.top === undefined ? undefined : syntaxes.get(options.top);
+  const rootSyntaxes = rootsOf(syntaxes);
+  const annotated = rootSyntaxes
+    .filter(isAnnotation)
+    .map((syntax) => elaborator.annotate(syntax, named ? [named, ...rootSyntaxes] : rootSyntaxes));
+  const roots = rootSyntaxes
+    .filter((syntax) => !isAnnotation(syntax))
+    .map((syntax) => elaborator.elaborate(syntax));
   if (options.top !== undefined && !named) {
     const message = `There is no module ${options.top}. The modules are ${listed([...syntaxes.keys()], 8)}.`;
     problems.push({ rule: 'hierarchy', span: fileStart, message });
@@ -64,7 +95,10 @@ export function readVerilog(
     modules: [...elaborator.built.values()].map(({ module }) => module),
     top: top?.module ?? new Module('', fileStart, fileStart),
     mentions: elaborator.mentions,
-    problems: problems.concat([...judged].flatMap(({ module }) => module.problems)),
+    problems: problems.concat(
+      ...annotated,
+      [...judged].flatMap(({ module }) => module.problems),
+    ),
     assumptions: [...leaves.assumptions],
     undefinedCells: [...leaves.undefinedTypes.values()],
     libraries: leaves.libraries,
@@ -96,10 +130,8 @@ function byName(modules: readonly ModuleSyntax[], problems: Problem[]): Map<stri
 /** The modules that nothing instantiates; all of them if they only instantiate each other. */
 function rootsOf(syntaxes: ReadonlyMap<string, ModuleSyntax>): ModuleSyntax[] {
   const roots = new Map(syntaxes);
-  for (const { name, items } of syntaxes.values()) {
-    for (const item of items) {
-      if (item.kind === 'instance' && item.type.text !== name.text) roots.delete(item.type.text);
-    }
+  for (const { name, instantiated } of syntaxes.values()) {
+    for (const type of instantiated) if (type !== name.text) roots.delete(type);
   }
   const designs = [...roots.values()].filter(({ isCell }) => !isCell);
   if (designs.length > 0) return designs;

@@ -32,15 +32,18 @@ export function addRegisters(scope: Scope, block: Always): void {
   if (block.edges.length > 0) addFlops(scope, block, blocked);
   else addLatches(scope, block, blocked);
   // Updates are worked out from the values before the block, which `=` would make wrong.
-  const reread = scope.operands.find(({ net }) => blocked.has(net));
+  const reread = scope.draft.operands.find(({ net }) => blocked.has(net));
   if (reread)
     throw new NotNetlist(reread, "a variable that is both set with '=' and read in one block");
 }
 
 function addLatches(scope: Scope, block: Always, blocked: Set<number>): void {
   for (const { target, when, value } of updatesOf(scope, block.body, blocked).values()) {
-    if (when === one) scope.drive(target, { logic: value }, block);
-    else scope.drive(target, { logic: state }, block, { kind: 'latch', next: value, clock: when });
+    if (when === one) scope.draft.drive(target, { logic: value }, block);
+    else
+      scope.draft.drive(target, { logic: state }, block, {
+        storage: { kind: 'latch', next: value, clock: when },
+      });
   }
 }
 
@@ -48,7 +51,7 @@ function addFlops(scope: Scope, block: Always, blocked: Set<number>): void {
   const edges = block.edges.map(({ isRising, signal }) => {
     const [level] = bitsOf(scope, signal, 1);
     if (level.kind !== 'pin') throw new NotNetlist(signal, 'an edge of an expression');
-    return { isRising, level, net: scope.operands[level.pin].net };
+    return { isRising, level, net: scope.draft.operands[level.pin].net };
   });
 
   // Each edge but the clock's must be tested by the outermost `if`s: those are the resets.
@@ -58,7 +61,7 @@ function addFlops(scope: Scope, block: Always, blocked: Set<number>): void {
     while (body?.kind === 'block' && body.steps.length === 1) body = body.steps[0];
     if (body?.kind !== 'if') throw new NotNetlist(block, 'a block with more than one clock');
     const condition = truthOf(scope, body.condition);
-    const nets = pinsOf(condition).map((pin) => scope.operands[pin].net);
+    const nets = pinsOf(condition).map((pin) => scope.draft.operands[pin].net);
     const tested = edges.findIndex(
       ({ net, isRising }) =>
         nets.every((read) => read === net) &&
@@ -87,12 +90,14 @@ function addFlops(scope: Scope, block: Always, blocked: Set<number>): void {
       if (forced?.when !== one) enable = and(not(condition), enable);
       noEarlierReset = and(noEarlierReset, not(condition));
     }
-    scope.drive(target, { logic: state }, block, {
-      kind: 'flop',
-      next: choose(enable, clocked.get(net)?.value ?? state, state),
-      clock,
-      clear: clear === zero ? undefined : clear,
-      preset: preset === zero ? undefined : preset,
+    scope.draft.drive(target, { logic: state }, block, {
+      storage: {
+        kind: 'flop',
+        next: choose(enable, clocked.get(net)?.value ?? state, state),
+        clock,
+        clear: clear === zero ? undefined : clear,
+        preset: preset === zero ? undefined : preset,
+      },
     });
   }
 }

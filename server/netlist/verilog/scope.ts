@@ -1,62 +1,141 @@
-import { type CellOutput, type CellType, outputThenInputs, type Storage } from '../cell-type';
-import { type Mention, type MentionRole, type Module, type Signal, type Terminal } from '../design';
-import { limits } from '../limits';
-import { type Logic, pin, substitution } from '../logic';
+import type { MentionRole, Module, Signal, Terminal } from '../design';
+import { unknown } from '../logic';
 import { ReadingError } from '../problem';
-import type { Span } from '../source';
-import { grouped } from '../../base/wording';
-import { checkWidth, type Constant, integerOf } from './constants';
-import { type Expression, type Name, NotNetlist, type Range, type Reference } from './syntax';
+import { integerOf } from './constant-expressions';
+import { checkWidth, type ValueType } from './constants';
+import type { Draft } from './draft';
+import { verilogName } from './lexer';
+import type { Override, ParameterValue } from './parameters';
+import { type Bounds, sizeOf, stretchOf } from './selects';
+import {
+  type Expression,
+  type Instantiation,
+  type Name,
+  NotNetlist,
+  type Range,
+  type Reference,
+} from './syntax';
 
-/** The state that all modules of one design share during elaboration. */
-export interface Elaboration {
-  readonly mentions: Mention[];
-  expandedBits: number;
+/** What a scope leaves to the body of its module. */
+export interface Resolver {
+  declareImplicitly(scope: Scope, name: Name): Signal;
+  /** The signal that a hierarchical name leads to. */
+  signalAt(scope: Scope, reference: Reference): Signal;
 }
 
-/** One bit that a statement drives. Its logic reads the scope's operands as pins. */
-export type Drive = Omit<CellOutput, 'pin'>;
+/** Bits of a signal, counted from its lowest. An element outside its array has no signal. */
+interface Slice {
+  readonly signal?: Signal;
+  readonly low: number;
+  readonly width: number;
+  readonly isWhole: boolean;
+}
 
-/** The names of the module being elaborated, and the making of its cells. */
+/** The names of a module, or of a generate block in it. */
 export class Scope {
-  readonly parameters = new Map<string, () => Constant>();
-  readonly netTypes = new Map<Signal, string>();
-  readonly signed = new Set<Signal>();
-  /** Every operand of the current statement. Each written one is a pin with faults of its own. */
-  readonly operands: Terminal[] = [];
-  readonly aliases: { target: Terminal; source: Terminal; span: Span }[] = [];
+  readonly id: number;
+  readonly module: Module;
+  readonly parameters = new Map<string, () => ParameterValue>();
+  /** Each array of nets, with its elements by their indices. */
+  readonly arrays = new Map<
+    string,
+    { rank: number; width: number; elements: Map<string, Signal> }
+  >();
+  readonly instances = new Map<string, Instantiation>();
+  readonly blockNames = new Set<string>();
+  /** The defparams that lead into this generate block. */
+  arriving: readonly Override[] = [];
+  /** The defparams that are on their way down, by the instance or the block that comes next. */
+  readonly pending = new Map<string, Override[]>();
+  /** The signals that the module does not list under the name that they have here. */
+  private readonly spelled = new Map<string, Signal>();
+  private readonly indices = new Map<Expression, number | undefined>();
 
+  /** `prefix` starts the names of what is declared here, and `spelling` their hierarchical names. */
   constructor(
-    readonly module: Module,
-    readonly elaboration: Elaboration,
-  ) {}
+    readonly draft: Draft,
+    readonly resolver: Resolver,
+    readonly outer?: Scope,
+    readonly prefix = '',
+    readonly spelling = '',
+  ) {
+    this.id = draft.elaboration.scopeCount++;
+    this.module = draft.module;
+  }
 
-  readonly parameter = (name: string): Constant | undefined => this.parameters.get(name)?.();
+  /** Undefined if it has an x or a z. */
+  index(expression: Expression): number | undefined {
+    if (expression.kind === 'number' && /^\d{1,9}$/.test(expression.text))
+      return Number(expression.text);
+    if (!this.indices.has(expression)) {
+      const value = integerOf(this, expression);
+      const bounded = Math.max(-(2 ** 50), Math.min(2 ** 50, Number(value)));
+      this.indices.set(expression, value === undefined ? undefined : bounded);
+    }
+    return this.indices.get(expression);
+  }
 
   integer(expression: Expression): number {
-    return integerOf(expression, this.parameter);
+    const value = this.index(expression);
+    if (value !== undefined) return value;
+    throw new ReadingError('bad-connection', expression, 'This must be a number without x or z.');
   }
 
-  bounds(range: Range): { left: number; right: number } {
-    const [left, right] = [this.integer(range.left), this.integer(range.right)];
-    checkWidth(Math.abs(left - right) + 1, { start: range.left.start, end: range.right.end });
-    return { left, right };
+  bounds(range: Range): Bounds {
+    const bounds = { left: this.integer(range.left), right: this.integer(range.right) };
+    checkWidth(sizeOf(bounds), { start: range.left.start, end: range.right.end });
+    return bounds;
   }
 
-  /**
-   * Counts expanded bits against the limit, so that a few lines of text cannot ask for gigabytes.
-   */
-  countExpansion(bits: number, span: Span): void {
-    this.elaboration.expandedBits += bits;
-    if (this.elaboration.expandedBits > limits.expandedBits) {
-      const message = `Buses and arrays expand to more than ${grouped(limits.expandedBits)} bits.`;
-      throw new ReadingError('too-large', span, message);
-    }
+  /** The instances and blocks of a hierarchical name, each with its index. */
+  stepsOf({ path = [] }: Reference): string[] {
+    return path.map(({ name, index }) => name.text + (index ? `[${this.integer(index)}]` : ''));
   }
 
-  /** A name that was never declared is a one-bit wire. */
-  signalNamed(name: Name): Signal {
-    return this.module.signals.get(name.text) ?? this.module.addSignal(name.text, name);
+  passDown(override: Override): void {
+    const [next, ...path] = override.path;
+    if (!this.pending.has(next)) this.pending.set(next, []);
+    this.pending.get(next)?.push({ ...override, path });
+  }
+
+  /** Hands over the defparams for an instance or a block. */
+  takePending(name: string): readonly Override[] {
+    const overrides = this.pending.get(name) ?? [];
+    this.pending.delete(name);
+    return overrides;
+  }
+
+  ownSignal(name: string): Signal | undefined {
+    const signal = this.outer ? undefined : this.module.signals.get(name);
+    return signal && signal.spelling === undefined ? signal : this.spelled.get(name);
+  }
+
+  addSignal(name: Name, range?: Bounds): Signal {
+    const { draft, module, prefix } = this;
+    const { text } = name;
+    if (!prefix && !module.signals.has(text) && !draft.portNames.has(text))
+      return module.addSignal(text, name, range);
+    const spelling = this.spelling + verilogName(text);
+    const signal = draft.addSpelledSignal(prefix + text, spelling, name, range);
+    this.spelled.set(text, signal);
+    return signal;
+  }
+
+  /** The scope in which a name is declared, or else the one in which it would be. */
+  private homeOf(reference: Reference): Scope {
+    return (this.outer && this.declaring(reference.name.text)) ?? this;
+  }
+
+  private declaring(name: string): Scope | undefined {
+    const isHere = this.parameters.has(name) || this.arrays.has(name) || this.ownSignal(name);
+    return isHere ? this : this.outer?.declaring(name);
+  }
+
+  parameterOf(reference: Reference): (() => ParameterValue) | undefined {
+    if (reference.path) return undefined;
+    const parameter = this.homeOf(reference).parameters.get(reference.name.text);
+    if (parameter && reference.indices) throw new NotNetlist(reference, 'an array of parameters');
+    return parameter;
   }
 
   mention(
@@ -67,32 +146,52 @@ export class Scope {
     width = signal.width,
     selectEnd = end,
   ): void {
-    this.elaboration.mentions.push({ start, end, signal, net, width, role, selectEnd });
+    this.draft.elaboration.mentions.push({ start, end, signal, net, width, role, selectEnd });
   }
 
-  /** The nets that a reference picks: the leftmost, and how many. */
-  slice(reference: Reference): { signal: Signal; first: number; width: number } {
-    const signal = this.signalNamed(reference.name);
-    const { select } = reference;
-    if (!select) return { signal, first: signal.firstNet, width: signal.width };
+  private slice(reference: Reference): Slice {
+    const { name, select, indices } = reference;
+    const home = this.homeOf(reference);
+    const array = reference.path ? undefined : home.arrays.get(name.text);
+    let signal = reference.path
+      ? this.resolver.signalAt(this, reference)
+      : home.ownSignal(name.text);
+    let isWhole = !select;
     const refuse = (reason: string): Error => {
-      this.module.inBrokenStatements.add(signal);
-      return new ReadingError('bad-connection', reference, `${signal.name} ${reason}.`);
+      if (signal) this.module.inBrokenStatements.add(signal);
+      return new ReadingError('bad-connection', reference, `${name.text} ${reason}.`);
     };
+    if (array) {
+      const written = [...(indices ?? []), ...(select && !select.mode ? [select.left] : [])];
+      isWhole = (indices?.length ?? 0) < array.rank;
+      if (written.length < array.rank || (indices?.length ?? 0) > array.rank)
+        throw refuse('is an array, so one of its elements must be named');
+      const key = written.slice(0, array.rank).map((index) => `[${this.index(index)}]`);
+      signal = array.elements.get(key.join(''));
+      if (!signal) {
+        const width = isWhole
+          ? array.width
+          : stretchOf(this, reference, { left: 0, right: 0 }).width;
+        return { low: 0, width, isWhole };
+      }
+    } else if (indices) throw refuse('is not an array');
+    signal ??= this.resolver.declareImplicitly(this, name);
+    if (isWhole) return { signal, low: 0, width: signal.width, isWhole };
     if (!signal.range) throw refuse('is not declared as a bus, so it has no bits to select');
-    const { left, right } = signal.range;
-    let from = this.integer(select.left);
-    let to = select.right ? this.integer(select.right) : from;
-    if (select.mode === '+:') to = from + to - 1;
-    else if (select.mode === '-:') to = from - to + 1;
-    if (select.mode !== ':' && from > to !== left > right) [from, to] = [to, from];
-    const [first, last] = [from, to].map((index) => (left > right ? left - index : index - left));
-    if (Math.min(first, last) < 0 || Math.max(first, last) >= signal.width) {
-      throw refuse(`is declared [${left}:${right}], and this select lies outside it`);
-    }
-    if (first > last)
-      throw refuse(`is declared [${left}:${right}], and this select runs the other way`);
-    return { signal, first: signal.firstNet + first, width: last - first + 1 };
+    const { low, width } = stretchOf(this, reference, signal.range);
+    return { signal, low, width, isWhole };
+  }
+
+  typeOfNet(reference: Reference): ValueType {
+    const { signal, width, isWhole } = this.slice(reference);
+    return { width, isSigned: isWhole && signal !== undefined && this.draft.signed.has(signal) };
+  }
+
+  /** Whether this is a name, a select or a concatenation of them, which can be driven. */
+  isNet(expression: Expression): boolean {
+    if (expression.kind === 'reference') return !this.parameterOf(expression);
+    if (expression.kind !== 'concatenation' || expression.times) return false;
+    return expression.parts.every((part) => this.isNet(part));
   }
 
   /** The bits of a name, a select or a concatenation of them, the lowest first. */
@@ -101,49 +200,39 @@ export class Scope {
       return expression.parts.toReversed().flatMap((part) => this.terminals(part, role));
     }
     if (expression.kind === 'other') throw new NotNetlist(expression, expression.construct);
-    if (expression.kind !== 'reference' || this.parameters.has(expression.name.text)) {
+    if (expression.kind !== 'reference' || this.parameterOf(expression)) {
       throw new ReadingError('bad-connection', expression, 'Only a net can be driven here.');
     }
-    const { signal, first, width } = this.slice(expression);
-    const { start, end } = expression;
-    this.mention(expression.name, signal, role, first, width, end);
-    if (width === 1) return [{ net: first, start, end }];
-    this.countExpansion(width - 1, expression);
-    return Array.from({ length: width }, (_, bit) => ({
-      net: first + width - 1 - bit,
-      start,
-      end,
-    }));
+    const { signal, low, width } = this.slice(expression);
+    const { name, start, end } = expression;
+    if (width > 1) this.draft.countExpansion(width - 1, expression);
+    if (!signal || low < 0 || low + width > signal.width)
+      return this.partlyOutside(expression, { signal, low, width, isWhole: false }, role);
+    const lowest = signal.firstNet + signal.width - 1 - low;
+    this.mention(name, signal, role, lowest - width + 1, width, end);
+    if (width === 1) return [{ net: lowest, start, end }];
+    return Array.from({ length: width }, (_, bit) => ({ net: lowest - bit, start, end }));
   }
 
-  operand(terminal: Terminal): Logic {
-    return pin(this.operands.push(terminal) - 1);
-  }
-
-  /** Makes one cell of an assigned bit. A plain copy is no cell: it makes two nets one. */
-  drive(target: Terminal, { logic, enable }: Drive, span: Span, storage?: Storage): void {
-    if (logic.kind === 'pin' && !enable) {
-      this.aliases.push({ target, source: this.operands[logic.pin], span });
-      return;
-    }
-    const pins = [target];
-    const renumber = substitution((index) => pin(pins.push(this.operands[index]) - 1));
-    const optional = (part?: Logic): Logic | undefined => part && renumber(part);
-    const outputs = [{ pin: 0, logic: renumber(logic), enable: optional(enable) }];
-    const stored = storage && {
-      kind: storage.kind,
-      next: renumber(storage.next),
-      clock: optional(storage.clock),
-      clear: optional(storage.clear),
-      preset: optional(storage.preset),
-    };
-    const type: CellType = {
-      name: storage?.kind ?? (pins.length > 1 ? 'assign' : 'constant'),
-      origin: 'expression',
-      pins: outputThenInputs(pins.length - 1),
-      outputs,
-      storage: stored,
-    };
-    this.module.addCell(type, '', span, pins);
+  /** Bits outside a vector read as x, and what drives them is lost (IEEE 1364, 5.2.1). */
+  private partlyOutside(
+    reference: Reference,
+    { signal, low, width }: Slice,
+    role: MentionRole,
+  ): Terminal[] {
+    const { name, start, end } = reference;
+    const place = signal?.range
+      ? `${name.text} is declared [${signal.range.left}:${signal.range.right}], and this select reaches outside it`
+      : `This element lies outside the array ${name.text}`;
+    const effect = role === 'reads' ? 'are X' : 'go nowhere';
+    this.draft.warn(reference, `${place}. The bits there ${effect}.`);
+    if (signal) this.mention(name, signal, role);
+    return Array.from({ length: width }, (_, bit) => {
+      if (signal && low + bit >= 0 && low + bit < signal.width)
+        return { net: signal.firstNet + signal.width - 1 - low - bit, start, end };
+      const terminal = this.draft.unnamedTerminal(reference);
+      if (role === 'reads') this.draft.drive(terminal, { logic: unknown }, reference);
+      return terminal;
+    });
   }
 }

@@ -1,5 +1,5 @@
 import type { Token } from './lexer';
-import { bracketStep, type Preprocessor } from './preprocessor';
+import { bracketStep } from './preprocessor';
 
 const words = (text: string): ReadonlySet<string> => new Set(text.split(/\s+/));
 
@@ -20,6 +20,9 @@ export const keywordOf = (token: Token | undefined): string =>
 
 const isSemicolon = ({ kind, text }: Token): boolean => kind === 'symbol' && text === ';';
 
+const continuesNumber = (start: string, rest: string): boolean =>
+  /'s?[bodh]$/i.test(start) || (/^\d+$/.test(start) && /^'s?[bodh]/i.test(rest));
+
 /**
  * Cuts the tokens into module headers and module items. Each is parsed alone, which keeps syntax
  * trees small and a mistake inside its own statement.
@@ -27,7 +30,7 @@ const isSemicolon = ({ kind, text }: Token): boolean => kind === 'symbol' && tex
 export class StatementSplitter {
   private ahead: Token | undefined;
 
-  constructor(private readonly tokens: Preprocessor) {
+  constructor(private readonly tokens: { next(): Token | undefined }) {
     this.ahead = tokens.next();
   }
 
@@ -45,7 +48,14 @@ export class StatementSplitter {
 
   private take(statement: Token[]): Token {
     const token = this.ahead as Token;
-    statement.push(token);
+    const last = token.kind === 'number' || token.kind === 'name' ? statement.at(-1) : undefined;
+    // A macro or a line end may stand between the size, the base and the digits of a number.
+    if (last?.kind === 'number' && continuesNumber(last.text, token.text)) {
+      const text = last.text + token.text.replaceAll('_', '');
+      statement[statement.length - 1] = { ...last, text, end: Math.max(last.end, token.end) };
+    } else {
+      statement.push(token);
+    }
     this.ahead = this.tokens.next();
     return token;
   }

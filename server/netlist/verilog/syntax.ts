@@ -2,6 +2,7 @@
 
 import type { Direction } from '../design';
 import type { Span } from '../source';
+import type { Strength } from './strengths';
 
 export interface Name extends Span {
   readonly text: string;
@@ -14,7 +15,11 @@ export interface Range {
 
 export interface Reference extends Span {
   readonly kind: 'reference';
+  /** The instances and generate blocks before the name, as in `u.g[1].name`. */
+  readonly path?: readonly { readonly name: Name; readonly index?: Expression }[];
   readonly name: Name;
+  /** The indices before the last pair of brackets, as in `name[1][3:0]`. */
+  readonly indices?: readonly Expression[];
   /** `[left]`, `[left:right]`, `[left+:right]` or `[left-:right]`. */
   readonly select?: {
     readonly left: Expression;
@@ -27,7 +32,9 @@ export type Expression =
   | Reference
   | (Span &
       (
-        | { readonly kind: 'number'; readonly text: string }
+        | { readonly kind: 'number' | 'string'; readonly text: string }
+        /** A system function of one argument. */
+        | { readonly kind: 'call'; readonly name: string; readonly operand: Expression }
         | {
             readonly kind: 'concatenation';
             readonly parts: Expression[];
@@ -42,7 +49,7 @@ export type Expression =
             readonly whenTrue: Expression;
             readonly whenFalse: Expression;
           }
-        /** Valid Verilog that only matters if its value is needed, such as a string parameter. */
+        /** Valid Verilog that only matters if its value is needed, such as `1:2:3` for a delay. */
         | { readonly kind: 'other'; readonly construct: string }
       ));
 
@@ -51,6 +58,7 @@ export interface Assignment extends Span {
   readonly target: Expression;
   readonly value: Expression;
   readonly isBlocking?: boolean;
+  readonly strength?: Strength;
 }
 
 export type Procedure =
@@ -70,17 +78,30 @@ export interface Declaration {
   readonly isSigned: boolean;
   readonly range?: Range;
   readonly names: readonly Name[];
+  /** Of an array of nets. */
+  readonly dimensions?: readonly Range[];
+}
+
+/** The value that a `reg` is declared with. */
+export interface InitialValue extends Omit<Assignment, 'kind'> {
+  readonly kind: 'initial-value';
+}
+
+export interface Defparam extends Omit<Assignment, 'kind'> {
+  readonly kind: 'defparam';
 }
 
 export interface Parameter {
   readonly kind: 'parameter';
   readonly name: Name;
   readonly range?: Range;
+  /** `signed`, `integer`, `time`, `real` or `realtime`. */
+  readonly type?: string;
   readonly value: Expression;
   readonly isLocal: boolean;
 }
 
-/** A pin or a parameter of an instance, by name or by position. */
+/** A port of a module, or a pin or a parameter of an instance, by name or by position. */
 export interface Connection extends Span {
   readonly name?: Name;
   readonly value?: Expression;
@@ -94,6 +115,7 @@ export interface Instantiation extends Span {
   readonly range?: Range;
   readonly parameters: readonly Connection[];
   readonly connections: readonly Connection[];
+  readonly strength?: Strength;
 }
 
 export interface Always extends Span {
@@ -103,12 +125,55 @@ export interface Always extends Span {
   readonly body: Procedure;
 }
 
-export type Item = Declaration | Parameter | Instantiation | Assignment | Always;
+/** A generate block. A bare one is a single item without `begin` and `end`. */
+export interface Block {
+  readonly name?: Name;
+  readonly items: readonly Item[];
+  readonly isBare: boolean;
+}
+
+export interface Loop extends Span {
+  readonly kind: 'loop';
+  readonly initial: Assignment;
+  readonly condition: Expression;
+  readonly step: Assignment;
+  readonly block: Block;
+}
+
+/** A generate `case`, or without a subject an `if`. A branch without labels is the default. */
+export interface Choice extends Span {
+  readonly kind: 'choice';
+  readonly subject?: Expression;
+  readonly branches: { readonly labels?: readonly Expression[]; readonly block: Block }[];
+}
+
+export type Item =
+  | Declaration
+  | InitialValue
+  | Parameter
+  | Defparam
+  | Instantiation
+  | Assignment
+  | Always
+  | Loop
+  | Choice;
+
+/** The directives in force where a module starts. */
+export interface Directives {
+  readonly definesCell: boolean;
+  /** Of nets that are not declared. It may be `none`. */
+  readonly netType: string;
+  /** The level of open inputs, under `unconnected_drive. */
+  readonly openInputs?: 0 | 1;
+}
 
 export interface ModuleSyntax {
   readonly name: Name;
   readonly span: { readonly start: number; end: number };
   readonly portNames: Name[];
+  /** In place of `portNames`, where some port is more than a plain name. */
+  readonly portExpressions?: readonly Connection[];
+  readonly directives: Directives;
   /** Whether the header declares the ports itself, so that `portNames` repeats those places. */
   readonly isAnsi: boolean;
   /**
@@ -117,8 +182,13 @@ export interface ModuleSyntax {
    */
   readonly isCell: boolean;
   readonly items: Item[];
+  /** Those of `items`. */
+  readonly parameters: Parameter[];
   /** The names in statements that could not be read, which may yet drive or read anything. */
   readonly brokenNames: Name[];
+  /** The types of its instances, also of those in generate blocks. */
+  readonly instantiated: Set<string>;
+  hasInitialBlock?: boolean;
   rtl?: NotNetlist;
 }
 
@@ -132,5 +202,26 @@ export class NotNetlist extends Error {
   ) {
     super(construct);
     this.span = { start, end };
+  }
+}
+
+/** The expressions directly inside one, the indices of a reference among them. */
+export function operandsOf(expression: Expression): readonly Expression[] {
+  switch (expression.kind) {
+    case 'reference': {
+      const { indices = [], select } = expression;
+      return [...indices, select?.left, select?.right].filter((index) => index !== undefined);
+    }
+    case 'concatenation':
+      return expression.times ? [expression.times, ...expression.parts] : expression.parts;
+    case 'call':
+    case 'unary':
+      return [expression.operand];
+    case 'binary':
+      return expression.operands;
+    case 'conditional':
+      return [expression.condition, expression.whenTrue, expression.whenFalse];
+    default:
+      return [];
   }
 }

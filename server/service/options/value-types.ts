@@ -72,6 +72,20 @@ export const list = (wanted: string): ValueType<readonly string[]> => ({
   over: (value, under) => [...value, ...under],
 });
 
+const macroPattern = /^[A-Za-z_][\w$]*(=[^\r\n]*)?$/;
+const isMacro = (value: unknown): boolean => isString(value) && macroPattern.test(value);
+
+/** Of two values for one name, the later holds. */
+export const macros: ValueType<readonly string[]> = {
+  ...list('a list of macros, each NAME or NAME=VALUE'),
+  schema: { type: 'array', items: { type: 'string', pattern: macroPattern.source } },
+  accepts: (value) => Array.isArray(value) && value.every(isMacro),
+  parse: (word, earlier = []) =>
+    isMacro(word) ? [...earlier, word] : refuse('Give NAME or NAME=VALUE, on one line.'),
+  salvage: (value) => (Array.isArray(value) ? value.filter(isMacro) : value),
+  over: (value, under) => [...under, ...value],
+};
+
 export const files: ValueType<readonly string[]> = {
   ...list('a list of files'),
   resolve: (names, pathOf) => names.map((name) => pathOf(name)),

@@ -5,6 +5,7 @@ import path from 'node:path';
 import { promisify } from 'node:util';
 import { InputError } from '../../base/errors';
 import { quoted } from '../../base/wording';
+import { partsOfDefinition } from '../../netlist/verilog/preprocessor';
 import type { DesignOptions } from '../options/settling';
 import { findProgram, readSource } from './files';
 
@@ -17,22 +18,27 @@ export async function synthesise(
 ): Promise<string> {
   const yosys = findYosys();
   if (!yosys) throw new InputError('Synthesis needs Yosys, and there is no yosys on the path.');
-  // These go into Yosys's own command language, where a semicolon would start another command.
-  const unsafe = [top, ...defines].find(
-    (name) => name !== undefined && !/^[A-Za-z_][\w$]*$/.test(name),
-  );
-  if (unsafe !== undefined)
-    throw new InputError(`${quoted(unsafe)} is not a plain name, so it cannot be passed to Yosys.`);
+  // This goes into Yosys's own command language, where a semicolon would start another command.
+  if (top !== undefined && !/^[A-Za-z_][\w$]*$/.test(top))
+    throw new InputError(`${quoted(top)} is not a plain name, so it cannot be passed to Yosys.`);
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'stuckat-'));
   try {
     const result = path.join(folder, 'netlist.v');
+    // The macros go in as Verilog, so that no value is taken for a command.
+    const macros = path.join(folder, 'macros.v');
+    const definitions = defines.map(partsOfDefinition);
+    fs.writeFileSync(
+      macros,
+      definitions.map(({ name, value }) => `\`define ${name} ${value}\n\n`).join(''),
+    );
     await promisify(execFile)(
       yosys,
       [
-        ...['-q', '-f', ['verilog -sv', ...defines.map((name) => `-D${name}`)].join(' ')],
+        ...['-q', '-f', 'verilog -sv'],
         // Without `tribuf`, Yosys takes a z for "any value" and shorts the drivers of a bus together.
         ...['-p', `proc; tribuf; synth ${top ? `-top ${top}` : '-auto-top'}; opt_clean -purge`],
         ...['-b', 'verilog -noattr -noexpr', '-o', result],
+        macros,
         ...files.map((file) => path.resolve(file)),
       ],
       { maxBuffer: 2 ** 26 },

@@ -29,6 +29,12 @@ export function rename(
       `A name cannot be empty or hold ${format === 'bench' ? 'blanks or any of ( ) , = #' : 'blanks or letters outside ASCII'}.`,
     );
   }
+  if (mention.signal.spelling !== undefined)
+    throw new InputError(`${oldName} is not written as one plain name, so it cannot be renamed.`);
+  const fixed = snapshot.analysis.design.modules
+    .flatMap(({ fixedText }) => fixedText)
+    .find(({ span }) => span.start >= module.span.start && span.start < module.span.end);
+  if (fixed) throw new InputError(`${oldName} cannot be renamed, because of ${fixed.construct}.`);
   const isTaken =
     module.signals.has(name) ||
     [module.cells, module.instances].some((parts) => parts.some((part) => part.name === name));

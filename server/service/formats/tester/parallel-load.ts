@@ -1,11 +1,10 @@
 // The nets by which a testbench loads and unloads all scan cells at once.
 import { InputError } from '../../../base/errors';
 import type { StorageCell } from '../../../circuit/expansion';
-import type { Scope } from '../../../circuit/hierarchy';
 import type { ScanView } from '../../../circuit/scan/view';
 import { type Module, noNet } from '../../../netlist/design';
 import { literalOf } from '../../../netlist/logic';
-import { verilogName } from '../../../netlist/verilog/lexer';
+import { netText, spellingOf } from '../../../netlist/verilog/spelling';
 
 /** The nets that show the bit which a scan cell passes down its chain. */
 export interface Tap {
@@ -20,19 +19,11 @@ function prefixesOf(top: Module): Map<string, string> {
   const prefixes = new Map<string, string>();
   const visit = (module: Module, path: string, prefix: string): void => {
     prefixes.set(path, prefix);
-    for (const { name, module: inner } of module.instances)
-      visit(inner, `${path}${name}/`, `${prefix}${verilogName(name)}.`);
+    for (const instance of module.instances)
+      visit(instance.module, `${path}${instance.name}/`, `${prefix}${spellingOf(instance)}.`);
   };
   visit(top, '', '');
   return prefixes;
-}
-
-function netText({ module }: Scope, net: number): string | undefined {
-  const signal = module.netSignal[net];
-  if (!signal) return undefined;
-  return (
-    verilogName(signal.name) + (signal.range ? module.netName(net).slice(signal.name.length) : '')
-  );
 }
 
 /** By chain, for each cell but the last, whose bit is seen at the scan-out. Throws if the netlist has no such nets. */
@@ -49,7 +40,7 @@ export function tapsOf(view: ScanView): Tap[][] {
     const nets = cell.type.outputs.flatMap(({ pin, logic }) => {
       const net = scope.module.pinNet[cell.firstPin + pin];
       if (net === noNet) return [];
-      const [{ base, inverted }, text] = [literalOf(logic), netText(scope, net)];
+      const [{ base, inverted }, text] = [literalOf(logic), netText(scope.module, net)];
       if (base.kind !== 'state' || text === undefined)
         throw new InputError(
           `A parallel load cannot set ${view.nameOf(store)}, since no named net shows just its state.`,
