@@ -77,6 +77,9 @@ export interface Circuit {
    */
   readonly conflicts: readonly number[];
   readonly loops: readonly (readonly number[])[];
+  /** The nets whose drivers always agree, and by the node of each the output of one of them. */
+  readonly gangs: readonly number[];
+  readonly copies: ReadonlyMap<number, number>;
   /** By the pin of a latch or a reset at which a loop was cut: the node that really drives it. */
   readonly cutPins: ReadonlyMap<number, number>;
   readonly problems: readonly Problem[];
@@ -241,6 +244,8 @@ export function flatten(design: Design, setup: TestSetup = {}): Circuit {
     clockLines: [...clockLinesOf(flops.keys())],
     clockLinesOf,
     conflicts: expansion.conflicts,
+    gangs: expansion.gangs,
+    copies: new Map(Array.from(draft.copies, ([node, of]) => [nodeOf[node], nodeOf[of]])),
     cutPins: new Map(
       Array.from(cuts?.storingDrivers ?? [], ([pin, driver]) => [nodeOf[pin], nodeOf[driver]]),
     ),

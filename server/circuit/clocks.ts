@@ -17,9 +17,10 @@ function bufferTracer(draft: Draft): (node: number) => number {
   return (node) => {
     const passed: number[] = [];
     let at = node;
-    while (!origins.has(at) && draft.faninStart[at + 1] - draft.faninStart[at] === 1) {
+    const isBuffer = (): boolean => draft.faninStart[at + 1] - draft.faninStart[at] === 1;
+    while (!origins.has(at) && (isBuffer() || draft.copies.has(at))) {
       passed.push(at);
-      at = draft.fanin[draft.faninStart[at]];
+      at = draft.copies.get(at) ?? draft.fanin[draft.faninStart[at]];
     }
     const origin = origins.get(at) ?? at;
     for (const through of passed) origins.set(through, origin);

@@ -1,6 +1,7 @@
 /** A cone includes its roots and iterates in breadth-first order, on which some results depend. */
 
-import type { Network } from './network';
+import { reachable } from '../base/reachable';
+import { faninOf, type Network } from './network';
 
 /** Whether a walk goes on to `next` from `node`, which is in the cone. */
 type Follows = (next: number, node: number) => boolean;
@@ -21,6 +22,18 @@ export function fanoutCone(
   follows?: Follows,
 ): Set<number> {
   return coneAlong(fanout, fanoutStart, roots, follows);
+}
+
+/** The roots and the nodes that reach them through buffers and inverters alone, ganged ones too. */
+export function bufferTree(
+  { network, copies }: { network: Network; copies: ReadonlyMap<number, number> },
+  roots: Iterable<number>,
+): Set<number> {
+  return reachable(roots, (node) => {
+    const copied = copies.get(node);
+    const inputs = copied === undefined ? faninOf(network, node) : [copied];
+    return inputs.length === 1 ? inputs : [];
+  });
 }
 
 export const inLevelOrder = (nodes: Iterable<number>): Int32Array => Int32Array.from(nodes).sort();

@@ -10,6 +10,8 @@ export class Draft {
   readonly weighted: number[] = [];
   /** Maps each edge that was given a buffer to the buffer's input edge, which holds its faults. */
   readonly movedEdges = new Map<number, number>();
+  /** By the node that joins drivers in parallel: one of them, whose value it has in a good chip. */
+  readonly copies = new Map<number, number>();
   private readonly fixed = new Map<Op, number>();
 
   get nodeCount(): number {

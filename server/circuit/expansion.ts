@@ -4,6 +4,7 @@ import { Draft } from './draft';
 import { membersOf, sizeOf } from '../base/groups';
 import type { PlacedCell, Scope } from './hierarchy';
 import { Op } from './network';
+import { ParallelDrivers } from './parallel-drivers';
 import { movedStorage, type StorageNodes, templateOf } from './template';
 import type { PortBit, Wiring } from './wiring';
 
@@ -30,8 +31,10 @@ export class Expansion {
   readonly place: Int32Array;
   readonly netNode: Int32Array;
   readonly storage: StorageCell[] = [];
-  /** Nets with several drivers that are not all three-state. */
+  /** Nets with several drivers that can fight, and those whose drivers always agree. */
   readonly conflicts: number[] = [];
+  readonly gangs: number[] = [];
+  private readonly parallel: ParallelDrivers;
   /** The nodes that read the inputs of black boxes. */
   readonly boxInputs: number[] = [];
   /** For each bus with several drivers, a node that is 1 while none of them fight. */
@@ -57,6 +60,7 @@ export class Expansion {
     const { draft } = this;
     const { hierarchy } = wiring;
     this.place = new Int32Array(wiring.net.length);
+    this.parallel = new ParallelDrivers(wiring);
     for (const port of wiring.ports) {
       if (!wiring.drives[port.terminal]) this.read(port.terminal);
       const node = draft.finishNode(wiring.drives[port.terminal] ? inputOp(port) : Op.And);
@@ -158,8 +162,22 @@ export class Expansion {
     const terminals = [...membersOf(drivers, net)];
     if (terminals.length > 0 && terminals.every((terminal) => this.enables.has(terminal)))
       return this.bus(net, terminals);
-    if (terminals.length > 1) this.conflicts.push(net);
+    const strong = terminals.filter((terminal) => !this.weak.has(terminal));
+    if (strong.length === 1) return this.draft.add(Op.And, [this.place[strong[0]]]);
+    if (strong.length > 1 && this.parallel.agree(strong)) return this.gang(net, strong);
+    if (strong.length > 1) this.conflicts.push(net);
     return this.draft.add(Op.Unknown);
+  }
+
+  /** A fault on one driver of a gang makes it fight the others, which gives X. */
+  private gang(net: number, drivers: readonly number[]): number {
+    const { draft } = this;
+    const outputs = drivers.map((terminal) => this.place[terminal]);
+    const fight = draft.add(Op.And, [draft.add(Op.Or, outputs), draft.add(Op.Unknown)]);
+    const node = draft.add(Op.Or, [draft.add(Op.And, outputs), fight]);
+    this.gangs.push(net);
+    draft.copies.set(node, outputs[0]);
+    return node;
   }
 
   /**

@@ -132,8 +132,10 @@ export class Wired {
 
   /** The first node before this one that is no buffer or inverter. */
   originOf(node: number): number {
+    const { copies } = this.circuit;
     let at = node;
-    while (this.sourceAt[at] < 0 && this.inputsOf(at).length === 1) at = this.inputsOf(at)[0];
+    while (this.sourceAt[at] < 0 && (this.inputsOf(at).length === 1 || copies.has(at)))
+      at = copies.get(at) ?? this.inputsOf(at)[0];
     return at;
   }
 

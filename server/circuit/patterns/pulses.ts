@@ -3,8 +3,8 @@ import { freshName } from '../../base/fresh-name';
 import { X } from '../../netlist/logic';
 import type { Circuit } from '../circuit';
 import { isClockName } from '../clocks';
-import { faninCone } from '../cones';
-import { faninOf, type Pattern } from '../network';
+import { bufferTree, faninCone } from '../cones';
+import { type Pattern } from '../network';
 import type { PortBit } from '../wiring';
 import type { CycleExtras } from './sequence';
 
@@ -37,7 +37,7 @@ function findPulsedPorts(circuit: Circuit): PulsedPort[] {
   const coneOf = (pins: number[]): Set<number> =>
     faninCone(network, pins, (_, node) => !outputs.has(node));
   const [resetting, gating] = [resets, gates].map(coneOf);
-  const direct = faninCone(network, gates, (_, node) => faninOf(network, node).length === 1);
+  const direct = bufferTree(circuit, gates);
   const isStrobe = ({ name, terminal }: PortBit): boolean => {
     const node = terminalLine[terminal];
     return resetting.has(node) || direct.has(node) || (gating.has(node) && isClockName(name));

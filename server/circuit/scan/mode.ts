@@ -87,8 +87,8 @@ export class Mode {
     const { literals, circuit } = this;
     const { network } = circuit;
     const isSpecial = new Uint8Array(network.nodeCount);
-    for (const node of [...this.ports.keys(), ...this.stores.keys(), ...this.ignoredResets])
-      isSpecial[node] = 1;
+    for (const nodes of [this.ports, this.stores, this.ignoredResets, circuit.copies])
+      for (const node of nodes.keys()) isSpecial[node] = 1;
     const onEdge = (edge: number): ModeLiteral => literals[network.fanin[edge]];
     for (let node = 0; node < network.nodeCount; node++)
       literals[node] =
@@ -176,6 +176,8 @@ export class Mode {
 
   private fixedAt(node: number): ModeLiteral | undefined {
     if (this.ignoredResets.has(node)) return 0;
+    const copied = this.circuit.copies.get(node);
+    if (copied !== undefined) return this.literals[copied];
     const port = this.ports.get(node);
     if (port) return this.levels.get(port);
     const cell = this.stores.get(node) as StorageCell;

@@ -1,6 +1,6 @@
 // Test-mode ports, found by what they do to the clock and reset pins of flops.
 import type { Circuit } from '../circuit';
-import { faninCone, fanoutCone } from '../cones';
+import { bufferTree, faninCone, fanoutCone } from '../cones';
 import type { StorageCell } from '../expansion';
 import { faninOf, poNodes } from '../network';
 import type { PortBit } from '../wiring';
@@ -36,13 +36,12 @@ export function testModesOf(circuit: Circuit, shift: Mode | undefined): Levels {
 }
 
 /** The ports that meet other signals on their way to a clock or a reset, nearest first. */
-function steeringPorts(
-  { network, inputRoles, terminalLine }: Circuit,
-  flops: readonly StorageCell[],
-): PortBit[] {
+function steeringPorts(circuit: Circuit, flops: readonly StorageCell[]): PortBit[] {
+  const { network, copies, inputRoles, terminalLine } = circuit;
   const pins = flops.flatMap((flop) => [flop.clock ?? [], resetsOf(flop)].flat());
-  const trees = faninCone(network, pins, (_, node) => faninOf(network, node).length === 1);
-  const gates = [...trees].filter((node) => faninOf(network, node).length > 1);
+  const gates = [...bufferTree(circuit, pins)].filter(
+    (node) => faninOf(network, node).length > 1 && !copies.has(node),
+  );
   const portAt = new Map(
     [...inputRoles].flatMap(([port, role]) =>
       role === 'data' || role === 'held' ? [[terminalLine[port.terminal], port] as const] : [],

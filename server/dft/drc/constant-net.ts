@@ -14,6 +14,7 @@ export function* constantNets({ circuit }: Analysis): Iterable<Finding> {
   const followsFinding = new Set<number>();
   for (const net of constants.sort((a, b) => netNode[a] - netNode[b])) {
     const [driver] = membersOf(wiring.drivers, net);
+    if (wiring.portAt(driver)) continue;
     const { cell, pin } = wiring.hierarchy.cellAt(driver);
     const inputs = cell.type.pins
       .map((_, index) => driver - pin + index)

@@ -7,7 +7,7 @@ import { emptyDesign } from './empty-design';
 import { hardToControl } from './hard-to-control';
 import { hardToObserve } from './hard-to-observe';
 import { multiValued } from './multi-valued';
-import { multiplyDrivenNets } from './multiply-driven-net';
+import { multiplyDrivenNets, parallelDrivers } from './multiply-driven-net';
 import { openInputs } from './open-input';
 import type { Rule } from './rule';
 import { staticHazards } from './static-hazard';
@@ -38,8 +38,13 @@ const table = {
   },
   'multiply-driven-net': {
     severity: 'error',
-    summary: 'A net has more than one driver.',
+    summary: 'A net has drivers that can fight.',
     check: multiplyDrivenNets,
+  },
+  'parallel-drivers': {
+    severity: 'info',
+    summary: 'Gates that always agree drive one net.',
+    check: parallelDrivers,
   },
   'combinational-loop': {
     severity: 'warning',

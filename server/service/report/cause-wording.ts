@@ -40,6 +40,11 @@ export function wordingsFor(model: FaultModelSetup): Readonly<Record<CulpritKind
       noun: 'conflict on net',
       advice: 'Its drivers make it X. Keep only one of them.',
     },
+    'parallel-drivers': {
+      noun: 'parallel drivers of',
+      advice:
+        'A fault on one of them makes it fight the others, which is X. Only a test of current (IDDQ) or speed can show that.',
+    },
     'open-input': { noun: 'open input', advice: 'It is X. Connect it, or tie it off.' },
     'floating-bus': {
       noun: 'floating bus',

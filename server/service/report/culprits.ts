@@ -17,6 +17,7 @@ export const culpritForms = {
   loop: 'net',
   'undriven-net': 'net',
   'conflicting-drivers': 'net',
+  'parallel-drivers': 'net',
   'open-input': 'pin',
   'floating-bus': 'net',
   pad: 'port',
@@ -104,7 +105,7 @@ export class Culprits {
 
   /** All that is X however many cycles a test has. */
   unknowns(marks: Marks): void {
-    const { wiring, loops, conflicts, netNode } = this.circuit;
+    const { wiring, loops, conflicts, gangs, netNode } = this.circuit;
     const markNet = (kind: CulpritKind, net: number, named = net): void =>
       void marks.sources.push({ node: netNode[net], culprit: this.numberOf(kind, named) });
     for (const scope of wiring.hierarchy.scopes)
@@ -122,6 +123,12 @@ export class Culprits {
       const culprit = this.numberOf('conflicting-drivers', net);
       for (const driver of membersOf(wiring.drivers, net))
         marks.sinks.push({ line: this.circuit.terminalLine[driver], culprit });
+    }
+    // What comes before all drivers of a gang is still seen, so they hide only their own pins.
+    for (const net of gangs) {
+      const culprit = this.numberOf('parallel-drivers', net);
+      for (const driver of membersOf(wiring.drivers, net))
+        marks.neighbours.push({ node: this.circuit.terminalLine[driver], culprit });
     }
     for (let net = 0; net < netNode.length; net++)
       if (sizeOf(wiring.drivers, net) === 0 && sizeOf(wiring.readers, net) > 0)
