@@ -64,7 +64,16 @@ const examples = [
 function withheldFile(): vscode.Uri | undefined {
   const input = vscode.window.tabGroups.activeTabGroup.activeTab?.input;
   const isWithheld = input instanceof vscode.TabInputText && !vscode.window.activeTextEditor;
-  return isWithheld && /\.(bench|vg?)(\.gz)?$/i.test(input.uri.path) ? input.uri : undefined;
+  return isWithheld && /\.(bench|vg?|e?blif|isc|a[ai]g)(\.gz)?$/i.test(input.uri.path)
+    ? input.uri
+    : undefined;
+}
+
+/** JSON is the editor's own language, so a netlist of Yosys becomes ours only once a command asks for it. */
+async function claimYosysJson(document: vscode.TextDocument | undefined): Promise<void> {
+  const start = document?.languageId === 'json' && document.getText(new vscode.Range(0, 0, 2, 0));
+  if (document && start && /^\s*\{\s*"creator":\s*"Yosys/.test(start))
+    await vscode.languages.setTextDocumentLanguage(document, 'yosys-json');
 }
 
 export function registerCommands({
@@ -85,23 +94,32 @@ export function registerCommands({
         : target instanceof vscode.Uri
           ? target
           : undefined;
+    await claimYosysJson(vscode.window.activeTextEditor?.document);
     const uri = named ?? withheldFile();
     if (uri && (named || !session.isAbout(uri))) {
       const editor = await vscode.window.showTextDocument(uri).then(undefined, () => undefined);
       if (editor && isNetlistDocument(editor.document)) session.follow(editor.document);
       else await session.openFromDisk(uri);
     }
-    if (!session.uri) throw new Error('Open a .bench or gate-level Verilog file first.');
+    if (!session.uri)
+      throw new Error('Open a netlist first, such as a .bench or gate-level Verilog file.');
     return session.uri;
   }
 
-  async function save(uri: vscode.Uri, suffix: string, text: string): Promise<void> {
+  async function save(
+    uri: vscode.Uri,
+    suffix: string,
+    text: string,
+    holds?: 'plan' | 'tests',
+  ): Promise<void> {
     const defaultUri =
       uri.scheme === 'file'
         ? uri.with({ path: uri.path.replace(/(\.[^./]*)?$/, suffix) })
         : undefined;
     const target = await vscode.window.showSaveDialog({ defaultUri });
     if (!target) return;
+    if (target.scheme === 'file')
+      await session.server.request('stuckat/checkOutput', uri, { file: target.fsPath, holds });
     await vscode.workspace.fs.writeFile(target, new TextEncoder().encode(text));
     vscode.window.setStatusBarMessage(`Saved ${vscode.workspace.asRelativePath(target)}`, 5000);
   }
@@ -156,6 +174,7 @@ export function registerCommands({
             ? `.tests.${format}`
             : `.${format}`,
           await session.server.request('stuckat/export', uri, { format }),
+          'tests',
         );
     },
     saveScanPlan: async (limits) => {
@@ -166,7 +185,7 @@ export function registerCommands({
         (limits ?? {}) as PlanOptions,
       );
       if (!plan) throw new Error(refusal);
-      await save(uri, '.scan.json', jsonText(plan));
+      await save(uri, '.scan.json', jsonText(plan), 'plan');
     },
     insertScan: async (argument) => {
       const isTarget = argument instanceof vscode.Uri;

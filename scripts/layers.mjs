@@ -7,7 +7,7 @@ import path from 'node:path';
  */
 export const folders = Object.entries({
   'server/base': ['.', 'drawing'],
-  'server/netlist': ['.', 'bench', 'library', 'verilog'],
+  'server/netlist': ['.', 'bench', 'library', 'verilog', 'exchange'],
   'server/circuit': ['.', 'faults', 'patterns', 'scan', 'cycle', 'testability'],
   'server/engines': [
     'simulate/kernel',

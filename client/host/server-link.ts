@@ -8,7 +8,7 @@ import type {
   Result,
 } from '../../server/fronts/lsp/protocol';
 
-const languages = ['bench', 'verilog'];
+const languages = ['bench', 'verilog', 'blif', 'aiger', 'isc', 'yosys-json'];
 const schemes = ['file', 'untitled'];
 
 export function isNetlistDocument({ languageId, uri }: vscode.TextDocument): boolean {
@@ -50,9 +50,8 @@ export class ServerLink {
         },
         markdown: { isTrusted: { enabledCommands: ['stuckat.explainFault'] } },
         synchronize: {
-          fileEvents: vscode.workspace.createFileSystemWatcher(
-            '**/{stuckat.json,*.v,*.vg,*.vh,*.lib,*.lib.gz,*.liberty}',
-          ),
+          // The server has the files that it reads watched, but cannot know of a new project file.
+          fileEvents: vscode.workspace.createFileSystemWatcher('**/stuckat.json'),
         },
       },
     );

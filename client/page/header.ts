@@ -49,7 +49,7 @@ export function header(): Tab {
   const welcome = element(
     'p',
     '',
-    'Open a .bench or gate-level Verilog file to see how testable it is and to generate tests.',
+    'Open a netlist, such as a .bench or gate-level Verilog file, to see how testable it is and to generate tests.',
   );
   const bar = element('vscode-progress-bar', { ariaLabel: 'Faults decided' });
   const notice = element('p', { className: 'notice', role: 'status' });

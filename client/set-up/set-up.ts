@@ -1,8 +1,8 @@
-import { posix } from 'node:path';
 import { applyEdits, modify, parse } from 'jsonc-parser';
 import * as vscode from 'vscode';
 import type { ServerLink } from '../host/server-link';
 import { pickFile } from '../host/pick-file';
+import { listedPath } from './listed-path';
 
 /** Adds a library to the netlist's project file, so that the command line knows it too. */
 export async function chooseLibrary(server: ServerLink, netlist: vscode.Uri): Promise<void> {
@@ -16,9 +16,7 @@ export async function chooseLibrary(server: ServerLink, netlist: vscode.Uri): Pr
     ? new TextDecoder().decode(await vscode.workspace.fs.readFile(project))
     : '{\n  "format": 1\n}\n';
   const listed = (parse(text) as { liberty?: string[] } | undefined)?.liberty ?? [];
-  const liberty = [
-    ...new Set([...listed, posix.relative(posix.dirname(project.path), library.path)]),
-  ];
+  const liberty = [...new Set([...listed, listedPath(path, library.fsPath)])];
   const edits = modify(text, ['liberty'], liberty, {
     formattingOptions: { insertSpaces: true, tabSize: 2 },
   });

@@ -1,5 +1,6 @@
 import { reachable } from '../base/reachable';
 import { type Design, Module, noNet } from '../netlist/design';
+import { hasModules } from '../netlist/format';
 import { limits } from '../netlist/limits';
 import { literalOf } from '../netlist/logic';
 import { supplyLevel } from '../netlist/power';
@@ -112,7 +113,7 @@ export function flatten(design: Design, setup: TestSetup = {}): Circuit {
   // Among library cells or switches, a supply that logic reads is a tie. Elsewhere such a name may be any input.
   const supplies = new Map(
     inputPorts.flatMap((port) => {
-      const level = design.format === 'verilog' ? supplyLevel(port.name) : undefined;
+      const level = hasModules(design.format) ? supplyLevel(port.name) : undefined;
       const isSupply =
         level !== undefined &&
         (hasLibraryCells || hasSwitches || sizeOf(wiring.readers, wiring.net[port.terminal]) === 0);

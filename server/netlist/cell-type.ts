@@ -1,4 +1,4 @@
-import { type Logic, type Operator, pin, state, unknown } from './logic';
+import { constant, type Logic, type Operator, pin, state, unknown, type Value } from './logic';
 
 export interface PinType {
   readonly name: string;
@@ -99,6 +99,20 @@ export function gateType(gate: GateFunction, inputCount: number): CellType {
   }
   return known[inputCount];
 }
+
+export const gateNamed = (name: string, inputCount: number): CellType =>
+  gateType(gateFunctions.get(name) as GateFunction, inputCount);
+
+/** Logic that a netlist spells out in place. Its inputs are the pins from 1 on. */
+export function expressionType(name: string, inputCount: number, logic: Logic): CellType {
+  const outputs = [{ pin: 0, logic }];
+  return { name, origin: 'expression', pins: outputThenInputs(inputCount), outputs };
+}
+
+const constantTypes = ([0, 1, 2] as const).map((value) =>
+  expressionType('constant', 0, constant(value)),
+);
+export const constantType = (value: Value): CellType => constantTypes[value];
 
 /** The flop of `.bench`, whose clock is not written. */
 export const clocklessFlop: CellType = {

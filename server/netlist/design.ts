@@ -2,6 +2,7 @@
 // source.
 
 import type { CellType } from './cell-type';
+import type { Format } from './format';
 import type { Problem } from './problem';
 import type { Sources, Span } from './source';
 import type { Library } from './cell-library';
@@ -150,7 +151,7 @@ export interface Mention extends Span {
 }
 
 export interface Design {
-  readonly format: 'bench' | 'verilog';
+  readonly format: Format;
   readonly sources: Sources;
   /** How many of the sources are the netlists that were named. Cell models and included files follow them. */
   readonly fileCount: number;

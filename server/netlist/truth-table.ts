@@ -3,6 +3,9 @@ import { and, combine, type Logic, not, one, or, unknown, type Value, X, zero } 
 /** The value for each combination of the inputs, input 0 being the lowest bit. Undefined is "either". */
 export type TruthTable = readonly (Value | undefined)[];
 
+/** The most inputs of a look-up table. */
+export const widestTable = 15;
+
 /** Logic for a truth table: a parity gate, or an irredundant sum of products of it or of its complement. */
 export function logicOfTable(table: TruthTable, inputs: readonly Logic[]): Logic {
   const where = (...values: (Value | undefined)[]): bigint =>

@@ -64,6 +64,30 @@ describe('an output', () => {
     expect(call('atpg s27.bench -o locked.json').stderr).toContain('permission is denied');
     expect(fs.readFileSync(at('locked.json'), 'utf8')).toBe('old');
   });
+
+  test('that cannot hold the tests of the model is named before the run', () => {
+    const { at, call } = folder();
+    expect(call('atpg s27.bench --model transition -o t.json -o t.test')).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching(/^t\.test: Atalanta's format cannot hold transition tests/),
+    });
+    expect(fs.existsSync(at('t.json'))).toBe(false);
+    expect(call('atpg s27.bench --model transition --launch shift -o t.test').status).toBe(0);
+  });
+
+  test.runIf(fs.existsSync('/dev/full'))(
+    'that fails in the writing costs neither the others nor the report',
+    () => {
+      const { at, call } = folder();
+      fs.symlinkSync('/dev/full', at('full.csv'));
+      expect(call('atpg s27.bench -o full.csv -o t.json')).toMatchObject({
+        status: 1,
+        stdout: expect.stringContaining('Test coverage'),
+        stderr: expect.stringContaining('full.csv: Cannot write this file: the disk is full'),
+      });
+      expect(JSON.parse(fs.readFileSync(at('t.json'), 'utf8')).faults.detected).toBe(52);
+    },
+  );
 });
 
 describe('a failure log', () => {

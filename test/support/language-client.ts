@@ -10,7 +10,15 @@ import { program } from './command-line';
 /** Opens text in `stuckat lsp --stdio`. A ‸ in the text is the cursor. */
 export async function openInServer(
   marked,
-  { settings = {}, nodeOptions = [], uri: givenUri, env } = {},
+  {
+    settings = {},
+    nodeOptions = [],
+    uri: givenUri,
+    env,
+    workspace,
+    workspaceFolders,
+    ...given
+  } = {},
 ) {
   const child = spawn(process.execPath, [...nodeOptions, program, 'lsp', '--stdio'], { env });
   const connection = createMessageConnection(
@@ -21,15 +29,17 @@ export async function openInServer(
     connection.dispose();
     child.kill();
   });
-  const languageId = /\bmodule\b/.test(marked) ? 'verilog' : 'bench';
+  const languageId = given.languageId ?? (/\bmodule\b/.test(marked) ? 'verilog' : 'bench');
   const uri = givenUri ?? `file:///designs/open.${languageId === 'bench' ? 'bench' : 'v'}`;
   const notifications = [];
   connection.onNotification((method, params) => notifications.push({ method, params }));
   connection.onRequest('workspace/configuration', () => [settings]);
+  connection.onRequest((method, params) => void notifications.push({ method, params }));
   connection.listen();
   await connection.sendRequest('initialize', {
     processId: null,
-    capabilities: { workspace: { configuration: true } },
+    capabilities: { workspace: { configuration: true, ...workspace } },
+    workspaceFolders,
   });
   await connection.sendNotification('initialized', {});
 

@@ -70,7 +70,7 @@ export const faultModels: Readonly<Record<ModelName, FaultModel>> = {
     flaggedVerdicts: { falsePaths: Verdict.FalsePath },
     ...checkedByCycles(
       reduced(
-        ({ scan }, options, _, kernel) => pathDelayModel(scan, options, kernel),
+        ({ scan }, options, _, kernel, isLate) => pathDelayModel(scan, options, kernel, isLate),
         Verdict.NoTestInModel,
         markFalsePaths,
       ),
@@ -81,7 +81,9 @@ export const faultModels: Readonly<Record<ModelName, FaultModel>> = {
     ...usual,
     title: 'Bridge',
     options: ['bridges', 'sample', 'bridgeKind'],
-    ...inOneCycle(bridgeModel),
+    ...inOneCycle((analysis, options, seed, _, isLate) =>
+      bridgeModel(analysis, options, seed, isLate),
+    ),
   },
   'function-change': {
     ...usual,

@@ -57,6 +57,8 @@ export type Reducer = (
   options: ModelOptions,
   seed: number,
   kernel: WebAssembly.Module,
+  /** Once this is true, a model that lists its faults one by one lists no more. */
+  isLate?: () => boolean,
 ) => Reduction;
 
 /** Fault-simulates the given tests with the expected values that it is handed. */

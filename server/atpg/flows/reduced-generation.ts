@@ -148,5 +148,7 @@ export async function generateReduced(
           `${counted(short, 'class has', 'classes have')} fewer than ${detect} tests in all, and each of those is in the set.`,
         ]
       : [];
-  return { ...results, lowerBound, wasStopped, notes };
+  const { cutShortAt } = reduction;
+  if (cutShortAt) notes.push(`There was time to list only ${cutShortAt}.`);
+  return { ...results, lowerBound, wasStopped: wasStopped || cutShortAt !== undefined, notes };
 }

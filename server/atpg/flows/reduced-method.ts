@@ -12,13 +12,16 @@ import {
   withRepeats,
 } from './reduced-grading';
 
+/** Of a time limit. Setting the search up takes about twice as long again. */
+const listingShare = 0.25;
+
 /** All that a fault model can do once it reduces to stuck-at faults. Each part needs full scan. */
 export function reducedMethod(
   model: ReducedModel,
 ): Required<Omit<TestMethod, 'creditChainTest' | 'testsFor'>> {
-  const reduce: Reducer = (analysis, options, seed, kernel) => {
+  const reduce: Reducer = (analysis, options, seed, kernel, isLate) => {
     requireFullScan(analysis, options);
-    return model.reduce(analysis, options, seed, kernel);
+    return model.reduce(analysis, options, seed, kernel, isLate);
   };
   const topUp: TestMethod['topUp'] = (analysis, given, options, runtime) => {
     const reduction = reduce(analysis, given.model, options.seed, runtime.tools.kernel);
@@ -31,7 +34,10 @@ export function reducedMethod(
     topUp,
 
     generate(analysis, options, runtime) {
-      const reduction = reduce(analysis, options, options.seed, runtime.tools.kernel);
+      const { shouldStop, secondsLeft = () => Infinity } = runtime.monitor;
+      const keptBack = secondsLeft() * (1 - listingShare);
+      const isLate = (): boolean => shouldStop() || secondsLeft() < keptBack;
+      const reduction = reduce(analysis, options, options.seed, runtime.tools.kernel, isLate);
       return generateReduced(analysis, model, reduction, options, runtime);
     },
 

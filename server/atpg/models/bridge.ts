@@ -1,7 +1,7 @@
-import { InputError } from '../../base/errors';
+import { InputError, UsageError } from '../../base/errors';
 import { membersOf } from '../../base/groups';
 import { randomWords } from '../../base/random';
-import { quoted } from '../../base/wording';
+import { counted, grouped, quoted } from '../../base/wording';
 import { faninCone, fanoutCone } from '../../circuit/cones';
 import { stuckAt } from '../../circuit/faults/fault';
 import { faninOf, type Network, Op } from '../../circuit/network';
@@ -10,11 +10,12 @@ import {
   type Bridge,
   type BridgeKind,
   defaultSample,
+  modelLimits,
   type ModelOptions,
 } from '../../circuit/patterns/model-options';
 import type { Analysis } from '../../circuit/testability/analysis';
 import { oneCycleReduction } from './one-cycle';
-import { Derivation, having, type Reduction, type Target } from './reduction';
+import { Derivation, having, madeInTime, type Reduction, type Target } from './reduction';
 
 /** Past this many copied nodes, further feedback bridges are tested only at their later net. */
 const mostCopiedNodes = 400_000;
@@ -38,6 +39,8 @@ function sampleOf(
   seed: number,
 ): Bridge[] {
   const pairCount = (names.length * (names.length - 1)) / 2;
+  if (Math.min(pairCount, count) > modelLimits.sample)
+    throw new UsageError(`A sample has at most ${grouped(modelLimits.sample)} bridges.`);
   if (pairCount <= count)
     return names.flatMap((first, at) =>
       names.slice(at + 1).map((second): Bridge => [first, second, kind]),
@@ -87,7 +90,12 @@ function echoOf(
  * A bridge makes one of its nets look stuck, while the other has that value. Where the victim feeds the
  * aggressor, a test counts only if the aggressor then keeps its value: otherwise the loop latches or oscillates.
  */
-export function bridgeModel(analysis: Analysis, options: ModelOptions, seed: number): Reduction {
+export function bridgeModel(
+  analysis: Analysis,
+  options: ModelOptions,
+  seed: number,
+  isLate?: () => boolean,
+): Reduction {
   const { circuit } = analysis;
   const { network, netNode, wiring } = circuit;
   const nets = bridgeableNets(analysis);
@@ -100,7 +108,7 @@ export function bridgeModel(analysis: Analysis, options: ModelOptions, seed: num
   const unprovable = new Set<number>();
   const feedback: string[] = [];
   let copied = 0;
-  const faults = bridges.map(([first, second, kind], index) => {
+  const faults = madeInTime(bridges, isLate, ([first, second, kind], index) => {
     const [a, b] = [first, second].map((name) => {
       if (!nets.has(name)) throw new InputError(`There is no net ${quoted(name)} to bridge.`);
       return nets.get(name) as number;
@@ -140,7 +148,8 @@ export function bridgeModel(analysis: Analysis, options: ModelOptions, seed: num
   });
   return {
     ...oneCycleReduction(circuit, derivation, controls, frame, faults),
-    options: { model: 'bridge', bridges },
+    options: { model: 'bridge', bridges: bridges.slice(0, faults.length) },
+    cutShortAt: faults.length < bridges.length ? counted(faults.length, 'bridge') : undefined,
     unprovable,
     flagged: { feedback },
   };

@@ -1,18 +1,23 @@
+import { UsageError } from '../../base/errors';
 import { membersOf } from '../../base/groups';
+import { counted, grouped } from '../../base/wording';
 import type { Circuit } from '../../circuit/circuit';
 import { stuckAt, Verdict } from '../../circuit/faults/fault';
 import { listedFaults } from '../../circuit/faults/faults';
 import { controllingValue, isParity, type Network, ppoOf } from '../../circuit/network';
-import { defaultPaths, type ModelOptions } from '../../circuit/patterns/model-options';
+import { defaultPaths, modelLimits, type ModelOptions } from '../../circuit/patterns/model-options';
 import type { ScanView } from '../../circuit/scan/view';
 import { noNet } from '../../netlist/design';
 import { openingOf, pathLengthsOf, sideInputs } from './path-lengths';
-import { Derivation, having, type Reduction, type Target } from './reduction';
+import { Derivation, having, madeInTime, type Reduction, type Target } from './reduction';
 import { steadyValues } from './steady-values';
 import { TwoCycles } from './two-cycles';
 
 /** The edges of a path from a PI or PPI to a PO or PPO. */
 type Path = readonly number[];
+
+/** Along all paths together. Each takes about 400 bytes in the search. */
+const mostSteps = 4_000_000;
 
 /** The edges of the longest paths, the longest first. Each is found by leaving a longer one at one edge. */
 export function longestPaths(network: Network, count: number): Path[] {
@@ -38,6 +43,7 @@ export function longestPaths(network: Network, count: number): Path[] {
   };
   for (const control of network.controls) offer([], 0, 0, control, -1);
   const paths: Path[] = [];
+  let steps = 0;
   for (let length = waiting.length - 1; length >= 0; length--) {
     for (const { stem, kept, edge } of waiting[length] ?? []) {
       if (paths.length === count) return paths;
@@ -47,10 +53,20 @@ export function longestPaths(network: Network, count: number): Path[] {
         offer(path, path.length, passed, node, onwardEdge[node]);
         passed += weight[reader[path[path.push(onwardEdge[node]) - 1]]];
       }
+      if (paths.length === modelLimits.paths || (steps += path.length) > mostSteps)
+        throw new UsageError(
+          `At most ${grouped(paths.length)} paths of this design can be tested: the limits are ${grouped(modelLimits.paths)} paths, and ${grouped(mostSteps)} gates along them.`,
+        );
       paths.push(path);
     }
   }
   return paths;
+}
+
+function edgesOn(paths: readonly Path[]): Set<number> {
+  const edges = new Set<number>();
+  for (const path of paths) for (const edge of path) edges.add(edge);
+  return edges;
 }
 
 function nameOf(
@@ -73,6 +89,7 @@ export function pathDelayModel(
   view: ScanView,
   { launch = 'capture', paths: count = defaultPaths, holdInputs, maskOutputs }: ModelOptions,
   kernel: WebAssembly.Module,
+  isLate?: () => boolean,
 ): Reduction {
   const { circuit } = view;
   const { network } = circuit;
@@ -83,7 +100,7 @@ export function pathDelayModel(
   const steady = steadyValues(
     derivation,
     [first, second],
-    paths.flat().flatMap((edge) => sideInputs(network, edge)),
+    [...edgesOn(paths)].flatMap((edge) => sideInputs(network, edge)),
   );
   // If the on-path input ends at the controlling value, a robust test needs steady side inputs,
   // since a late one could hide the delay.
@@ -117,7 +134,7 @@ export function pathDelayModel(
       );
   };
   const repeats = new Map<string, number>();
-  const faults = paths.flatMap((path) => {
+  const pairs = madeInTime(paths, isLate, (path) => {
     const { name, terminal } = nameOf(circuit, path);
     const copy = repeats.set(name, (repeats.get(name) ?? 0) + 1).get(name) as number;
     const start = network.fanin[path[0]];
@@ -141,6 +158,8 @@ export function pathDelayModel(
       };
     });
   });
+  const faults = pairs.flat();
+  const isWhole = pairs.length === paths.length;
   const round = (kind: 'weak' | 'strong', value: number): Target[] =>
     faults.map((fault) => ({
       frame: second,
@@ -155,7 +174,14 @@ export function pathDelayModel(
   );
   return {
     ...derived,
-    options: { model: 'path-delay', launch, paths: count, holdInputs, maskOutputs },
+    options: {
+      model: 'path-delay',
+      launch,
+      paths: isWhole ? count : pairs.length,
+      holdInputs,
+      maskOutputs,
+    },
+    cutShortAt: isWhole ? undefined : counted(pairs.length, 'path'),
     faults: listedFaults(circuit, faults),
     rounds: targets.map((all, index) => ({
       targets: all,

@@ -44,6 +44,8 @@ export interface Reduction extends Omit<AtpgTask, 'targets' | 'verdicts'> {
   readonly verdicts: Uint8Array;
   /** These classes cannot be proved untestable, because their targets leave out some tests. */
   readonly unprovable?: ReadonlySet<number>;
+  /** Set if a stop ended the listing of the faults: how far it came. */
+  readonly cutShortAt?: string;
   /** It is absent if a pattern takes one cycle. */
   readonly application?: Application;
   /** The faults that a report flags, by heading. */
@@ -163,3 +165,15 @@ export class Derivation {
 
 /** The operand that holds while a node has this value. */
 export const having = (node: number, value: number): number => (value ? node : ~node);
+
+/** The items that are made before it is too late. A short list is always made whole. */
+export function madeInTime<Item, Made>(
+  items: readonly Item[],
+  isLate: (() => boolean) | undefined,
+  make: (item: Item, index: number) => Made,
+): Made[] {
+  const made: Made[] = [];
+  while (made.length < items.length && !(made.length > 1000 && isLate?.()))
+    made.push(make(items[made.length], made.length));
+  return made;
+}

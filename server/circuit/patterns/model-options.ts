@@ -47,6 +47,9 @@ export const defaultDepth = 4;
 export const defaultPaths = 100;
 export const defaultSample = 1000;
 
+/** A larger number is refused, unless the design has no more than this in all. */
+export const modelLimits = { paths: 100_000, sample: 1_000_000, detect: 10_000 } as const;
+
 export const isStuck = ({ model = 'stuck' }: ModelOptions): boolean => model === 'stuck';
 /** One detection of each stuck-at fault. */
 export const isPlain = (options: ModelOptions): boolean =>

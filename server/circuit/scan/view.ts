@@ -1,6 +1,7 @@
 import { InputError } from '../../base/errors';
 import { counted, listed, quoted } from '../../base/wording';
 import type { Design } from '../../netlist/design';
+import { hasModules } from '../../netlist/format';
 import { type Circuit, flatten, type TestSetup } from '../circuit';
 import type { StorageCell } from '../expansion';
 import type { Level } from './mode';
@@ -27,7 +28,7 @@ export const isTestModeName = (name: string): boolean => /^test_?mode_*$/i.test(
 /** Test mode is on, and a test access port is kept in reset while the chains are used. */
 function conventionalHolds({ top, format }: Design): Record<string, Level> {
   const names = top.ports.flatMap(({ direction, signal }) =>
-    format === 'verilog' && direction === 'input' && signal.width === 1 ? [signal.name] : [],
+    hasModules(format) && direction === 'input' && signal.width === 1 ? [signal.name] : [],
   );
   const resets = names.some(isScanEnableName)
     ? names.filter((name) => /^trst_?n_*$/i.test(name))

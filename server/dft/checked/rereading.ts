@@ -24,6 +24,10 @@ export interface Rewritable {
 export const ownFilesOf = ({ sources, fileCount }: Design): SourceText[] =>
   sources.files.slice(0, fileCount).map(({ path, text }) => ({ path, text }));
 
+/** A design's files as the one text that `-o` writes. */
+export const joinedText = (files: readonly SourceText[]): string =>
+  files.map(({ text }) => text).join('\n');
+
 export const nothingChanged = ({ sources }: Design, reason: string): InputError =>
   new InputError(`${sources.files[0].path}: Nothing was changed, because ${reason}`);
 

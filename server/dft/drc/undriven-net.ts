@@ -34,9 +34,9 @@ export function* undrivenNets({ circuit }: Analysis): Iterable<Finding> {
   const whyHarmless = (net: number): string | undefined => {
     if (!(shows ??= linesThatShow(network, network.observed))[netNode[net]])
       return 'It reaches no output, so tests are not affected.';
-    // Writers of layouts leave outputs open. Nothing writes .bench so: there it is a mistake.
+    // Writers of layouts leave outputs open. In other formats that shows a file cut short.
     const isOpenOutput =
-      design.format !== 'bench' &&
+      ['verilog', 'yosys-json'].includes(design.format) &&
       ((outputs ??= outputNets(circuit)).has(net) || feedsOnlyPorts(circuit, net));
     return isOpenOutput ? 'This output is X, and no test compares it.' : undefined;
   };

@@ -25,7 +25,7 @@ import { addCommand } from './terminal/flags';
 import { tell } from './terminal/output';
 
 const program = new Command('stuckat')
-  .description('Design for test on .bench and gate-level Verilog netlists.')
+  .description('Design for test on netlists: gate-level Verilog, .bench, BLIF, AIGER and more.')
   .version(version)
   .exitOverride()
   .showHelpAfterError('Add --help to see the options.');

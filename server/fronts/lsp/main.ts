@@ -18,6 +18,7 @@ import { prepareThread } from '../../service/runtime/threads';
 import { type Host, OpenNetlist } from './documents/open-netlist';
 import type { Run } from './documents/run';
 import type { Snapshot } from './documents/snapshot';
+import { InputWatcher, WorkspaceFolders } from './documents/workspace';
 import { codeLenses } from './features/code-lenses';
 import { completions } from './features/completion';
 import { explainActions } from './features/explain-actions';
@@ -42,13 +43,16 @@ const knownSettings = new Map<string, Promise<Settings>>();
 const client = {
   hasConfiguration: false,
   registers: false,
+  watchesAnyFolder: false,
+  tellsOfFolders: false,
   refreshesHints: false,
   refreshesLenses: false,
   coloursVerilog: false,
   linksCommands: false,
 };
 let pushedSettings: unknown;
-let workspaceFolders: string[] = [];
+const workspaceFolders = new WorkspaceFolders();
+const watcher = new InputWatcher(connection);
 
 function notify<Name extends keyof Notifications>(name: Name, params: Notifications[Name]): void {
   void connection.sendNotification(name, params);
@@ -58,14 +62,8 @@ function refreshLenses(): void {
   if (client.refreshesLenses) void connection.sendRequest('workspace/codeLens/refresh');
 }
 
-/** The workspace folder that a document lies in, or else its own. */
-function folderOf(uri: string): string {
-  const folder = workspaceFolders.find((candidate) => uri.startsWith(`${candidate}/`));
-  return folder ? URI.parse(folder).fsPath : path.dirname(URI.parse(uri).fsPath);
-}
-
 function settingsFrom(section: unknown, uri: string): Settings {
-  return new Settings(section, (name) => path.resolve(folderOf(uri), name));
+  return new Settings(section, (name) => path.resolve(workspaceFolders.of(uri), name));
 }
 
 const host: Host = {
@@ -89,6 +87,8 @@ const host: Host = {
   onDiagnostics: (uri, diagnostics) => {
     void connection.sendDiagnostics({ uri, diagnostics });
     notify('stuckat/changed', { uri });
+    if (client.watchesAnyFolder)
+      watcher.watch([...netlists.values()].flatMap((netlist) => netlist.inputs));
   },
   onProgress: (uri, progress) => notify('stuckat/progress', { uri, ...progress }),
   log: (message) => connection.console.info(message),
@@ -98,7 +98,12 @@ const host: Host = {
 
 connection.onInitialize(
   ({ capabilities: { workspace }, initializationOptions, workspaceFolders: folders }) => {
-    workspaceFolders = folders?.map(({ uri }) => uri) ?? [];
+    workspaceFolders.change(folders ?? []);
+    const watching = workspace?.didChangeWatchedFiles;
+    client.watchesAnyFolder = Boolean(
+      watching?.dynamicRegistration && watching.relativePatternSupport,
+    );
+    client.tellsOfFolders = workspace?.workspaceFolders ?? false;
     client.hasConfiguration = workspace?.configuration ?? false;
     client.registers = workspace?.didChangeConfiguration?.dynamicRegistration ?? false;
     client.refreshesHints = workspace?.inlayHint?.refreshSupport ?? false;
@@ -120,6 +125,7 @@ connection.onInitialize(
         inlayHintProvider: true,
         codeLensProvider: {},
         codeActionProvider: { codeActionKinds: ['quickfix'] },
+        workspace: { workspaceFolders: { supported: true, changeNotifications: true } },
       },
     };
   },
@@ -127,18 +133,27 @@ connection.onInitialize(
 
 connection.onInitialized(() => {
   prepareThread();
+  if (client.tellsOfFolders)
+    connection.workspace.onDidChangeWorkspaceFolders(({ added, removed }) => {
+      workspaceFolders.change(added, removed);
+      renewSettings();
+    });
   if (client.registers)
     void connection.client.register(DidChangeConfigurationNotification.type, {
       section: 'stuckat',
     });
 });
 
-connection.onDidChangeConfiguration(({ settings }) => {
-  pushedSettings = (settings as { stuckat?: unknown } | null)?.stuckat;
+function renewSettings(): void {
   knownSettings.clear();
   for (const netlist of netlists.values()) netlist.invalidate();
   if (client.refreshesHints) void connection.languages.inlayHint.refresh();
   refreshLenses();
+}
+
+connection.onDidChangeConfiguration(({ settings }) => {
+  pushedSettings = (settings as { stuckat?: unknown } | null)?.stuckat;
+  renewSettings();
 });
 
 documents.onDidOpen(({ document }) => {
@@ -245,6 +260,8 @@ for (const [method, handle] of Object.entries(panelRequests)) {
       const { uri } = params;
       const netlist = netlists.get(uri);
       if (!netlist) throw new InputError('This netlist is not open in the editor.');
+      // Not every editor, and not every disk, tells of a change.
+      netlist.checkDisk();
       return handle(
         {
           netlist,

@@ -1,14 +1,15 @@
-import type { Word } from './scanner';
+import type { Word } from '../flat-design';
 import {
   type CellType,
   clocklessFlop,
+  constantType,
+  expressionType,
   gateFunctions,
   gateType,
-  outputThenInputs,
 } from '../cell-type';
-import { choose, type Logic, one, pin, type Value, zero } from '../logic';
+import { choose, pin, type Value } from '../logic';
 import { ReadingError } from '../problem';
-import { logicOfTable } from '../truth-table';
+import { logicOfTable, widestTable } from '../truth-table';
 import { counted, quoted } from '../../base/wording';
 
 /** Which data input of `MUX(s, a, b)` comes first: the one for s = 1, as in ABC, or the one for s = 0. */
@@ -32,23 +33,10 @@ export const benchGateNames = [
 const otherSpellings = new Map(
   Object.entries({ BUFF: 'BUF', INV: 'NOT', DFF0: 'DFF', DFF1: 'DFF' }),
 );
-const widestTable = 15;
-
-function computing(name: string, inputCount: number, logic: Logic): CellType {
-  return {
-    name,
-    origin: 'expression',
-    pins: outputThenInputs(inputCount),
-    outputs: [{ pin: 0, logic }],
-  };
-}
-
-const constants = new Map(
-  Object.entries({ gnd: computing('constant', 0, zero), vdd: computing('constant', 0, one) }),
-);
+const constants = new Map(Object.entries({ gnd: constantType(0), vdd: constantType(1) }));
 const muxes = {
-  'one-first': computing('MUX', 3, choose(pin(1), pin(2), pin(3))),
-  'zero-first': computing('MUX', 3, choose(pin(1), pin(3), pin(2))),
+  'one-first': expressionType('MUX', 3, choose(pin(1), pin(2), pin(3))),
+  'zero-first': expressionType('MUX', 3, choose(pin(1), pin(3), pin(2))),
 };
 const smallTables = new Map<string, CellType>();
 
@@ -140,7 +128,7 @@ function lookUpTable(word: Word, inputCount: number): CellType {
   const table = [...bits.padStart(2 ** inputCount, '0')]
     .reverse()
     .map((bit) => Number(bit) as Value);
-  const type = computing(
+  const type = expressionType(
     'LUT',
     inputCount,
     logicOfTable(

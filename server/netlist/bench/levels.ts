@@ -1,6 +1,6 @@
 // The gates of multi-valued `.bench` netlists.
 
-import type { Word } from './scanner';
+import type { Word } from '../flat-design';
 import { type CellType, outputThenInputs } from '../cell-type';
 import { pin, unknown } from '../logic';
 import { ReadingError } from '../problem';

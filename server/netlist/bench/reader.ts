@@ -1,72 +1,39 @@
 import { benchGate, constantNamed, type MuxOrder, muxAssumption } from './gates';
 import { highestRadix, levelGate, wholeNumber } from './levels';
-import { BenchScanner, type Word } from './scanner';
+import { BenchScanner } from './scanner';
 import { type CellType, outputThenInputs, unknownType } from '../cell-type';
-import {
-  type Design,
-  type Mention,
-  type MentionRole,
-  Module,
-  type Signal,
-  type Terminal,
-} from '../design';
-import { limits } from '../limits';
-import { type Problem, ReadingError } from '../problem';
-import { type SourceFile, Sources, type SourceText } from '../source';
+import type { Design, Signal, Terminal } from '../design';
+import { FlatDesign, type Word } from '../flat-design';
+import { ReadingError } from '../problem';
+import type { SourceText } from '../source';
 import { quoted } from '../../base/wording';
 
-export function readBench(source: SourceText, muxOrder: MuxOrder = 'one-first'): Design {
-  const sources = new Sources();
-  const { module, mentions, problems, radix } = new BenchReader(
-    sources.add(source),
-    muxOrder,
-  ).read();
-  return {
-    format: 'bench',
-    sources,
-    fileCount: 1,
-    modules: [module],
-    top: module,
-    mentions,
-    problems,
-    assumptions: module.cells.some(({ type }) => type.name === 'MUX')
-      ? [muxAssumption(muxOrder)]
-      : [],
-    undefinedCells: [],
-    radix,
-  };
-}
+export const readBench = (source: SourceText, muxOrder: MuxOrder = 'one-first'): Design =>
+  new BenchReader(source, muxOrder).read();
 
-class BenchReader {
-  readonly module: Module;
-  readonly mentions: Mention[] = [];
-  readonly problems: Problem[] = [];
-  radix: Design['radix'];
+class BenchReader extends FlatDesign {
+  private radix: Design['radix'];
   private readonly scanner: BenchScanner;
   private readonly outputs = new Set<Signal>();
 
   constructor(
-    file: SourceFile,
+    source: SourceText,
     private readonly muxOrder: MuxOrder,
   ) {
-    const name = (file.path.split(/[\\/]/).at(-1) as string).replace(/\.bench(\.gz)?$/i, '');
-    this.module = new Module(name, { start: 0, end: 0 }, { start: 0, end: file.text.length });
-    this.scanner = new BenchScanner(file);
+    super(source, 'bench');
+    this.scanner = new BenchScanner(this.file);
   }
 
-  read(): this {
-    while (this.problems.length < limits.readingErrors && this.scanner.findStatement()) {
-      try {
-        this.statement();
-        if (!this.scanner.atLineEnd()) throw this.scanner.expected('the end of the line');
-      } catch (error) {
-        if (!(error instanceof ReadingError)) throw error;
-        this.problems.push(error.problem);
-        this.scanner.skipLine();
-      }
-    }
+  read(): Design {
+    const readLine = (): void => {
+      this.statement();
+      if (!this.scanner.atLineEnd()) throw this.scanner.expected('the end of the line');
+    };
+    while (!this.hasTooManyErrors && this.scanner.findStatement())
+      if (!this.attempt(readLine)) this.scanner.skipLine();
     if (!this.radix) this.driveSupplies();
-    return this;
+    const hasMux = this.module.cells.some(({ type }) => type.name === 'MUX');
+    return { ...this.finish(hasMux ? [muxAssumption(this.muxOrder)] : []), radix: this.radix };
   }
 
   /** ABC reads `gnd` and `vdd` without defining them. */
@@ -156,17 +123,5 @@ class BenchReader {
       scanner.continueList();
     } while (scanner.accept(','));
     if (!scanner.accept(')')) throw scanner.expected("',' or ')'");
-  }
-
-  private mention(word: Word, role: MentionRole): Mention {
-    const { text, start, end } = word;
-    const signal = this.module.signals.get(text) ?? this.module.addSignal(text, word);
-    if (role === 'drives') {
-      signal.start = start;
-      signal.end = end;
-    }
-    const mention = { start, end, signal, net: signal.firstNet, width: 1, role, selectEnd: end };
-    this.mentions.push(mention);
-    return mention;
   }
 }

@@ -1,10 +1,7 @@
 import { ReadingError } from '../problem';
-import type { SourceFile, Span } from '../source';
+import type { Word } from '../flat-design';
+import type { SourceFile } from '../source';
 import { quoted } from '../../base/wording';
-
-export interface Word extends Span {
-  readonly text: string;
-}
 
 const wordPattern = /[^\s(),=#\p{Cc}]+/uy;
 const blankPattern = /[^\S\r\n]*/y;

@@ -1,7 +1,7 @@
 import { type Design, Module } from '../design';
 import type { Library } from '../cell-library';
 import { type Problem, ReadingError } from '../problem';
-import { Sources, type SourceText } from '../source';
+import { type SourceFile, Sources, type SourceText } from '../source';
 import { listed } from '../../base/wording';
 import { type Elaborated, Elaborator, isAnnotation } from './elaborator';
 import type { Grammar } from './grammar';
@@ -9,7 +9,18 @@ import { VerilogParser } from './parser';
 import { type IncludeReader, Preprocessor } from './preprocessor';
 import type { ModuleSyntax } from './syntax';
 
+/** A file of another format, as the statements of Verilog. */
+export interface Translation {
+  readonly modules: readonly ModuleSyntax[];
+  /** The cells that the file itself spells out. */
+  readonly library: Library;
+  readonly top?: string;
+  readonly assumptions?: readonly string[];
+}
+
 export interface VerilogOptions {
+  /** Gives undefined for a file that is Verilog. */
+  readonly translate?: (file: SourceFile, problems: Problem[]) => Translation | undefined;
   readonly top?: string;
   readonly readInclude?: IncludeReader;
   /** Macros, each as `NAME` or `NAME=VALUE`. */
@@ -58,7 +69,12 @@ function readSources(
   const preprocessor = new Preprocessor(sources, problems, options.readInclude);
   for (const definition of defines) preprocessor.predefine(definition);
   const parser = new VerilogParser(grammar, preprocessor, problems);
-  for (const file of texts.map((text) => sources.add(text))) parser.parseFile(file, false);
+  const translations: Translation[] = [];
+  for (const file of texts.map((text) => sources.add(text))) {
+    const translation = options.translate?.(file, problems);
+    if (translation) translations.push(translation);
+    else parser.parseFile(file, false);
+  }
   for (const text of models) parser.parseFile(sources.add(text), true);
   for (const { error } of libraries) {
     if (!error) continue;
@@ -66,9 +82,12 @@ function readSources(
     problems.push({ rule: 'library', span: { start, end: start }, message: error.message });
   }
 
-  const syntaxes = byName(parser.modules, problems);
-  const elaborator = new Elaborator(syntaxes, parser.udps, libraries);
-  const named = options.top === undefined ? undefined : syntaxes.get(options.top);
+  const translated = translations.flatMap(({ modules }) => modules);
+  const syntaxes = byName([...translated, ...parser.modules], problems);
+  const ownCells = translations.map(({ library }) => library);
+  const elaborator = new Elaborator(syntaxes, parser.udps, [...libraries, ...ownCells]);
+  const topName = options.top ?? (texts.length === 1 ? translations[0]?.top : undefined);
+  const named = topName === undefined ? undefined : syntaxes.get(topName);
   const rootSyntaxes = rootsOf(syntaxes);
   const annotated = rootSyntaxes
     .filter(isAnnotation)
@@ -99,7 +118,7 @@ function readSources(
       ...annotated,
       [...judged].flatMap(({ module }) => module.problems),
     ),
-    assumptions: [...leaves.assumptions],
+    assumptions: [...leaves.assumptions, ...translations.flatMap((own) => own.assumptions ?? [])],
     undefinedCells: [...leaves.undefinedTypes.values()],
     libraries: leaves.libraries,
     rtl,

@@ -49,7 +49,13 @@ import {
   runtimeFor,
   searchOptionsOf,
 } from './test-options';
-import { checkTesterAccess, type Delivery, type TestRun, testRunOf } from './test-run';
+import {
+  checkFormats,
+  checkTesterAccess,
+  type Delivery,
+  type TestRun,
+  testRunOf,
+} from './test-run';
 
 /** What `merge` takes from the parts, so that it need not be told again. */
 type RecordedOptions = TestOptions &
@@ -175,6 +181,7 @@ export async function atpg(
   const plan = await planOf(design, given, control);
   const { analysis, options, tests } = plan;
   checkTesterAccess(analysis, given);
+  checkFormats(analysis, tests, given, control);
   if (options.cluster) dividedSearchOf(plan, 'A cluster');
   const plain = await runtimeFor(options, control);
   const [runtime, fileOf] = options.cluster ? [plain] : checkpointed(plan, plain, control);
@@ -255,6 +262,8 @@ export async function merge(
   const asRecorded = { ...design, options: { ...setup, ...design.options } };
   const opened = await begin('merge', asRecorded, given, control);
   const analysis = withListedFaults(opened.analysis, given, recorded);
+  checkTesterAccess(analysis, given);
+  checkFormats(analysis, recorded, given, control);
   const runtime = await runtimeOf(control);
   if (parts[0].isWholeFlow)
     return newTestsOf(

@@ -3,7 +3,7 @@ import { jsonText } from '../../base/json';
 import { makeSelfTest } from '../../dft/bist/insertion';
 import type { SelfTestReport } from '../../dft/bist/report';
 import { selfTestBench } from '../../dft/bist/testbench';
-import { ownFilesOf } from '../../dft/checked/rereading';
+import { joinedText, ownFilesOf } from '../../dft/checked/rereading';
 import type { Design } from '../../netlist/design';
 import { testSetOf } from '../formats/common/test-set';
 import { verilogText } from '../formats/netlists/verilog-writer';
@@ -12,7 +12,7 @@ import { changesTo, type FileChange } from '../report/file-changes';
 import { loadTools } from '../runtime/assets';
 import type { Control } from '../runtime/control';
 import { type DesignSource, openDesign } from '../runtime/open-design';
-import { begin, type Formats, type Written } from './opening';
+import { begin, editable, type Formats, type Written } from './opening';
 
 export interface BistResult {
   readonly report: SelfTestReport;
@@ -36,11 +36,13 @@ export async function bist(
     throw new UsageError('A circular self-test has no chains to plan.');
   if (style === 'chains' && minCone !== undefined)
     throw new UsageError('--min-cone is for --style circular.');
-  const opened = await begin('bist', design, given, control);
+  const opened = await editable(await begin('bist', design, given, control), given);
   const { format, sources } = opened.analysis.design;
   const isBench = format === 'bench';
   if (!isBench && given.formats?.includes('bench'))
-    throw new UsageError('The self-test of a Verilog design can be written only to a .v file.');
+    throw new UsageError(
+      'The self-test of a design that is not .bench can be written only to a .v file.',
+    );
   const { result, topUp, report } = await makeSelfTest(
     opened,
     opened.options,
@@ -48,7 +50,7 @@ export async function bist(
     control,
   );
   const edited = ownFilesOf(result.design);
-  const text = edited.map((file) => file.text).join('\n');
+  const text = joinedText(edited);
   const verilog = isBench ? verilogText(result.circuit) : text;
   const { circuit } = isBench
     ? await openDesign([{ path: edited[0].path, text: verilog }], {

@@ -30,7 +30,13 @@ import {
   runtimeFor,
   searchOptionsOf,
 } from './test-options';
-import { type Delivery, type TestRun, testRunOf } from './test-run';
+import {
+  checkFormats,
+  checkTesterAccess,
+  type Delivery,
+  type TestRun,
+  testRunOf,
+} from './test-run';
 
 /** A front that has kept the tests of an earlier operation gives those in place of a file. */
 export interface TestSource {
@@ -148,6 +154,10 @@ export async function grade(
   const { seed, simulator, repair } = options;
   const opened = await openTests('grade', design, given, { seed, simulator, repair }, control);
   const { analysis, results: graded, wrong, designOptions } = opened;
+  if (options.topUp) {
+    checkTesterAccess(analysis, options);
+    checkFormats(analysis, graded.model, options, control);
+  }
   let results = graded;
   if (options.topUp)
     results = await toppedUp(

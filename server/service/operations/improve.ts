@@ -1,6 +1,6 @@
 import { InputError, UsageError } from '../../base/errors';
 import { listed } from '../../base/wording';
-import { ownFilesOf } from '../../dft/checked/rereading';
+import { joinedText, ownFilesOf } from '../../dft/checked/rereading';
 import { unifiedDiff } from '../../dft/edit/line-diff';
 import { type Advice, adviceOf, defaultYield } from '../../dft/improve/advice';
 import type { Fix } from '../../dft/improve/fix';
@@ -14,7 +14,7 @@ import { changesTo, type FileChange } from '../report/file-changes';
 import { runtimeOf } from '../runtime/atpg-runtime';
 import type { Control } from '../runtime/control';
 import type { DesignSource } from '../runtime/open-design';
-import { begin, type Formats, type Written } from './opening';
+import { begin, editable, type Formats, type Written } from './opening';
 export type ImproveFormat = 'v' | 'bench';
 
 export interface ImproveExtras extends Formats<ImproveFormat> {
@@ -57,13 +57,13 @@ export async function improve(
   control: Control,
 ): Promise<ImproveResult> {
   const fix = fixOf(given);
-  const opened = await begin('improve', design, given, control);
+  const opened = await editable(await begin('improve', design, given, control), given);
   const { format, sources } = opened.analysis.design;
   const original = ownFilesOf(opened.analysis.design);
   const made = await new Improver(opened, await runtimeOf(control)).improve(fix, opened.options);
   const { files: edited, ...facts } = typeof made === 'string' ? { files: original } : made;
   const [own, other] = format === 'bench' ? (['bench', 'v'] as const) : (['v', 'bench'] as const);
-  const files: Written<ImproveFormat> = { [own]: edited.map(({ text }) => text).join('\n') };
+  const files: Written<ImproveFormat> = { [own]: joinedText(edited) };
   const converted = given.formats?.includes(other)
     ? (await opened.read(edited)).circuit
     : undefined;
@@ -86,7 +86,7 @@ export async function advise(
 ): Promise<{ advice: Advice; trials: Trials }> {
   const stray = [...choices, 'style' as const].find((choice) => given[choice] !== undefined);
   if (stray) throw new UsageError(`--${stray} needs a --fix.`);
-  const opened = await begin('improve', design, given, control);
+  const opened = await editable(await begin('improve', design, given, control));
   const trials =
     given.earlier ?? (await tryFixes(opened, opened.options.seed, await runtimeOf(control)));
   const yieldRate = given.yield === undefined ? defaultYield : given.yield / 100;

@@ -1,8 +1,11 @@
 // How every operation begins: with a design that results can be trusted on, and notes on its options.
 import { InputError } from '../../base/errors';
 import { Analysis } from '../../circuit/testability/analysis';
+import type { Rewritable } from '../../dft/checked/rereading';
 import { blockingErrors, type Diagnostic, errorsOf } from '../../dft/drc/diagnostics';
+import { checkEditable, isEditable } from '../../netlist/format';
 import type { SourceText } from '../../netlist/source';
+import { verilogText } from '../formats/netlists/verilog-writer';
 import {
   type CommandName,
   type GivenOptions,
@@ -65,6 +68,21 @@ export async function begin<Command extends CommandName, Extras>(
   const opened = await open(design);
   idleNotes(command, given, opened.analysis).forEach(control.note);
   return { ...opened, options: withDefaults<Command, Extras>(command, given) };
+}
+
+/** The design in a form that can be rewritten: for some formats, that is Verilog made from it. */
+export async function editable<Opened extends Rewritable>(
+  opened: Opened,
+  { previews }: { readonly previews?: boolean } = {},
+): Promise<Opened> {
+  const { design, circuit } = opened.analysis;
+  if (isEditable(design.format)) return opened;
+  if (previews) checkEditable(design);
+  const text = verilogText(circuit);
+  return {
+    ...opened,
+    analysis: await opened.read([{ path: `${design.sources.files[0].path}.v`, text }]),
+  };
 }
 
 /** A flag may name a pipe. A setting must not, since nothing would ever write to it. */

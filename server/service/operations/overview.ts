@@ -1,3 +1,4 @@
+import { hasModules } from '../../netlist/format';
 import type { Fact } from '../../base/table-text';
 import { costText } from '../../base/wording';
 import { ScanView } from '../../circuit/scan/view';
@@ -37,7 +38,7 @@ export async function overview(source: DesignSource): Promise<DesignOverview> {
     isNetlist: hasGates,
     canSynthesise: design.rtl !== undefined && findYosys() !== undefined,
     lacksLibrary:
-      hasGates && design.format === 'verilog' && errors.some(({ rule }) => rule === 'unknown-gate'),
+      hasGates && hasModules(design.format) && errors.some(({ rule }) => rule === 'unknown-gate'),
     error: errors[0] && placedDiagnostic(design.sources, errors[0]),
     assumptions: hasGates ? assumptionsOf(analysis) : [],
     flopCount: circuit.flops.length,

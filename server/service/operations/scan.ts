@@ -9,18 +9,19 @@ import { flopGraphView } from '../../circuit/scan/flop-drawing';
 import { type ScanPlan, testCycles } from '../../circuit/scan/plan';
 import { type Placement, planChains } from '../../circuit/scan/planning';
 import { Analysis } from '../../circuit/testability/analysis';
-import type { Rewritable } from '../../dft/checked/rereading';
+import { joinedText, type Rewritable } from '../../dft/checked/rereading';
 import { insertChecked, type Inserted } from '../../dft/checked/scan-insertion';
 import { drcFixesFor } from '../../dft/drc/fixes';
 import type { RuleId } from '../../dft/drc/table';
 import { compareStrategies, type StrategyRow } from '../../dft/scan/comparison';
+import { checkEditable } from '../../netlist/format';
 import type { LineColumn } from '../../netlist/source';
 import { bsdlText } from '../formats/bsdl';
 import { readPlacement } from '../formats/def';
 import { benchLosses, benchText } from '../formats/netlists/bench-writer';
 import { verilogText } from '../formats/netlists/verilog-writer';
 import { PatternFile } from '../formats/pattern-readers/reading';
-import type { GivenOptions, SettledOptions } from '../options/settling';
+import type { DesignOptions, GivenOptions, SettledOptions } from '../options/settling';
 import { changesOf, type FileChange } from '../report/file-changes';
 import { type PlacedMessage, placeIn } from '../report/places';
 import { planFacts } from '../report/scan-facts';
@@ -28,7 +29,7 @@ import { assumptionsOf } from '../report/summary';
 import { loadLayout } from '../runtime/assets';
 import { runtimeOf } from '../runtime/atpg-runtime';
 import type { Control } from '../runtime/control';
-import { type DesignSource, openDesign } from '../runtime/open-design';
+import { type DesignSource, openDesign, readingOptionsOf } from '../runtime/open-design';
 import { begin, type Formats, openSound, readNamed, type Written } from './opening';
 
 export type ScanFormat = 'v' | 'bench' | 'bsdl';
@@ -75,16 +76,17 @@ function previewOf({ design }: Analysis, { edits, summary, testPort }: Inserted)
   };
 }
 
-/** A `.bench` design as Verilog, with the plan under the names that its flops then have. */
+/** A design of another format as Verilog, with the plan under the names that its flops then have. */
 async function asVerilog(
   { circuit, design, scan: view }: Analysis,
   plan: ScanPlan,
+  liberty: readonly string[] | undefined,
 ): Promise<[Rewritable, ScanPlan]> {
   const { hold } = view.setup;
   const files = [{ path: design.sources.files[0].path, text: verilogText(circuit) }];
-  const analysis = await openDesign(files, { format: 'verilog' });
+  const analysis = await openDesign(files, { format: 'verilog', liberty });
   const read: Rewritable['read'] = (texts) =>
-    openDesign(texts, { format: 'verilog', top: analysis.design.top.name, hold });
+    openDesign(texts, { format: 'verilog', top: analysis.design.top.name, hold, liberty });
   const renamed = (name: string): string =>
     analysis.scan.nameOf(analysis.circuit.flops[view.indexOf(name) as number]);
   const chains = plan.chains.map((chain) => ({ ...chain, cells: chain.cells.map(renamed) }));
@@ -94,16 +96,17 @@ async function asVerilog(
   ];
 }
 
-const joined = ({ files }: Inserted): string => files.map(({ text }) => text).join('\n');
-
 /** Inserts the chains for each form in which they are wanted. */
 async function insertions(
   opened: Rewritable,
   plan: ScanPlan,
   { formats = [], previews, fix = [], testPort, idcode }: ScanOptions,
+  { liberty }: DesignOptions,
 ): Promise<Pick<ScanResult, 'files' | 'preview' | 'losses'> & { summary?: string }> {
   const { analysis } = opened;
-  const isBench = analysis.design.format === 'bench';
+  if (previews) checkEditable(analysis.design);
+  const { format } = analysis.design;
+  const isBench = format === 'bench';
   const hasPort = testPort || idcode !== undefined || formats.includes('bsdl');
   const insert = (into: Rewritable, chains: ScanPlan): Promise<Inserted> =>
     insertChecked(into, {
@@ -113,21 +116,24 @@ async function insertions(
     });
   const wantsVerilog = formats.includes('v') || formats.includes('bsdl');
   const wantsBench = formats.includes('bench');
+  const needsVerilog = wantsVerilog || (wantsBench && !isBench);
   const converted =
-    isBench && wantsVerilog ? await insert(...(await asVerilog(analysis, plan))) : undefined;
-  const own =
-    previews || wantsBench || (wantsVerilog && !isBench) ? await insert(opened, plan) : undefined;
+    format !== 'verilog' && needsVerilog
+      ? await insert(...(await asVerilog(analysis, plan, liberty)))
+      : undefined;
+  const needsOwn = isBench ? wantsBench : format === 'verilog' && needsVerilog;
+  const own = previews || needsOwn ? await insert(opened, plan) : undefined;
   if (wantsBench && !isBench && (hasPort || plan.style !== 'mux'))
     throw new UsageError(
       'A test port, and two-port or LSSD cells, can be written only to a .v file.',
     );
-  const verilog = isBench ? converted : own;
-  const flattened = wantsBench && !isBench ? own?.analysis.circuit : undefined;
+  const verilog = format === 'verilog' ? own : converted;
+  const flattened = wantsBench && !isBench ? verilog?.analysis.circuit : undefined;
   return {
     files: {
-      v: verilog && joined(verilog),
+      v: verilog && joinedText(verilog.files),
       bsdl: verilog?.testPort && bsdlText(verilog.testPort),
-      bench: flattened ? benchText(flattened) : own && isBench ? joined(own) : undefined,
+      bench: flattened ? benchText(flattened) : own && isBench ? joinedText(own.files) : undefined,
     },
     preview: previews && own ? previewOf(analysis, own) : undefined,
     losses: flattened ? benchLosses(flattened) : [],
@@ -185,7 +191,12 @@ export async function scan(
     options.tests === undefined
       ? options.loads
       : cycleCount(new PatternFile(readNamed(options.tests, given)).testsFor(view));
-  const { summary, ...inserted } = await insertions(opened, plan, options);
+  const { summary, ...inserted } = await insertions(
+    opened,
+    plan,
+    options,
+    readingOptionsOf(design),
+  );
   const { breaks = [], races = [] } = summary === undefined ? (view.tracing ?? {}) : {};
   const placed = ({ cell, message }: (typeof breaks)[number]): PlacedMessage => ({
     place: placeIn(analysis.design.sources, cell.cell),
@@ -217,6 +228,7 @@ export async function fixRule(
 ): Promise<ScanPreview> {
   const opened = await openSound(design);
   const { analysis } = opened;
+  checkEditable(analysis.design);
   const position = analysis.design.sources.files.find(({ path }) => path === file)?.positionAt(at);
   const drcFixes = drcFixesFor(analysis, [rule], position ?? -1);
   return previewOf(analysis, await insertChecked(opened, { drcFixes }));

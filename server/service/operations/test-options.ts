@@ -3,8 +3,10 @@ import { faultModels } from '../../atpg/flows/fault-models';
 import { type AtpgRuntime, type TestOptions, withFirstSearch } from '../../atpg/flows/method';
 import { bridgeableNets } from '../../atpg/models/bridge';
 import { UsageError } from '../../base/errors';
+import { grouped } from '../../base/wording';
 import {
   type FaultModelSetup,
+  modelLimits,
   type ModelName,
   modelNames,
   type ModelOptions,
@@ -55,6 +57,11 @@ export function faultModelSetupOf(
     file === undefined || (given.areSettings && recorded.bridges)
       ? undefined
       : readBridges(readNamed(file, given), bridgeableNets(analysis), own.bridgeKind);
+  const { controls } = analysis.circuit.network;
+  if (Math.min(own.detect ?? 1, 2 ** controls.length) > modelLimits.detect)
+    throw new UsageError(
+      `${optionName('detect', modelOptions.detect, given)} may be at most ${grouped(modelLimits.detect)}.`,
+    );
   const chosen = { ...own, ...(bridges && { bridges }) };
   if (given.areSettings) return { ...chosen, ...definedFields(recorded), model };
   const kept =

@@ -1,6 +1,8 @@
 // What every operation that makes or grades tests returns.
-import { InputError } from '../../base/errors';
+import { faultModelOf } from '../../atpg/flows/fault-models';
+import { InputError, UsageError } from '../../base/errors';
 import type { Fact } from '../../base/table-text';
+import type { ModelOptions } from '../../circuit/patterns/model-options';
 import { cycleCount, type TestResults } from '../../circuit/patterns/results';
 import { accessOf, type TestAccess } from '../../circuit/scan/access';
 import { Analysis } from '../../circuit/testability/analysis';
@@ -16,6 +18,7 @@ import type { Given } from '../options/option';
 import type { testerOptions } from '../options/table';
 import { causesOf } from '../report/causes';
 import { assumptionsOf, coverageCurve } from '../report/summary';
+import type { Control } from '../runtime/control';
 import { type KeptTests, keptTestsOf } from './kept-tests';
 import type { Formats, Written } from './opening';
 
@@ -104,6 +107,22 @@ export function checkTesterAccess({ scan }: Analysis, options: FileOptions): voi
   if (!formats.some(isTesterFormat)) return;
   const { chains } = accessOf(scan, scan.scanned);
   if (parallelLoad && formats.includes('v') && chains.length > 0) tapsOf(scan);
+}
+
+/** Fails before a run if the tests of its model cannot go into a file that is wanted. */
+export function checkFormats(
+  { scanned }: Analysis,
+  model: ModelOptions,
+  { formats = [] }: FileOptions,
+  { limits }: Control,
+): void {
+  const { title, options } = faultModelOf(model);
+  const captures = options.includes('launch') && model.launch !== 'shift' && scanned.includes(1);
+  if (!captures || !formats.includes('test')) return;
+  const file = limits.outputs.find((output) => /\.test$/i.test(output));
+  throw new UsageError(
+    `${file === undefined ? '' : `${file}: `}Atalanta's format cannot hold ${title.toLowerCase()} tests, whose second cycle does not load. Write JSON, CSV or STIL.`,
+  );
 }
 
 /** `fields` are what the operation adds to the JSON of the test set. */

@@ -15,6 +15,7 @@ import {
   defaultDepth,
   defaultPaths,
   defaultSample,
+  modelLimits,
   launches,
   modelNames,
 } from '../../circuit/patterns/model-options';
@@ -27,6 +28,8 @@ import { defaultYield } from '../../dft/improve/advice';
 import { fixes } from '../../dft/improve/table';
 import { logicMethods } from '../../engines/simulate/logic-simulation';
 import { simulatorNames } from '../../engines/simulate/methods/method';
+import { grouped } from '../../base/wording';
+import { type Format, hasModules, titleOf } from '../../netlist/format';
 import { muxOrders } from '../../netlist/bench/gates';
 import { defaultInputDelay, defaultPeriod } from '../formats/tester/timing';
 import { isSynthesised } from '../report/synthesised';
@@ -53,10 +56,17 @@ export const defaultShards = 4;
 const mostShards = 1000;
 const mostDepth = 32;
 
+const atMost = (limit: number): string => `At most ${grouped(limit)}.`;
+
 // The reasons for which several options have no effect. A setting serves every file of a workspace,
 // so it gets no note for the kind of file that is open.
-const inBench = ({ analysis, options }: RunFacts): string | false =>
-  !options.areSettings && analysis.design.format === 'bench' && 'this is a .bench file';
+const inFormatWithout =
+  (has: (format: Format) => boolean) =>
+  ({ analysis: { design }, options }: RunFacts): string | false =>
+    !options.areSettings &&
+    !has(design.format) &&
+    `this is ${design.format === 'bench' ? 'a .bench file' : titleOf(design.format)}`;
+const withoutModules = inFormatWithout(hasModules);
 const withoutFlops = ({ analysis, options }: RunFacts): string | false =>
   !options.areSettings && analysis.circuit.storage.length === 0 && 'this design has no flops';
 const withoutScan = (run: RunFacts): string | false =>
@@ -95,7 +105,7 @@ export const designOptions = {
     type: files,
     setting: true,
     project: 'folder',
-    idle: inBench,
+    idle: withoutModules,
   },
   defines: {
     flag: '--define <macro>',
@@ -103,7 +113,7 @@ export const designOptions = {
     type: macros,
     setting: true,
     project: 'folder',
-    idle: inBench,
+    idle: inFormatWithout((format) => format === 'verilog'),
   },
   muxOrder: {
     flag: '--mux-order <order>',
@@ -131,7 +141,7 @@ export const designOptions = {
     type: text("a module's name"),
     setting: true,
     project: 'design',
-    idle: inBench,
+    idle: withoutModules,
   },
   hold: {
     flag: '--hold <port=0|1>',
@@ -326,6 +336,7 @@ export const modelOptions = {
   paths: {
     flag: '--paths <k>',
     help: 'how many of the longest paths have delay faults',
+    more: atMost(modelLimits.paths),
     type: integer(1),
     usual: defaultPaths,
     setting: true,
@@ -339,6 +350,7 @@ export const modelOptions = {
   sample: {
     flag: '--sample <n>',
     help: 'without a file of bridges, how many to draw',
+    more: atMost(modelLimits.sample),
     type: integer(1),
     usual: defaultSample,
     setting: 'bridgeSample',
@@ -360,6 +372,7 @@ export const modelOptions = {
   detect: {
     flag: '--detect <n>',
     help: 'N-detect: how many different tests each fault should have',
+    more: atMost(modelLimits.detect),
     type: integer(1),
     usual: 1,
     setting: true,

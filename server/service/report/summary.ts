@@ -191,7 +191,8 @@ export function coverageCurve({ tests, faults, verdicts, firstTest }: TestResult
 
 /** RTL, headers and testbenches share the language with netlists, and are other extensions' business. */
 export function isNetlist({ design, circuit }: Analysis): boolean {
-  if (design.format === 'bench' || design.rtl) return !design.rtl;
+  if (design.format !== 'verilog') return true;
+  if (design.rtl) return false;
   const hasGates = design.modules.some(({ cells }) =>
     cells.some(({ type }) => type.origin === 'primitive' || type.origin === 'library'),
   );

@@ -1,4 +1,5 @@
 import type { Rewritable } from '../../dft/checked/rereading';
+import { isEditable } from '../../netlist/format';
 import type { SourceText } from '../../netlist/source';
 import { synthesisedPath } from '../report/synthesised';
 import { stampOf } from './libraries';
@@ -35,8 +36,9 @@ export async function readSourceAfresh(source: DesignSource): Promise<OpenedDesi
     analysis = await openDesign([netlist], { ...options, format: 'verilog' });
   }
   const { design } = analysis;
-  const { format } = design;
-  const top = format === 'verilog' ? design.top.name : undefined;
+  // A rewrite of a format that cannot be edited is Verilog.
+  const format = isEditable(design.format) ? design.format : 'verilog';
+  const top = design.format === 'verilog' ? design.top.name : undefined;
   return {
     analysis,
     stamps,

@@ -3,6 +3,7 @@ import path from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { InputError, UsageError } from '../../base/errors';
 import { decodeText } from '../../netlist/decode';
+import { aigerAsText } from '../../netlist/exchange/aiger-binary';
 import { limits } from '../../netlist/limits';
 import type { SourceText } from '../../netlist/source';
 
@@ -52,7 +53,7 @@ function readBytes(file: string): Buffer {
 }
 
 /** The same by whatever path or link a file is reached. Undefined for what is no plain file. */
-export function identityOf(file: string): string | undefined {
+function identityOf(file: string): string | undefined {
   const stats = attempt(file, 'read', () =>
     fs.statSync(file, { bigint: true, throwIfNoEntry: false }),
   );
@@ -60,6 +61,16 @@ export function identityOf(file: string): string | undefined {
   // Some network drives number no files.
   return stats.ino === 0n ? fs.realpathSync.native(file) : `${stats.dev}:${stats.ino}`;
 }
+
+export function isSameFile(first: string, second: string): boolean {
+  const identity = identityOf(first);
+  return identity !== undefined && identity === identityOf(second);
+}
+
+export const overwriteRefusal = (output: string, input: string): UsageError =>
+  new UsageError(
+    `${output}: This would write over ${output === input ? 'a file that' : `${input}, which`} the run reads.`,
+  );
 
 let outputs = new Map<string | undefined, string>();
 
@@ -72,15 +83,12 @@ export function guardOutputs(files: readonly string[]): void {
 /** The one place where input is read, so that every kind of file may be gzipped or in any encoding. */
 export function readSource(file: string): SourceText {
   const output = outputs.size > 0 ? outputs.get(identityOf(file)) : undefined;
-  if (output !== undefined)
-    throw new UsageError(
-      `${output}: This would write over ${output === file ? 'a file that' : `${file}, which`} the run reads.`,
-    );
+  if (output !== undefined) throw overwriteRefusal(output, file);
   return attempt(file, 'read', () => {
     const stored = readBytes(file);
     const isGzip = stored[0] === 0x1f && stored[1] === 0x8b;
     const bytes = isGzip ? gunzipSync(stored, { maxOutputLength: limits.fileBytes }) : stored;
-    return { path: file, text: decodeText(bytes, file) };
+    return { path: file, text: aigerAsText(bytes, file) ?? decodeText(bytes, file) };
   });
 }
 
@@ -105,29 +113,37 @@ export function checkWritable(file: string): void {
     // A rename would replace a write-protected file, and root may write to any.
     if (old && (old.mode & 0o222) === 0) throw failure('EACCES');
     if (old) fs.accessSync(file, fs.constants.W_OK);
-    fs.accessSync(path.dirname(file), fs.constants.W_OK);
+    const target = old?.isFile() ? fs.realpathSync(file) : file;
+    fs.accessSync(path.dirname(target), fs.constants.W_OK);
   });
 }
 
-/** Writes every file beside its place before any is renamed in, so a failure leaves the old ones whole. */
-export function writeFiles(texts: ReadonlyMap<string, string | Uint8Array>): void {
-  const staged: { temporary: string; target: string }[] = [];
+/** Writes beside the file and then renames, so that a failure leaves the old one whole. */
+function writeFile(file: string, text: string | Uint8Array): void {
+  const old = fs.statSync(file, { throwIfNoEntry: false });
+  const target = old ? fs.realpathSync(file) : file;
+  if (old && !old.isFile()) return fs.writeFileSync(target, text);
+  const temporary = `${target}.${process.pid}.tmp`;
   try {
-    for (const [file, text] of texts) {
-      attempt(file, 'write', () => {
-        const old = fs.statSync(file, { throwIfNoEntry: false });
-        const target = old ? fs.realpathSync(file) : file;
-        if (old && !old.isFile()) return fs.writeFileSync(target, text);
-        const temporary = `${target}.${process.pid}-${staged.length}.tmp`;
-        staged.push({ temporary, target });
-        fs.writeFileSync(temporary, text, { mode: old?.mode });
-      });
-    }
-    for (const { temporary, target } of staged)
-      attempt(target, 'write', () => fs.renameSync(temporary, target));
+    fs.writeFileSync(temporary, text, { mode: old?.mode });
+    fs.renameSync(temporary, target);
   } finally {
-    for (const { temporary } of staged) fs.rmSync(temporary, { force: true });
+    fs.rmSync(temporary, { force: true });
   }
+}
+
+/** Writes all the files that can be written, and then fails for the others. */
+export function writeFiles(texts: ReadonlyMap<string, string | Uint8Array>): void {
+  const failures: string[] = [];
+  for (const [file, text] of texts) {
+    try {
+      attempt(file, 'write', () => writeFile(file, text));
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      failures.push(error.message);
+    }
+  }
+  if (failures.length > 0) throw new InputError(failures.join('\n'));
 }
 
 /** Only absolute folders of the path count, so that a workspace cannot supply a program of its own. */

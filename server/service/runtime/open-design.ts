@@ -3,8 +3,13 @@ import type { ScanStrategy } from '../../circuit/scan/selection';
 import { Analysis } from '../../circuit/testability/analysis';
 import { readBench } from '../../netlist/bench/reader';
 import type { Design } from '../../netlist/design';
+import { readAiger } from '../../netlist/exchange/aiger';
+import { readBlif, restoreFeedThroughs } from '../../netlist/exchange/blif';
+import { readIsc } from '../../netlist/exchange/isc';
+import { readYosysJson } from '../../netlist/exchange/yosys-json';
+import { conversionAdvice, type Format, formatOf, titleOf } from '../../netlist/format';
 import type { SourceText } from '../../netlist/source';
-import { readVerilog } from '../../netlist/verilog/reader';
+import { readVerilog, type VerilogOptions } from '../../netlist/verilog/reader';
 import { PlanFile } from '../formats/plan-file';
 import { layered } from '../options/option';
 import type { DesignOptions } from '../options/settling';
@@ -16,7 +21,7 @@ import { loadLibrary, stampOf } from './libraries';
 
 export interface ReadingOptions extends DesignOptions {
   /** Where the caller knows it better than the file's name does. */
-  readonly format?: Design['format'];
+  readonly format?: Format;
 }
 
 /** The design that an operation works on. It is plain data, so that any thread can read it. */
@@ -25,7 +30,7 @@ export interface DesignSource {
   /** What the user gave, which takes precedence over what the project file says. */
   readonly options: DesignOptions;
   readonly project?: DesignOptions;
-  readonly format?: Design['format'];
+  readonly format?: Format;
 }
 
 export const readingOptionsOf = ({
@@ -53,11 +58,18 @@ export const referencedFiles = ({ liberty = [], scan = '' }: DesignOptions): str
   ...[scan].filter(isPlanFile),
 ];
 
-function formatOf({ path, text }: SourceText): Design['format'] {
-  if (/\.bench(\.gz)?$/i.test(path)) return 'bench';
-  if (/\.(s?v|vg|gv)(\.gz)?$/i.test(path)) return 'verilog';
-  return /^[ \t]*(INPUT|OUTPUT)[ \t]*\(/im.test(text) ? 'bench' : 'verilog';
-}
+/** The formats whose one file is a whole design. */
+const flatReaders: Partial<Record<Format, (text: SourceText, options: DesignOptions) => Design>> = {
+  bench: (text, { muxOrder }) => readBench(text, muxOrder),
+  isc: readIsc,
+  aiger: readAiger,
+};
+
+/** The formats that hold modules and library cells, as Verilog does. */
+const translators: Partial<Record<Format, VerilogOptions['translate']>> = {
+  blif: readBlif,
+  'yosys-json': readYosysJson,
+};
 
 /** The one way from text to an analysis. `onInclude` is told of each included file before it is read, even a missing one. */
 export async function openDesign(
@@ -65,16 +77,23 @@ export async function openDesign(
   options: ReadingOptions = {},
   onInclude?: (file: string) => void,
 ): Promise<Analysis> {
-  const bench = texts.find((text) => (options.format ?? formatOf(text)) === 'bench');
-  if (bench && texts.length > 1) {
-    throw new InputError(
-      `${bench.path}: A .bench file is a whole design, and cannot be read with other files.`,
-    );
+  // The caller's word is about the one document that it holds, or about a rewrite.
+  const formatIn = (text: SourceText): Format =>
+    (texts.length === 1 ? options.format : undefined) ?? formatOf(text);
+  for (const text of texts) {
+    const advice = conversionAdvice(text);
+    if (advice && !options.format) throw new InputError(`${text.path}:1:1: ${advice}`);
+    const readFlat = flatReaders[formatIn(text)];
+    if (readFlat && texts.length === 1) return analyse(readFlat(text, options), options);
+    if (readFlat)
+      throw new InputError(
+        `${text.path}: This ${titleOf(formatIn(text))} file is a whole design, and cannot be read with other files.`,
+      );
   }
-  if (bench) return analyse(readBench(bench, options.muxOrder), options);
   const loaded = (options.liberty ?? []).map(loadLibrary);
   const design = readVerilog(texts, await loadGrammar(), {
     ...options,
+    translate: (file, problems) => translators[formatIn(file)]?.(file, problems),
     readInclude(name, includingPath) {
       const file = includePath(name, includingPath);
       onInclude?.(file);
@@ -83,7 +102,9 @@ export async function openDesign(
     libraries: loaded.filter((library) => 'find' in library),
     models: loaded.filter((library) => 'text' in library),
   });
-  return analyse(design, options);
+  const format = texts.map(formatIn).find((own) => own !== 'verilog') ?? 'verilog';
+  if (format === 'blif') restoreFeedThroughs(design.top);
+  return analyse({ ...design, format }, options);
 }
 
 function analyse(design: Design, options: DesignOptions): Analysis {

@@ -31,11 +31,14 @@ export const bistCommand: CommandSpec<'bist'> = {
     const extras = new Map<string, string>();
     if (testbench !== undefined) extras.set(testbench, made.testbench);
     if (topUp !== undefined) extras.set(topUp, made.topUp);
-    writeFiles(extras);
-    output.report(
-      made.report,
-      () => reportText(made.report, tableText, mostNamesShown),
-      made.files,
-    );
+    try {
+      output.report(
+        made.report,
+        () => reportText(made.report, tableText, mostNamesShown),
+        made.files,
+      );
+    } finally {
+      writeFiles(extras);
+    }
   },
 };

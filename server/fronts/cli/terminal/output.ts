@@ -1,13 +1,14 @@
 import path from 'node:path';
 import { UsageError } from '../../../base/errors';
 import { jsonText } from '../../../base/json';
+import { listed } from '../../../base/wording';
 import type { Written } from '../../../service/operations/opening';
 import type { Given } from '../../../service/options/option';
 import { runOptions } from '../../../service/options/table';
 import {
   checkWritable,
   guardOutputs,
-  identityOf,
+  isSameFile,
   writeFiles,
 } from '../../../service/runtime/files';
 
@@ -30,6 +31,10 @@ export const claimedOutputs = (): string[] => claimed.map(({ file }) => file);
 /** Checks a file before any work is done, and keeps the run from reading it. */
 export function claimOutput(file: string, isRewrite = false): void {
   checkWritable(file);
+  const twin = claimed.find(
+    (other) => extensionOf(other.file) !== extensionOf(file) && isSameFile(other.file, file),
+  );
+  if (twin) throw new UsageError(`${file}: This is the same file as ${twin.file}.`);
   claimed.push({ file, isRewrite });
   guardOutputs(claimed.flatMap((output) => (output.isRewrite ? [] : output.file)));
 }
@@ -59,9 +64,7 @@ export class Output<Format extends string> {
           `${file}: The extension picks the format, and must be one of ${formats}.`,
         );
       }
-      const isReplacement =
-        rewrites.file !== undefined && identityOf(rewrites.file) === (identityOf(file) ?? null);
-      if (isReplacement) checkWritable(file);
+      if (rewrites.file !== undefined && isSameFile(rewrites.file, file)) checkWritable(file);
       else claimOutput(file, rewrites.netlists && ['v', 'bench'].includes(extensionOf(file)));
     }
   }
@@ -81,8 +84,13 @@ export class Output<Format extends string> {
   deliver(texts: Written<Format | 'json'>, readable: () => string, withoutFiles = false): void {
     const textOf = (format: string): string | Uint8Array => texts[format as Format] ?? '';
     const made = this.files.filter((file) => texts[extensionOf(file) as Format] !== undefined);
-    if (!withoutFiles) writeFiles(new Map(made.map((file) => [file, textOf(extensionOf(file))])));
-    print(this.printsJson ? textOf('json') : readable());
+    try {
+      if (!withoutFiles) writeFiles(new Map(made.map((file) => [file, textOf(extensionOf(file))])));
+    } finally {
+      print(this.printsJson ? textOf('json') : readable());
+    }
+    const missing = this.files.filter((file) => !made.includes(file));
+    if (!withoutFiles && missing.length > 0) tell(`Not written: ${listed(missing, 8)}.`);
   }
 
   /** Delivers a result whose JSON is `report`, with the texts of any other formats. */

@@ -112,12 +112,18 @@ export class OpenNetlist {
     if (this.host.checks) this.check.restart(() => this.version());
   }
 
+  /** The other files that the design has read. */
+  get inputs(): string[] {
+    return Object.keys(this.last?.inputs ?? {});
+  }
+
   reads(file: string): boolean {
     return Object.hasOwn(this.last?.inputs ?? {}, file);
   }
 
   /** Analyses again if the project file, a library or another file of the design has changed. */
   checkDisk(): void {
+    if (!this.current) return;
     const hasChanged = !areCurrent(this.last?.inputs ?? {});
     if (hasChanged || this.project !== projectOf(this.document.uri)) this.invalidate();
   }

@@ -16,7 +16,7 @@ export interface Run {
   readonly kept: KeptTests;
   readonly report: TestReport;
   readonly seconds: number;
-  readonly origin?: RunSummary['origin'];
+  readonly origin?: RunSummary['origin'] & { readonly file: string };
   /** On the settings that had no effect. */
   readonly notes: readonly string[];
 }

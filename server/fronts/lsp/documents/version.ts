@@ -5,6 +5,7 @@ import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { URI } from 'vscode-uri';
 import type { Proofs } from '../../../atpg/combinational/proofs';
 import { InputError } from '../../../base/errors';
+import { isFormat } from '../../../netlist/format';
 import type { SourceText } from '../../../netlist/source';
 import type { DesignOverview } from '../../../service/operations/overview';
 import { Settings } from '../../../service/options/settings';
@@ -64,7 +65,7 @@ export class Version {
     this.uri = uri;
     this.path = URI.parse(uri).fsPath;
     const own = { path: this.path, text: document.getText() };
-    const format = languageId === 'bench' || languageId === 'verilog' ? languageId : undefined;
+    const format = isFormat(languageId) ? languageId : undefined;
     this.bare = { files: [own], options: {}, format };
     this.design = { ...this.bare, options };
     const projectFile = projectOf(uri);

@@ -7,6 +7,7 @@ import {
 import { benchGateNames } from '../../../netlist/bench/gates';
 import { levelGateNames } from '../../../netlist/bench/levels';
 import { gateFunctions } from '../../../netlist/cell-type';
+import { isEditable } from '../../../netlist/format';
 import { verilogName } from '../../../netlist/verilog/lexer';
 import type { Snapshot } from '../documents/snapshot';
 
@@ -22,6 +23,7 @@ const verilogWords = [
 export function completions(snapshot: Snapshot, position: Position): CompletionList {
   const { file } = snapshot;
   const { format, modules, top, radix } = snapshot.analysis.design;
+  if (!isEditable(format)) return { isIncomplete: false, items: [] };
   const at = file.positionAt(position);
   const line = snapshot.analysis.design.sources.textOf({
     start: Math.max(at - 400, file.positionAt({ line: position.line, character: 0 })),

@@ -1,5 +1,6 @@
 import { type DocumentSymbol, SymbolKind } from 'vscode-languageserver';
 import type { Module } from '../../../netlist/design';
+import { hasModules } from '../../../netlist/format';
 import type { Span } from '../../../netlist/source';
 import type { Snapshot } from '../documents/snapshot';
 
@@ -8,7 +9,7 @@ const mostGates = 2000;
 
 export function outline(snapshot: Snapshot): DocumentSymbol[] {
   const { design } = snapshot.analysis;
-  if (design.format === 'bench') return partsOf(snapshot, design.top);
+  if (!hasModules(design.format)) return partsOf(snapshot, design.top);
   const modules = new Map(
     design.modules
       .filter(({ span }) => snapshot.file.holds(span.start))

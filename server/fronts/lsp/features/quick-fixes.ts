@@ -1,4 +1,5 @@
 import { type CodeAction, CodeActionKind, type Diagnostic } from 'vscode-languageserver';
+import { hasModules, isEditable } from '../../../netlist/format';
 import type { Snapshot } from '../documents/snapshot';
 import { rewritesFor } from './improve-actions';
 
@@ -7,14 +8,15 @@ function fixesOf(
   diagnostic: Diagnostic,
 ): { title: string; command: string; argument?: object }[] {
   const { code, range, data } = diagnostic;
-  if (snapshot.analysis.design.format === 'verilog') {
-    if (code === 'unknown-gate' || code === 'black-box')
-      return [{ title: 'Choose a cell library…', command: 'chooseLibrary' }];
+  const { format, radix } = snapshot.analysis.design;
+  if (hasModules(format) && (code === 'unknown-gate' || code === 'black-box'))
+    return [{ title: 'Choose a cell library…', command: 'chooseLibrary' }];
+  if (format === 'verilog') {
     const title = (data as { fix?: string } | undefined)?.fix;
     const argument = { rule: code, position: range.start };
     if (title) return [{ title: `${title}…`, command: 'fixScanRule', argument }];
   }
-  return (snapshot.analysis.design.radix ? [] : rewritesFor(snapshot, diagnostic)).map(
+  return (radix || !isEditable(format) ? [] : rewritesFor(snapshot, diagnostic)).map(
     ([title, argument]) => ({
       title: `${title}…`,
       command: 'improve',

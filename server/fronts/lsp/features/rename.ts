@@ -1,15 +1,22 @@
 import type { Position, Range, TextEdit, WorkspaceEdit } from 'vscode-languageserver';
 import { InputError } from '../../../base/errors';
 import { isBenchName } from '../../../netlist/bench/scanner';
+import type { Mention } from '../../../netlist/design';
+import { checkEditable } from '../../../netlist/format';
 import { verilogName } from '../../../netlist/verilog/lexer';
 import type { Snapshot } from '../documents/snapshot';
 import { mentionsOfSame } from './navigation';
+
+function renamableAt(snapshot: Snapshot, position: Position): Mention | undefined {
+  checkEditable(snapshot.analysis.design);
+  return snapshot.mentionAt(position);
+}
 
 export function prepareRename(
   snapshot: Snapshot,
   position: Position,
 ): { range: Range; placeholder: string } | null {
-  const mention = snapshot.mentionAt(position);
+  const mention = renamableAt(snapshot, position);
   return mention ? { range: snapshot.rangeOf(mention), placeholder: mention.signal.name } : null;
 }
 
@@ -19,7 +26,7 @@ export function rename(
   position: Position,
   typed: string,
 ): WorkspaceEdit | null {
-  const mention = snapshot.mentionAt(position);
+  const mention = renamableAt(snapshot, position);
   if (!mention) return null;
   const { format, sources } = snapshot.analysis.design;
   const { module, name: oldName } = mention.signal;

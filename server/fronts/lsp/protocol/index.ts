@@ -69,6 +69,8 @@ export interface Requests
   'stuckat/locate': Call<Named, Location | null>;
   /** The project file that applies, or where a new one would go. */
   'stuckat/projectFile': Call<object, { path: string; exists: boolean }>;
+  /** Fails if saving there would lose a file. A plan may replace the plan that was read, and tests the tests. */
+  'stuckat/checkOutput': Call<{ file: string; holds?: 'plan' | 'tests' }, null>;
   /** Runs Yosys, so a client asks only in a workspace that the user trusts. */
   'stuckat/synthesise': Call<object, string>;
 }

@@ -2,6 +2,8 @@ import path from 'node:path';
 import { faultModels } from '../../../atpg/flows/fault-models';
 import { modelNames } from '../../../circuit/patterns/model-options';
 import { projectFileName } from '../../../service/options/project-file';
+import { checkWritable, isSameFile, overwriteRefusal } from '../../../service/runtime/files';
+import { readingOptionsOf } from '../../../service/runtime/open-design';
 import { findProject } from '../../../service/runtime/project';
 import { perform } from '../../../service/service';
 import { locate } from '../features/locate';
@@ -56,6 +58,17 @@ export const panelRequests: Handlers<Omit<Requests, 'stuckat/openFromDisk'>> = {
     const folder = path.dirname((await netlist.version()).path);
     const found = findProject(folder);
     return { path: found ?? path.join(folder, projectFileName), exists: found !== undefined };
+  },
+  'stuckat/checkOutput': async ({ netlist }, { file, holds }) => {
+    const version = await netlist.version();
+    await version.survey();
+    const plan = holds === 'plan' ? readingOptionsOf(version.design).scan : undefined;
+    const tests = holds === 'tests' ? [] : (netlist.run?.origin?.file ?? []);
+    const read = [version.path, ...netlist.inputs.filter((input) => input !== plan), tests].flat();
+    const lost = read.find((input) => isSameFile(input, file));
+    if (lost !== undefined) throw overwriteRefusal(file, lost);
+    checkWritable(file);
+    return null;
   },
   'stuckat/synthesise': async ({ netlist }) =>
     perform('synthesiseRtl', (await netlist.version()).design, {}),

@@ -99,7 +99,10 @@ export const testRequests: Handlers<TestRequests> = {
         keeps: true,
       };
       const graded = await perform('grade', version.design, options, supervision);
-      return { ...graded, origin: { name: path.basename(file), wrongValues: graded.wrong.length } };
+      return {
+        ...graded,
+        origin: { file, name: path.basename(file), wrongValues: graded.wrong.length },
+      };
     });
     return wrong.slice(0, mostWrongValuesShown).map((value) => {
       const [, line, column] = /:(\d+):(\d+)$/.exec(value.place) as string[];

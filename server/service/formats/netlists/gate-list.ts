@@ -44,8 +44,11 @@ export interface Store {
   readonly preset?: number;
 }
 
-/** A design as primitive gates and storage, with all that it had: clocks, resets and buses. */
-export function gateListOf({ wiring, netNode }: Circuit): GateList {
+/**
+ * A design as primitive gates and storage, with all that it had: clocks, resets and buses. With
+ * `keepsCells`, library cells are listed among the boxes instead.
+ */
+export function gateListOf({ wiring, netNode }: Circuit, keepsCells = false): GateList {
   const list: GateList = {
     names: Array.from(netNode, (_, net) => wiring.netName(net)),
     gates: [],
@@ -64,7 +67,7 @@ export function gateListOf({ wiring, netNode }: Circuit): GateList {
       const placed = { scope, cell };
       const name = wiring.cellName(placed);
       const nets = [...wiring.net.subarray(first, first + cell.type.pins.length)];
-      if (cell.type.origin === 'unknown')
+      if (cell.type.origin === 'unknown' || (keepsCells && cell.type.origin === 'library'))
         list.boxes.push({
           placed,
           name,

@@ -1,15 +1,23 @@
 import type { Circuit } from '../../../circuit/circuit';
 import { inputsFirst, netsOf, noNet } from '../../../netlist/design';
+import { isEditable } from '../../../netlist/format';
 import { verilogName } from '../../../netlist/verilog/lexer';
 import { gateListOf, nameGiver, type Store } from './gate-list';
 
-const printable = (name: string): string => name.replace(/[^!-~]/g, '_');
+/** Yosys keeps Verilog's backslash on a name that starts with a digit. */
+export const printable = (name: string): string =>
+  name.replace(/^\\(?=\d)/, '').replace(/[^!-~]/g, '_');
 
-/** One flat module of gate primitives. Flops and latches are instances of small modules written after it. */
+/**
+ * One flat module of gate primitives. Flops and latches are instances of small modules written
+ * after it. A format that can be edited only as Verilog keeps its library cells.
+ */
 export function verilogText(circuit: Circuit): string {
   const { wiring, design } = circuit;
   const { top } = design;
-  const list = gateListOf(circuit);
+  // Flops keep their order, by which a scan plan finds them again, only if they are all of a kind.
+  const kinds = new Set(circuit.storage.map(({ cell }) => cell.type.origin === 'library'));
+  const list = gateListOf(circuit, !isEditable(design.format) && kinds.size < 2);
   const distinct = nameGiver();
   const fresh = (wanted: string): string => verilogName(distinct(printable(wanted)));
   const moduleName = nameGiver();
@@ -93,15 +101,22 @@ export function verilogText(circuit: Circuit): string {
     const buses = new Map<string, number[]>();
     type.pins.forEach((pin, index) => {
       const port = pin.name.replace(/\[\d+\]$/, '');
-      if (nets[index] !== noNet) buses.set(port, [index, ...(buses.get(port) ?? [])]);
+      if (nets[index] !== noNet && !pin.isTwin)
+        buses.set(port, [index, ...(buses.get(port) ?? [])]);
     });
-    const pins = [...buses].map(
-      ([port, bits]) =>
-        `.${verilogName(port)}({${bits.map((bit) => nameOf(nets[bit])).join(', ')}})`,
-    );
+    const isCell = type.origin === 'library';
+    const pins = [...buses].map(([port, bits]) => {
+      const joined = bits.map((bit) => nameOf(nets[bit])).join(', ');
+      return `.${verilogName(printable(port))}(${isCell && bits.length === 1 ? joined : `{${joined}}`})`;
+    });
+    if (isCell) {
+      const label = fresh(placed.cell.name ? name : `${name}_cell`);
+      body.push(`${verilogName(printable(type.name))} ${label} (${pins.join(', ')});`);
+      continue;
+    }
     const stubPorts = [...buses].map(
       ([port, bits]) =>
-        `${drives[bits[0]] ? 'output' : 'input'} [${bits.length - 1}:0] ${verilogName(port)}`,
+        `${drives[bits[0]] ? 'output' : 'input'} [${bits.length - 1}:0] ${verilogName(printable(port))}`,
     );
     // Instances may connect different pins, so each set of pins gets an empty module of its own.
     const stub =
