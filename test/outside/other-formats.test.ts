@@ -1,7 +1,7 @@
 // What ABC and Yosys write is read as they mean it.
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { scratch, stuckatJson } from '../support/command-line';
+import { scratch, stuckat, stuckatJson } from '../support/command-line';
 import { libraries, real, unpacked } from './real-files';
 import { benchPath, shared } from './shared';
 import { abc, readLibrary, simulate, toAiger, yosys } from './tools';
@@ -65,6 +65,13 @@ test('the cells of Yosys that work on words mean what it says', () => {
   yosys(at, 'read_verilog w.v; proc; opt; write_json w.json');
   expect(fs.readFileSync(at('w.json'), 'utf8')).toMatch(/\$adffe[^]*\$sdffce/);
   expectSameAsVerilog(at, 'read_verilog w.v', 'w', ['w.json']);
+});
+
+test('JSON with arithmetic is RTL, which Yosys synthesises on request', () => {
+  const at = scratch();
+  yosys(at, `read_verilog ${real('generated/timer_rtl.v')}; proc; write_json c.json`);
+  expect(stuckat('atpg', at('c.json')).stderr).toMatch(/This is RTL.*the cell \$/);
+  expect(stuckatJson('atpg', at('c.json'), '--synthesize').size.flops).toBe(6);
 });
 
 test('a mapped design in JSON or BLIF has the faults of its Verilog, and keeps its cells', () => {

@@ -6,6 +6,7 @@ import { promisify } from 'node:util';
 import { InputError } from '../../base/errors';
 import { quoted } from '../../base/wording';
 import { partsOfDefinition } from '../../netlist/verilog/preprocessor';
+import { formatOf } from '../../netlist/format';
 import type { DesignOptions } from '../options/settling';
 import { findProgram, readSource } from './files';
 
@@ -21,6 +22,7 @@ export async function synthesise(
   // This goes into Yosys's own command language, where a semicolon would start another command.
   if (top !== undefined && !/^[A-Za-z_][\w$]*$/.test(top))
     throw new InputError(`${quoted(top)} is not a plain name, so it cannot be passed to Yosys.`);
+  const isJson = files.every((file) => formatOf({ path: file, text: '' }) === 'yosys-json');
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'stuckat-'));
   try {
     const result = path.join(folder, 'netlist.v');
@@ -34,11 +36,11 @@ export async function synthesise(
     await promisify(execFile)(
       yosys,
       [
-        ...['-q', '-f', 'verilog -sv'],
+        ...['-q', '-f', isJson ? 'json' : 'verilog -sv'],
         // Without `tribuf`, Yosys takes a z for "any value" and shorts the drivers of a bus together.
         ...['-p', `proc; tribuf; synth ${top ? `-top ${top}` : '-auto-top'}; opt_clean -purge`],
         ...['-b', 'verilog -noattr -noexpr', '-o', result],
-        macros,
+        ...(isJson ? [] : [macros]),
         ...files.map((file) => path.resolve(file)),
       ],
       { maxBuffer: 2 ** 26 },
