@@ -143,7 +143,11 @@ export class Expansion {
         this.passedOn.push([draft.fanin.length - 1, wiring.net[firstPin + 1], firstPin + 1]);
       }
       // Under full scan a flop's output is as easy to set as an input.
-      if (template.storage?.kind !== 'flop' && !isConstant(cell.type))
+      if (
+        template.storage?.kind !== 'flop' &&
+        !isConstant(cell.type) &&
+        !cell.type.pins[pin].isInner
+      )
         draft.weighted.push(base + node);
     }
     if (template.storage)

@@ -13,6 +13,7 @@ import {
   unknown,
   zero,
 } from '../netlist/logic';
+import { nextStateOf } from '../netlist/scan-pins';
 import { Op } from './network';
 
 /**
@@ -83,7 +84,7 @@ function compile(type: CellType): Template {
   if (type.storage) {
     const { kind } = type.storage;
     // Each of these pins gets a node of its own, which the circuit can read or cut.
-    const next = buffer(type.storage.next);
+    const next = buffer(nextStateOf(type));
     const [clock, clear, preset] = [
       type.storage.clock,
       type.storage.clear,

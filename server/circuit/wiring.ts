@@ -121,11 +121,19 @@ export class Wiring {
     return output ? this.net[first + output.pin] : noNet;
   }
 
+  /** A pin as faults name it. The bits of one cell have its name alone here, as their pins differ. */
+  pinName(terminal: number): string {
+    const { scope, cell, pin } = this.hierarchy.cellAt(terminal);
+    const owner = cell.type.part ? scope.path + cell.name : this.cellName({ scope, cell });
+    return `${owner}/${cell.type.pins[pin].name}`;
+  }
+
   /**
-   * A cell's instance path. An unnamed cell takes the name that its output has in its own module.
+   * A cell's instance path, with an index for each bit of one that stores several. An unnamed cell takes the name that its output has in its own module.
    */
   cellName({ scope, cell }: PlacedCell): string {
-    if (cell.name) return scope.path + cell.name;
+    const { part, storage } = cell.type;
+    if (cell.name) return scope.path + cell.name + (part && storage ? `[${part.index}]` : '');
     const output = scope.module.pinNet[cell.firstPin + (cell.type.outputs[0]?.pin ?? 0)] ?? noNet;
     return (
       scope.path +

@@ -3,7 +3,13 @@ import type { SourceText } from './source';
 
 /** What a library knows of a cell. */
 export type LibraryCell =
-  | { readonly kind: 'logic'; readonly type: CellType; readonly powerPins: readonly string[] }
+  | {
+      readonly kind: 'logic';
+      readonly type: CellType;
+      readonly powerPins: readonly string[];
+      /** Where the type is simpler than the cell: a sentence for the report. */
+      readonly assumption?: string;
+    }
   /** Fill, tap, decap or a diode: it drives nothing. */
   | { readonly kind: 'physical' }
   | { readonly kind: 'black-box'; readonly reason: string; readonly pins: readonly PinType[] };

@@ -6,6 +6,10 @@ export interface PinType {
   readonly direction: 'input' | 'output' | 'unknown';
   /** The reading side of an inout pin. Its faults are those of the driving side. */
   readonly isTwin?: boolean;
+  /** It joins two parts of one cell. The user writes no such pin, so it has no faults. */
+  readonly isInner?: boolean;
+  /** For one bit of a bus pin: the bus, and the bit's place from the right. */
+  readonly bus?: { readonly name: string; readonly offset: number };
 }
 
 export interface CellOutput {
@@ -24,6 +28,8 @@ export interface Storage {
   readonly preset?: Logic;
 }
 
+export type ScanMark = 'data' | 'enable' | 'inverted enable';
+
 /**
  * Anything the user writes as one piece of logic: a primitive gate, one bit of an assignment, a
  * flop or a library cell. Faults sit on its pins, never inside it.
@@ -34,7 +40,17 @@ export interface CellType {
   readonly pins: readonly PinType[];
   readonly outputs: readonly CellOutput[];
   readonly storage?: Storage;
+  /** A cell that stores several bits is placed as these: one for each bit, and one for the pins that they share. */
+  readonly parts?: readonly CellType[];
+  /** Set on each of those. A pin's wire is a pin of the whole cell, or past those a wire inside it. */
+  readonly part?: {
+    readonly whole: CellType;
+    readonly index: number;
+    readonly wires: readonly number[];
+  };
   readonly isScanCell?: boolean;
+  /** What the library says of the scan pins, by their names. */
+  readonly scanMarks?: ReadonlyMap<string, ScanMark>;
   /**
    * The scan pins of a two-port or LSSD cell. `storage` describes it while its scan clocks are off.
    */

@@ -112,12 +112,27 @@ export class Module {
   }
 
   addCell(type: CellType, name: string, { start, end }: Span, pins: readonly Terminal[]): void {
+    if (type.parts) return this.addParts(type.parts, name, { start, end }, pins);
     this.cells.push({ type, name, start, end, firstPin: this.pinNet.length });
     for (const terminal of pins) {
       this.pinNet.push(terminal.net);
       this.pinStart.push(terminal.start);
       this.pinEnd.push(terminal.end);
     }
+  }
+
+  private addParts(
+    parts: readonly CellType[],
+    name: string,
+    span: Span,
+    pins: readonly Terminal[],
+  ): void {
+    const wires = [...pins];
+    // A wire inside the cell stands where the pin that feeds it does.
+    const terminalOf = (wire: number): Terminal =>
+      (wires[wire] ??= { ...(pins[wire - pins.length] ?? span), net: this.addUnnamedNet() });
+    for (const type of parts)
+      this.addCell(type, name, span, type.part?.wires.map(terminalOf) ?? []);
   }
 
   netName(net: number): string {

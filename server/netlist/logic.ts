@@ -93,6 +93,21 @@ export function substitution(
   );
 }
 
+/** The same logic with no 0 or 1 inside it. Pins that no longer matter may be dropped. */
+export const withConstantsFolded = (logic: Logic): Logic =>
+  folder<Logic>(
+    (leaf) => leaf,
+    ({ kind, inverted }, operands) => {
+      const deciding = kind === 'and' ? zero : one;
+      const flips = kind === 'xor' ? operands.filter((operand) => operand === one).length : 0;
+      const result =
+        kind !== 'xor' && operands.includes(deciding)
+          ? deciding
+          : combine(kind, flips > 0 ? operands.filter((operand) => operand !== one) : operands);
+      return inverted === (flips % 2 === 1) ? result : not(result);
+    },
+  )(logic);
+
 export function evaluate(logic: Logic, pinValue: (index: number) => Value): Value {
   return folder<Value>(
     (leaf) => (leaf.kind === 'pin' ? pinValue(leaf.pin) : leaf.kind === 'state' ? X : leaf.value),

@@ -1,10 +1,45 @@
-import { and, combine, type Logic, not, one, or, unknown, type Value, X, zero } from './logic';
+import {
+  and,
+  combine,
+  evaluate,
+  type Logic,
+  not,
+  one,
+  or,
+  pin,
+  pinsOf,
+  unknown,
+  type Value,
+  X,
+  zero,
+} from './logic';
 
 /** The value for each combination of the inputs, input 0 being the lowest bit. Undefined is "either". */
 export type TruthTable = readonly (Value | undefined)[];
 
 /** The most inputs of a look-up table. */
 export const widestTable = 15;
+
+const mostTabulated = 10;
+
+const tableOf = (logic: Logic, pins: readonly number[]): Value[] =>
+  Array.from({ length: 1 << pins.length }, (_, row) =>
+    evaluate(logic, (at) => ((row >> pins.indexOf(at)) & 1) as Value),
+  );
+
+/** Whether two functions of pins agree on every input. False if they have too many to try. */
+export function areEqual(first: Logic, second: Logic): boolean {
+  const pins = pinsOf(and(first, second));
+  return (
+    pins.length <= mostTabulated && tableOf(first, pins).join() === tableOf(second, pins).join()
+  );
+}
+
+/** A function of pins, made anew from its truth table unless that is too large. */
+export function rederived(logic: Logic): Logic {
+  const pins = pinsOf(logic);
+  return pins.length > mostTabulated ? logic : logicOfTable(tableOf(logic, pins), pins.map(pin));
+}
 
 /** Logic for a truth table: a parity gate, or an irredundant sum of products of it or of its complement. */
 export function logicOfTable(table: TruthTable, inputs: readonly Logic[]): Logic {

@@ -76,7 +76,7 @@ describe('Liberty', () => {
   });
 
   test.each([
-    ['TWO_BITS u (.CK(a), .D(a), .Q(y));', 'black-box', 'stores more than one bit'],
+    ['TWO_BITS u (.CK(a), .D(a), .Q(y));', 'black-box', 'do not say which bit of S'],
     ['TRI u (a, a, y);', 'bad-connection', 'no order'],
     ['TRI u (.A(a), .Z(y));', 'open-input', 'OFF of u is not connected'],
     ['sky130_fd_sc_hd__nand9_1 u (.A(a), .Y(y));', 'unknown-gate', '--liberty'],
@@ -148,7 +148,7 @@ describe('black boxes', () => {
     ]);
   });
 
-  test('a whole netlist of undefined cells is an error, once for each type', async () => {
+  test('a whole netlist of undefined cells is one error', async () => {
     const found = await lint(
       'module m (input a, output y); INV p (.A(a), .Y(n)), q (.A(n), .Y(y)); endmodule',
     );

@@ -3,7 +3,7 @@ import type { Circuit } from '../../circuit/circuit';
 import type { StorageCell } from '../../circuit/expansion';
 import { type LineFault, stuckAt } from '../../circuit/faults/fault';
 import { faninOf, inversionOf } from '../../circuit/network';
-import { scanPinsOf } from '../../circuit/scan/scan-pins';
+import { scanPinsOf } from '../../netlist/scan-pins';
 import { outputNodesOf } from '../../circuit/store-outputs';
 import { noNet } from '../../netlist/design';
 import { literalOf, zero } from '../../netlist/logic';
@@ -34,7 +34,10 @@ function pinOf(
   const pins = scanPinsOf(type);
   if (kind === 'scan-enable') return pins && { pin: pins.enable, level: pins.level ^ 1 };
   const data = pins?.data ?? type.shiftPins?.data;
-  if (kind === 'scan-in') return data === undefined ? undefined : { pin: data, level: value };
+  if (kind === 'scan-in')
+    return data === undefined
+      ? undefined
+      : { pin: data, level: value ^ Number(pins?.inverts ?? false) };
   const { base } = literalOf(type.storage?.clock ?? zero);
   return kind === 'clock' && base.kind === 'pin' ? { pin: base.pin, level: 0 } : undefined;
 }
@@ -69,7 +72,7 @@ export function namesOf(circuit: Circuit, fault: ChainFault): { name: string; sp
   const found = hasLibraryCells ? pinOf(circuit, fault) : undefined;
   if (found)
     return (kind === 'clock' ? [0, 1] : [found.level]).map((level) => ({
-      name: `${wiring.cellName(cell)}/${cell.cell.type.pins[found.pin].name} sa${level}`,
+      name: `${wiring.pinName(terminalOf(cell, found.pin))} sa${level}`,
       span: wiring.terminalSpan(terminalOf(cell, found.pin)),
     }));
   const words = {

@@ -101,22 +101,23 @@ export class FaultList implements Faults {
     const { drivers, readers } = wiring;
     if (this.circuit.hasLibraryCells) {
       for (const terminal of membersOf(drivers, net))
-        if (!this.isConstantSource(terminal)) add(terminal);
+        if (!this.isConstantSource(terminal) && !this.isUnwrittenPin(terminal)) add(terminal);
     } else if (sizeOf(drivers, net) > 0 && wiring.signalOf(net)) {
       add(drivers.members[drivers.start[net]], netNode[net]);
     }
     if (!this.circuit.hasLibraryCells && sizeOf(readers, net) < 2) return;
     for (let index = readers.start[net]; index < readers.start[net + 1]; index++) {
       const terminal = readers.members[index];
-      if (!this.circuit.hasLibraryCells || !this.isTwinPin(terminal)) add(terminal);
+      if (!this.circuit.hasLibraryCells || !this.isUnwrittenPin(terminal)) add(terminal);
     }
   }
 
-  private isTwinPin(terminal: number): boolean {
+  private isUnwrittenPin(terminal: number): boolean {
     const { wiring } = this.circuit;
     if (wiring.portAt(terminal)) return false;
     const { cell, pin } = wiring.hierarchy.cellAt(terminal);
-    return cell.type.pins[pin].isTwin ?? false;
+    const { isTwin, isInner } = cell.type.pins[pin];
+    return isTwin ?? isInner ?? false;
   }
 
   private isConstantSource(terminal: number): boolean {
@@ -166,7 +167,7 @@ export class FaultList implements Faults {
     }
     const placed = wiring.hierarchy.cellAt(terminal);
     const { type } = placed.cell;
-    if (isPinOf(terminal)) return `${wiring.cellName(placed)}/${type.pins[placed.pin].name}`;
+    if (isPinOf(terminal)) return wiring.pinName(terminal);
     if (wiring.drives[terminal]) return wiring.netName(net);
     const output = wiring.outputOf(placed);
     const branch = `${wiring.netName(net)}->${output === noNet ? wiring.cellName(placed) : wiring.netName(output)}`;

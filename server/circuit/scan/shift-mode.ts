@@ -1,10 +1,11 @@
 import { freshName } from '../../base/fresh-name';
 import type { Circuit } from '../circuit';
-import type { StorageCell } from '../expansion';
-import { controllingValue, faninOf, isGateOp, isParity, Op, sourceOf } from '../network';
+import { controllingValue, faninOf, isGateOp, isParity, Op } from '../network';
 import type { PortBit } from '../wiring';
+import { nodeAtPin } from './cell-pins';
+import { isStitched } from './unstitched';
 import { type Level, Mode, originOf } from './mode';
-import { scanPinsOf } from './scan-pins';
+import { scanPinsOf } from '../../netlist/scan-pins';
 import { noNet } from '../../netlist/design';
 
 const enableName =
@@ -28,11 +29,6 @@ function selfTestLevel({ design }: Circuit, { name }: PortBit): Level | undefine
   return pin === '_b1' ? 1 : 0;
 }
 
-/** The node that arrives at an input pin of a cell. */
-export function nodeAtPin(circuit: Circuit, { scope, cell }: StorageCell, pin: number): number {
-  return sourceOf(circuit.network, circuit.terminalLine[scope.pinBase + cell.firstPin + pin]);
-}
-
 /**
  * The levels of the input ports during a shift: scan enables on, resets off, and clock gates open, as
  * far as ports can do that. `given` names the enables where neither scan cells nor their names do.
@@ -52,11 +48,13 @@ export function shiftModeOf(
     else if (role !== 'clock' && isScanEnableName(port.name))
       levels.set(
         port,
-        /(_|e|en|enable)[nb]_*$/i.test(port.name) && !/[_n]en_*$/i.test(port.name) ? 0 : 1,
+        /(_|e|en|enable)[nb]_*$/i.test(port.name) && !/(_|scan|shift)en_*$/i.test(port.name)
+          ? 0
+          : 1,
       );
   }
   const flops = circuit.storage.filter(({ kind }) => kind === 'flop');
-  const scanCells = flops.filter(({ cell: { type } }) => scanPinsOf(type) ?? type.shiftPins);
+  const scanCells = flops.filter((flop) => isStitched(circuit, flop));
   if (flops.length === 0 || (levels.size === 0 && scanCells.length === 0)) return undefined;
 
   const mode = new Mode(circuit, levels);

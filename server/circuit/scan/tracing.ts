@@ -3,8 +3,9 @@ import type { StorageCell } from '../expansion';
 import type { PortBit } from '../wiring';
 import { noNet } from '../../netlist/design';
 import { isInverted, type Level, type ModeLiteral, literalFor, Mode, originOf } from './mode';
-import { scanPinsOf } from './scan-pins';
-import { nodeAtPin, shiftModeOf } from './shift-mode';
+import { nodeAtPin } from './cell-pins';
+import { shiftModeOf } from './shift-mode';
+import { isStitched } from './unstitched';
 
 export interface TracedChain {
   readonly scanIn: PortBit;
@@ -166,7 +167,7 @@ class Tracer {
     const { mode, functional } = this;
     return (
       !this.phases &&
-      !scanPinsOf(flop.cell.type) &&
+      !isStitched(this.circuit, flop) &&
       functional.literals[flop.next] === mode.literals[flop.next] &&
       !!mode.clockAt(flop.clock) &&
       mode.isNeverReset(flop)
@@ -259,11 +260,10 @@ class Tracer {
   }
 
   /**
-   * A flop counts as a scan cell if its type has scan pins, or if the shift levels select its data.
+   * A flop counts as a scan cell if its scan pins are in use, or if the shift levels select its data.
    */
   private isScanCell(flop: StorageCell): boolean {
-    const { type } = flop.cell;
-    if (scanPinsOf(type) ?? type.shiftPins) return true;
+    if (isStitched(this.circuit, flop)) return true;
     const resetsOnly = this.functional.literals[flop.next] === this.mode.literals[flop.next];
     return !resetsOnly && this.links.has(flop);
   }

@@ -3,6 +3,7 @@ import type { Circuit } from '../../circuit/circuit';
 import { linesThatShow } from '../../circuit/faults/structural';
 import { fanoutCone } from '../../circuit/cones';
 import { faninOf } from '../../circuit/network';
+import { unstitchedPins } from '../../circuit/scan/unstitched';
 import type { Analysis } from '../../circuit/testability/analysis';
 import { netsOf } from '../../netlist/design';
 import { netsInBrokenStatements } from './broken-statements';
@@ -31,7 +32,10 @@ export function* undrivenNets({ circuit }: Analysis): Iterable<Finding> {
   const excluded = netsInBrokenStatements(circuit);
   let shows: Uint8Array | undefined;
   let outputs: Set<number> | undefined;
+  let idle: Set<number> | undefined;
   const whyHarmless = (net: number): string | undefined => {
+    if (membersOf(wiring.readers, net).every((at) => (idle ??= unstitchedPins(circuit)).has(at)))
+      return "It feeds only scan pins, which 'stuckat scan -o' connects.";
     if (!(shows ??= linesThatShow(network, network.observed))[netNode[net]])
       return 'It reaches no output, so tests are not affected.';
     // Writers of layouts leave outputs open. In other formats that shows a file cut short.

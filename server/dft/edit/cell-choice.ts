@@ -59,7 +59,9 @@ export class CellChoice {
       .flatMap(({ cells }) => cells)
       .filter(({ type }) => type.origin === 'library');
     const { name = '' } = (used.find(({ type }) => type.storage) ?? used[0])?.type ?? {};
-    const library = design.libraries?.find((candidate) => candidate.find(name));
+    // The built-in cells come last, and have some that take their form from the instance.
+    const library =
+      design.libraries?.find((candidate) => candidate.find(name)) ?? design.libraries?.at(-1);
     this.cells = (library?.usableWith(name) ?? [])
       .flatMap((other) => {
         const found = library?.find(other);

@@ -2,6 +2,7 @@ import { InputError } from '../../base/errors';
 import { freshName } from '../../base/fresh-name';
 import type { Circuit } from '../../circuit/circuit';
 import type { PlacedCell, Scope } from '../../circuit/hierarchy';
+import { writtenTerminal } from '../../circuit/scan/cell-pins';
 import type { Cell } from '../../netlist/design';
 import { isGate, type Logic, type LogicGate, not, pin } from '../../netlist/logic';
 import type { Sources, SourceText, Span } from '../../netlist/source';
@@ -32,6 +33,9 @@ export function primitiveFor(logic: Logic): { name: string; pins: number[] } | u
 
 export const refusalAt = (sources: Sources, { start }: Span, message: string): InputError =>
   new InputError(`${sources.fileAt(start).placeAt(start)}: ${message}`);
+
+export const insideCell = ({ name, type }: Cell): string =>
+  `This needs a wire inside ${name}, which is one cell of several bits (${type.name}). Use cells of one bit there.`;
 
 /** Changes to the user's own text, asked for in the circuit's terms. Whatever is not touched stays as it is written. */
 export abstract class Editor {
@@ -78,11 +82,17 @@ export abstract class Editor {
 
   /** The wire that a pin is connected to, after the changes so far. */
   pin(terminal: number): Wire {
-    return this.pins.get(terminal) ?? this.writtenPin(terminal);
+    const written = writtenTerminal(this.circuit.wiring, terminal);
+    return this.pins.get(written) ?? this.writtenPin(written);
   }
 
   setPin(terminal: number, wire: Wire): void {
-    this.pins.set(terminal, this.reach(wire, this.circuit.wiring.hierarchy.cellAt(terminal).scope));
+    const { wiring } = this.circuit;
+    const written = writtenTerminal(wiring, terminal);
+    const placed = wiring.hierarchy.cellAt(written);
+    if (placed.cell.type.pins[placed.pin].isInner)
+      throw this.refusal(placed, insideCell(placed.cell));
+    this.pins.set(written, this.reach(wire, placed.scope));
   }
 
   /**

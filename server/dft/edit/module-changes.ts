@@ -3,7 +3,7 @@ import { type Cell, type Instance, noNet } from '../../netlist/design';
 import type { Sources, Span } from '../../netlist/source';
 import { verilogName } from '../../netlist/verilog/lexer';
 import { netText } from '../../netlist/verilog/spelling';
-import { refusalAt, type TextEdit } from './editor';
+import { insideCell, refusalAt, type TextEdit } from './editor';
 import {
   type BracketList,
   eventSpans,
@@ -118,7 +118,8 @@ export class ModuleChanges {
         return this.expressionEdits(parts as Cell[]);
       if ('type' in first && first.type.origin === 'primitive' && !first.type.storage)
         return this.pinEdits(parts as Cell[]);
-      return parts.length > 1 || this.of(first).isReplaced
+      const hasBus = 'type' in first && first.type.pins.some(({ bus }) => bus);
+      return parts.length > 1 || hasBus || this.of(first).isReplaced
         ? [this.rewritten(parts)]
         : this.instanceEdits(first);
     });
@@ -308,7 +309,6 @@ export class ModuleChanges {
 
   /** The elements of an array become instances of their own, under the names that they had. */
   private rewritten(parts: readonly (Cell | Instance)[]): TextEdit {
-    const { module } = this.scope;
     const [first] = parts;
     const tokens = tokensOf(this.sources, first);
     if (!this.standsAlone(first) || (!this.of(first).isReplaced && tokens[1].text === '#'))
@@ -316,15 +316,13 @@ export class ModuleChanges {
         first,
         `${first.name} must be written anew. Give it a statement of its own, without parameters.`,
       );
-    const texts = parts.map((part) => {
-      const { type, pins, added, isReplaced } = this.of(part);
+    const wholes = parts.filter((part) => !('type' in part && part.type.part?.index));
+    const texts = wholes.map((part) => {
+      const { type, added, isReplaced } = this.of(part);
       const bit = (net: number): string => (net === noNet ? '' : this.bitText(net));
       const kept = (): [string, string][] =>
         'type' in part
-          ? part.type.pins.map(({ name }, pin) => [
-              name,
-              pins.get(pin) ?? bit(module.pinNet[part.firstPin + pin]),
-            ])
+          ? this.connectionsOf(parts.filter(({ name }) => name === part.name) as Cell[])
           : part.module.ports.map(({ signal: { name, firstNet, width } }) => {
               const bits = part.bindings.flatMap((net, at) =>
                 at % 2 === 0 && net >= firstNet && net < firstNet + width
@@ -348,6 +346,28 @@ export class ModuleChanges {
     };
   }
 
+  /** The connections of one instance, which is several cells if it stores several bits. */
+  private connectionsOf(cells: readonly Cell[]): [string, string][] {
+    const ports = new Map<string, string[]>();
+    for (const cell of cells) {
+      cell.type.pins.forEach(({ name, bus, direction, isInner, isTwin }, pin) => {
+        if (isInner ?? isTwin) return;
+        const net = this.scope.module.pinNet[cell.firstPin + pin];
+        // A concatenation cannot leave a bit open.
+        const open = (): string =>
+          !bus ? '' : direction === 'input' ? "1'bz" : this.newWire(`${cell.name}_${name}`);
+        const bits = ports.get(bus?.name ?? name) ?? [];
+        bits[bus?.offset ?? 0] =
+          this.of(cell).pins.get(pin) ?? (net === noNet ? open() : this.bitText(net));
+        ports.set(bus?.name ?? name, bits);
+      });
+    }
+    return Array.from(ports, ([name, bits]) => [
+      name,
+      bits.length > 1 ? `{${bits.reverse().join(', ')}}` : bits[0],
+    ]);
+  }
+
   /** A net by its name, or else the constant or the expression that makes it. */
   bitText(net: number): string {
     const { module } = this.scope;
@@ -355,8 +375,10 @@ export class ModuleChanges {
     if (named) return named;
     this.unnamed ??= new Map(
       module.cells
-        .filter(({ type }) => type.origin === 'expression')
-        .map((cell) => [module.pinNet[cell.firstPin], cell]),
+        .filter(({ type }) => type.origin === 'expression' || type.part)
+        .flatMap((cell) =>
+          cell.type.outputs.map(({ pin }) => [module.pinNet[cell.firstPin + pin], cell] as const),
+        ),
     );
     const cell = this.unnamed.get(net);
     if (!cell || module.driverNets.has(net)) {
@@ -367,6 +389,7 @@ export class ModuleChanges {
       );
     }
     const { type, firstPin } = cell;
+    if (type.part) throw this.refusal(cell, insideCell(cell));
     return logicText(type.outputs[0].logic, (pin) => this.bitText(module.pinNet[firstPin + pin]));
   }
 }

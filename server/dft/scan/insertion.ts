@@ -3,14 +3,16 @@ import { membersOf } from '../../base/groups';
 import type { Circuit } from '../../circuit/circuit';
 import { pinsAreEditable } from '../../circuit/editable';
 import type { StorageCell } from '../../circuit/expansion';
+import { writtenTerminal } from '../../circuit/scan/cell-pins';
 import type { Clocking } from '../../circuit/scan/clocking';
 import { contendedBuses } from '../../circuit/scan/contention';
 import { type FunctionalLink, FunctionalLinks } from '../../circuit/scan/functional-links';
 import type { ScanStyle } from '../../circuit/scan/plan';
-import { scanPinsOf } from '../../circuit/scan/scan-pins';
+import { isIdle, tieOf } from '../../circuit/scan/unstitched';
 import type { CellType } from '../../netlist/cell-type';
 import { noNet } from '../../netlist/design';
 import { literalOf, state } from '../../netlist/logic';
+import { scanPinsOf } from '../../netlist/scan-pins';
 import type { Editor, Wire } from '../edit/editor';
 import { VerilogEditor } from '../edit/verilog-editor';
 import { scanTwinOf, steeringOf } from './pin-control';
@@ -41,6 +43,8 @@ export class Insertion {
    */
   private readonly passed = new Set<number>();
   private readonly disturbed = new Set<number>();
+  /** The pins that a shift holds at a level. The bits of one cell may share them. */
+  private readonly fixed = new Set<number>();
 
   constructor(
     private readonly editor: Editor,
@@ -75,7 +79,7 @@ export class Insertion {
     );
     chains.forEach(({ cells, scanOut }, chain) => {
       cells.forEach((cell, position) => {
-        if (!reused.has(cell))
+        if (!reused.has(cell) && !this.isLinkedInside(cell, cells[position - 1]))
           this.load(cell, position === 0 ? inputs[chain] : this.linkTo(cell, cells[position - 1]));
       });
       this.scanOutput(scanOut, cells[cells.length - 1]);
@@ -85,6 +89,24 @@ export class Insertion {
     for (const flop of circuit.flops)
       if (!scanned.has(flop)) this.hold(flop, touched.has(placeOf(flop)));
     this.reusedLinks = reused.size;
+  }
+
+  /** In a scan cell of several bits, a bit may have no scan input but the bit before it. */
+  private isLinkedInside(flop: StorageCell, before: StorageCell | undefined): boolean {
+    const { wiring } = this.circuit;
+    const { scope, cell } = flop;
+    const scan = scanPinsOf(cell.type);
+    if (!scan || !cell.type.pins[scan.data].isInner) return false;
+    const [driver] = membersOf(
+      wiring.drivers,
+      wiring.net[scope.pinBase + cell.firstPin + scan.data],
+    );
+    const source = wiring.hierarchy.cellAt(driver);
+    if (source.cell === before?.cell && scope === before.scope) return true;
+    throw this.editor.refusal(
+      flop,
+      `Inside ${cell.name}, ${wiring.cellName(flop)} takes its scan bit from ${wiring.cellName(source)}, so it must follow that on a chain. Use another number of chains or another order, or a plan that keeps them together.`,
+    );
   }
 
   private scanInput(name: string): Wire {
@@ -123,6 +145,7 @@ export class Insertion {
     const { scope, cell } = flop;
     const isUsed = (pin: number): boolean => scope.module.pinNet[cell.firstPin + pin] !== noNet;
     const showing = cell.type.outputs
+      .filter(({ pin }) => !cell.type.pins[pin].isInner)
       .filter(({ logic, enable }) => !enable && literalOf(logic).base === state)
       .map(({ pin, logic }) => ({ pin, isInverted: literalOf(logic).inverted }));
     const best =
@@ -206,10 +229,12 @@ export class Insertion {
       // `always` block is being removed.
       if (sharesText && isInBlock)
         replaceFlop(editor as VerilogEditor, flop, style, this.outputOf(flop).wire);
-    } else if (port && !trouble && !(sharesText && isInBlock)) {
+    } else if (port && !trouble && !(sharesText && (isInBlock || flop.cell.type.part))) {
       // One clock gate serves many flops. It holds the clock's off level, so that raising the scan
       // enable makes no edge.
       const terminal = fixer.clockPin(flop);
+      if (this.fixed.has(terminal)) return;
+      this.fixed.add(terminal);
       const own = editor.pin(terminal);
       const resting = isFalling !== literalOf(flop.cell.type.storage?.clock ?? state).inverted;
       editor.setPin(
@@ -226,6 +251,7 @@ export class Insertion {
       this.steer(
         flop,
         isInverted ? editor.gate(flop.scope, 'not', [wire], `${wire.text}_n`) : wire,
+        true,
       );
     }
   }
@@ -271,12 +297,17 @@ export class Insertion {
     this.swapped.set(name, (this.swapped.get(name) ?? 0) + 1);
   }
 
-  /** Puts logic before the flop's own pins, so that it takes `data` while scan is enabled. */
-  private steer(flop: StorageCell, data: Wire): void {
+  /** Puts logic before the flop's own pins, so that it takes `data` while scan is enabled. A scan cell may take the inverse, unless `isExact`. */
+  private steer(flop: StorageCell, data: Wire, isExact = false): void {
     const { editor } = this;
     const { scope, cell } = flop;
     const enable = this.fixer.scanEnable;
-    const steering = steeringOf(cell.type);
+    const ties = [...cell.type.pins.keys()].flatMap((pin) => {
+      const tie =
+        cell.type.pins[pin].direction === 'input' ? tieOf(this.circuit, flop, pin) : undefined;
+      return typeof tie === 'number' ? [[pin, tie] as const] : [];
+    });
+    const steering = steeringOf(cell.type, new Map(ties));
     if (!steering)
       throw editor.refusal(
         flop,
@@ -285,20 +316,32 @@ export class Insertion {
     const first = scope.pinBase + cell.firstPin;
     const label = this.labelOf(flop);
     const scan = scanPinsOf(cell.type);
-    // A scan cell whose scan pins are tied off needs only wires.
-    const isIdle = scan?.level === 1 && /^1'b[0x]$/.test(editor.pin(first + scan.enable).text);
+    const ownEnable = scan && editor.pin(first + scan.enable).text;
+    // A scan cell that awaits stitching needs only wires.
+    const isFree = isIdle(this.circuit, flop) || ownEnable === editor.reach(enable, scope).text;
     for (const [pin, level] of steering.fixed) {
-      const own = editor.pin(first + pin);
+      const terminal = writtenTerminal(this.circuit.wiring, first + pin);
+      const own = editor.pin(terminal);
+      if (this.fixed.has(terminal)) continue;
+      this.fixed.add(terminal);
+      const direct = (): Wire =>
+        level ? enable : editor.gate(scope, 'not', [enable], `${enable.text}_n`);
       editor.setPin(
-        first + pin,
-        isIdle ? enable : editor.forced(own, enable, level, `${own.text}_shift`),
+        terminal,
+        isFree ? direct() : editor.forced(own, enable, level, `${own.text}_shift`),
       );
     }
     for (const [pin, inverts] of steering.carrying) {
-      const bit = inverts ? editor.gate(scope, 'not', [data], `${label}_in_n`) : data;
+      if (cell.type.pins[pin].isInner)
+        throw editor.refusal(
+          flop,
+          `${label} has no pin of its own to load it through, as the bits of ${cell.name} share it. Scan all of them or none.`,
+        );
+      const bit =
+        inverts && (isExact || !scan) ? editor.gate(scope, 'not', [data], `${label}_in_n`) : data;
       editor.setPin(
         first + pin,
-        isIdle
+        isFree || (scan && tieOf(this.circuit, flop, pin) === 'open')
           ? bit
           : editor.gate(scope, 'mux', [enable, editor.pin(first + pin), bit], `${label}_next`),
       );

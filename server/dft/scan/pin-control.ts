@@ -9,7 +9,7 @@ import {
   type Value,
   X,
 } from '../../netlist/logic';
-import { scanPinsOf } from '../../circuit/scan/scan-pins';
+import { scanPinsOf } from '../../netlist/scan-pins';
 
 /** Levels for some pins of a cell. */
 export type PinLevels = ReadonlyMap<number, number>;
@@ -45,14 +45,28 @@ export interface Steering {
   readonly carrying: ReadonlyMap<number, boolean>;
 }
 
-const steerings = new WeakMap<CellType, Steering | undefined>();
+const steerings = new WeakMap<CellType, Map<string, Steering | undefined>>();
 
-export function steeringOf(type: CellType): Steering | undefined {
-  if (steerings.has(type)) return steerings.get(type);
+/** The pins in `ties` are left at their levels, if the others can load the flop. */
+export function steeringOf(type: CellType, ties: PinLevels = new Map()): Steering | undefined {
   const scan = scanPinsOf(type);
-  const [zeros, ones] = [0, 1].map((value) =>
-    scan ? [] : levelsFor((type.storage as Storage).next, value).slice(0, 40),
-  );
+  if (scan)
+    return {
+      fixed: new Map([[scan.enable, scan.level]]),
+      carrying: new Map([[scan.data, scan.inverts]]),
+    };
+  const known = steerings.get(type) ?? new Map<string, Steering | undefined>();
+  const key = [...ties].join();
+  if (!known.has(key)) {
+    const { next } = type.storage as Storage;
+    const tied = substitution((at) => (ties.has(at) ? constant(ties.get(at) as Value) : pin(at)));
+    steerings.set(type, known.set(key, cheapestSteering(tied(next)) ?? cheapestSteering(next)));
+  }
+  return known.get(key);
+}
+
+function cheapestSteering(next: Logic): Steering | undefined {
+  const [zeros, ones] = [0, 1].map((value) => levelsFor(next, value).slice(0, 40));
   const choices = zeros.flatMap((zero) =>
     ones.map((one): Steering => {
       const pins = [...new Set([...zero.keys(), ...one.keys()])];
@@ -70,11 +84,7 @@ export function steeringOf(type: CellType): Steering | undefined {
   );
   const cost = ({ fixed, carrying }: Steering): number =>
     2 * fixed.size + 5 * carrying.size + [...carrying.values()].filter(Boolean).length;
-  const best = scan
-    ? { fixed: new Map([[scan.enable, scan.level]]), carrying: new Map([[scan.data, false]]) }
-    : choices.sort((a, b) => cost(a) - cost(b))[0];
-  steerings.set(type, best);
-  return best;
+  return choices.sort((a, b) => cost(a) - cost(b))[0];
 }
 
 /**
@@ -92,6 +102,7 @@ function isScanTwin(plain: CellType, other: CellType): boolean {
   if (
     !scan ||
     !plain.storage ||
+    plain.part !== undefined ||
     plain.pins.length > mostPins + 2 ||
     own.filter((at) => at >= 0).length < plain.pins.length
   )

@@ -3,6 +3,7 @@ import type { PlacedCell } from '../../circuit/hierarchy';
 import type { Editor, Wire } from '../edit/editor';
 import type { VerilogEditor } from '../edit/verilog-editor';
 import { literalOf, type Logic, or, zero } from '../../netlist/logic';
+import { writtenTerminal } from '../../circuit/scan/cell-pins';
 import type { Clocking } from '../../circuit/scan/clocking';
 import { levelsFor } from './pin-control';
 import { newScanEnable } from '../../circuit/scan/shift-mode';
@@ -14,6 +15,9 @@ import { isTestModeName } from '../../circuit/scan/view';
  */
 export class DrcFixer {
   private readonly forcedPins = new Set<number>();
+  /** The bits of one cell share its clock pin, which must get each fix only once. */
+  private readonly bypassedClocks = new Set<number>();
+  private readonly turnedClocks = new Set<number>();
 
   constructor(
     private readonly editor: Editor,
@@ -40,6 +44,8 @@ export class DrcFixer {
     if (gates.length > 0) return;
     const clock = editor.input(port?.name ?? editor.freshName('test_clock'));
     const terminal = this.clockPin(flop);
+    if (this.bypassedClocks.has(terminal)) return;
+    this.bypassedClocks.add(terminal);
     const own = editor.pin(terminal);
     editor.setPin(
       terminal,
@@ -61,6 +67,8 @@ export class DrcFixer {
   /** Makes a falling-edge flop take the rising edge in test mode. */
   fixEdge(flop: StorageCell): void {
     const terminal = this.clockPin(flop);
+    if (this.turnedClocks.has(terminal)) return;
+    this.turnedClocks.add(terminal);
     const own = this.editor.pin(terminal);
     this.editor.setPin(
       terminal,
@@ -118,7 +126,10 @@ export class DrcFixer {
     const { base } = literalOf(flop.cell.type.storage?.clock ?? zero);
     if (base.kind !== 'pin')
       throw this.editor.refusal(flop, 'This flop has no one pin for its clock.');
-    return flop.scope.pinBase + flop.cell.firstPin + base.pin;
+    return writtenTerminal(
+      this.editor.circuit.wiring,
+      flop.scope.pinBase + flop.cell.firstPin + base.pin,
+    );
   }
 
   private force(placed: PlacedCell, logic: Logic, value: number, control: Wire): void {
@@ -139,8 +150,9 @@ export class DrcFixer {
         `The pins of ${wiring.cellName(placed)} cannot put it in test mode.`,
       );
     for (const [pin, level] of levels) {
-      if (this.forcedPins.has(first + pin) || literalAt(pin) === level) continue;
-      this.forcedPins.add(first + pin);
+      const written = writtenTerminal(wiring, first + pin);
+      if (this.forcedPins.has(written) || literalAt(pin) === level) continue;
+      this.forcedPins.add(written);
       const own = editor.pin(first + pin);
       const isTiedLow = own.text === "1'b0" && level === 1;
       editor.setPin(

@@ -56,6 +56,11 @@ export function replaceFlop(
   const changes = editor.in(scope);
   if (!storage?.clock)
     throw editor.refusal(flop, `This flop has no clock pin, which the ${style} style needs.`);
+  if (cell.type.part)
+    throw editor.refusal(
+      flop,
+      `${cell.name} stores several bits, and the ${style} style can replace only cells of one bit. Use the mux style.`,
+    );
   const textOf = (logic: Logic): string =>
     logicText(logic, (pin) => editor.pin(first + pin).text, stored.text);
   const edge = literalOf(storage.clock);

@@ -8,7 +8,7 @@ const gate = (logic: string, inverts = false): Shorthand => ({
 const cells: Record<string, Shorthand> = {
   tieh: { outputs: { Z: '1' } },
   tiel: { outputs: { ZN: '0' } },
-  hold: { outputs: {}, holds: 'Z' },
+  hold: { outputs: {}, holds: ['Z'] },
   xor2: gate('A1 ^ A2'),
   xor3: gate('A1 ^ A2 ^ A3'),
   xnor2: gate('A1 ^ A2', true),

@@ -1,108 +1,132 @@
-import type { SourceText } from '../source';
-import {
-  type CellDescription,
-  cellOf,
-  type PinDescription,
-  type StorageDescription,
-} from './description';
-import { type Group, LibertyError, parseLiberty } from './liberty-syntax';
 import { lazyLibrary, type Library } from '../cell-library';
-
-const inside = (group: Group, ...kinds: string[]): Group[] =>
-  group.groups.filter(({ kind }) => kinds.includes(kind));
+import type { ScanMark } from '../cell-type';
+import type { SourceText } from '../source';
+import { type CellDescription, cellOf, type StorageDescription } from './description';
+import { pinsOfCell } from './liberty-pins';
+import {
+  type Group,
+  type IncludeReader,
+  inside,
+  LibertyError,
+  parseLiberty,
+} from './liberty-syntax';
 
 export function readLiberty(
   source: SourceText,
+  readInclude?: IncludeReader,
 ): Library & { readonly cellNames: readonly string[] } {
-  const refused = (offset: number, message: string): Library & { cellNames: string[] } => ({
+  const refused = (error: Library['error']): Library & { cellNames: string[] } => ({
     find: () => undefined,
     usableWith: () => [],
     cellNames: [],
-    error: { source, offset, message },
+    error,
   });
   let libraries: Group[];
   try {
-    libraries = inside(parseLiberty(source.text), 'library');
+    libraries = inside(parseLiberty(source, readInclude), 'library');
   } catch (error) {
-    if (error instanceof LibertyError) return refused(error.offset, error.message);
+    if (error instanceof LibertyError) return refused(error);
     throw error;
   }
   if (libraries.length === 0)
-    return refused(0, 'This is not a Liberty file: it has no library group.');
+    return refused({
+      source,
+      offset: 0,
+      message: 'This is not a Liberty file: it has no library group.',
+    });
   const cells = new Map(
-    libraries.flatMap((library) => inside(library, 'cell')).map((cell) => [cell.names[0], cell]),
+    libraries.flatMap((library) => {
+      const types = inside(library, 'type');
+      return inside(library, 'cell').map((cell) => [cell.names[0] ?? '', { cell, types }] as const);
+    }),
   );
   // Cells for power gating, delay and probing can have a plain gate's function, and even less area.
-  const isUsable = ([name, { attributes }]: [string, Group]): boolean =>
-    attributes.get('dont_use') !== 'true' && !/lpflow|probe|dly|clk|lsbuf|iso/i.test(name);
+  const isUsable = (name: string): boolean =>
+    cells.get(name)?.cell.attributes.get('dont_use') !== 'true' &&
+    !/lpflow|probe|dly|clk|lsbuf|iso/i.test(name);
   const library = lazyLibrary(
     (name) => {
-      const cell = cells.get(name);
-      return cell && cellOf(describe(cell));
+      const found = cells.get(name);
+      return found && cellOf(describe(found.cell, found.types));
     },
-    () => [...cells].filter(isUsable).map(([name]) => name),
+    () => [...cells.keys()].filter(isUsable),
   );
   return { ...library, cellNames: [...cells.keys()] };
 }
 
-function describe(cell: Group): CellDescription {
-  const stores = inside(cell, 'ff', 'latch', 'ff_bank', 'latch_bank');
-  // A cell with an ff group may say the same again as a state table.
-  const [table] = stores.length > 0 ? [] : inside(cell, 'statetable');
-  const [tableInputs, tableNodes] = [0, 1].map(
-    (field) => table?.names[field]?.trim().split(/\s+/) ?? [],
+function describe(cell: Group, libraryTypes: readonly Group[]): CellDescription {
+  const types = [...libraryTypes, ...inside(cell, 'type')];
+  const { pins, vectors, obstacle } = pinsOfCell(
+    cell,
+    new Map(types.map((type) => [type.names[0], type])),
   );
-  const pinGroups = inside(cell, 'pin', 'bus', 'bundle');
-  const marksScan = (pin: Group): boolean =>
-    /scan_in/.test(`${pin.attributes.get('nextstate_type')} ${pin.attributes.get('signal_type')}`);
-  let obstacle: string | undefined;
-  if (stores.length > 1 || tableNodes.length > 1 || stores[0]?.kind.endsWith('_bank'))
-    obstacle = 'it stores more than one bit';
-  else if (pinGroups.some(({ kind }) => kind !== 'pin')) obstacle = 'it is a macro with bus pins';
-  else if (stores[0]?.attributes.has('clocked_on_also') || stores[0]?.attributes.has('enable_also'))
-    obstacle = 'it has two clocks';
+  const scanMarks = scanMarksOf(cell, vectors);
+  const stores = inside(cell, 'ff', 'latch', 'ff_bank', 'latch_bank').map(storageOf);
+  const [table] = inside(cell, 'statetable');
+  const [inputs, nodes] = [0, 1].map(
+    (field): string[] => table?.names[field]?.match(/[^\s\\]+/g) ?? [],
+  );
+  // A bank says the same of each bit, so it cannot say how one scan input runs through them.
+  const hidesChain = stores.some(
+    ({ width = 1, next }) =>
+      width > 1 &&
+      next?.split(/\W+/).some((name) => scanMarks.get(name) === 'data' && !vectors?.has(name)),
+  );
+  // A cell with an ff group may say the same again as a state table.
+  const usesTable = table && hidesChain;
   const area = Number(cell.attributes.get('area'));
   return {
     name: cell.names[0],
-    pins: pinGroups.flatMap((group) =>
-      (group.kind === 'pin' ? group.names : group.names.slice(0, 1)).map((name) =>
-        pinOf(name, group),
-      ),
-    ),
+    pins: usesTable ? pins.map((own) => (own.node ? { ...own, function: undefined } : own)) : pins,
+    vectors,
     powerPins: inside(cell, 'pg_pin').flatMap(({ names }) => names),
-    storage: stores[0] && storageOf(stores[0]),
-    stateTable: table && {
-      inputs: tableInputs,
-      node: tableNodes[0],
-      rows: table.attributes.get('table') ?? '',
-    },
-    isScanCell: [cell, ...inside(cell, 'test_cell')].some((group) =>
-      inside(group, 'pin').some(marksScan),
-    ),
+    stores: usesTable ? [] : stores,
+    stateTable: table && { inputs, nodes, rows: table.attributes.get('table') ?? '' },
+    isScanCell: [...scanMarks.values()].includes('data'),
+    scanMarks,
     area: Number.isFinite(area) ? area : undefined,
-    obstacle,
+    obstacle:
+      hidesChain && !table ? 'its bank does not say how the scan input reaches each bit' : obstacle,
   };
 }
 
-function pinOf(name: string, { attributes, groups }: Group): PinDescription {
-  const logic =
-    attributes.get('function') ??
-    attributes.get('state_function') ??
-    attributes.get('internal_node');
-  const direction =
-    attributes.get('direction') ??
-    groups[0]?.attributes.get('direction') ??
-    (logic ? 'output' : 'input');
-  return { name, direction, function: logic, threeState: attributes.get('three_state') };
+const marks = new Map<string | undefined, ScanMark>([
+  ['scan_in', 'data'],
+  ['test_scan_in', 'data'],
+  ['test_scan_in_inverted', 'data'],
+  ['test_scan_enable', 'enable'],
+  ['test_scan_enable_inverted', 'inverted enable'],
+]);
+
+function scanMarksOf(cell: Group, vectors: CellDescription['vectors']): Map<string, ScanMark> {
+  const groups = [cell, ...inside(cell, 'test_cell')]
+    .flatMap((group) => inside(group, 'pin', 'bus', 'bundle'))
+    .flatMap((group) => [group, ...inside(group, 'pin')]);
+  return new Map(
+    groups.flatMap(({ names, attributes }) => {
+      const mark =
+        marks.get(attributes.get('signal_type')) ?? marks.get(attributes.get('nextstate_type'));
+      return mark
+        ? names
+            .flatMap((name) => [name, ...(vectors?.get(name) ?? [])])
+            .map((name) => [name, mark] as const)
+        : [];
+    }),
+  );
 }
 
 function storageOf({ kind, names, attributes }: Group): StorageDescription {
-  const isFlop = kind === 'ff';
+  const isFlop = kind.startsWith('ff');
+  const isBank = kind.endsWith('_bank');
+  // Names of reference pins may come before the two variables.
+  const variables = (isBank ? names.slice(0, -1) : names).slice(-2);
   return {
     kind: isFlop ? 'flop' : 'latch',
-    variables: names,
+    variables,
+    width: isBank ? Math.max(1, Number.parseInt(names[names.length - 1]) || 1) : undefined,
     next: attributes.get(isFlop ? 'next_state' : 'data_in'),
     clock: attributes.get(isFlop ? 'clocked_on' : 'enable'),
+    slaveClock: attributes.get(isFlop ? 'clocked_on_also' : 'enable_also'),
     clear: attributes.get('clear'),
     preset: attributes.get('preset'),
   };

@@ -10,7 +10,7 @@ const latch = { kind: 'latch', clock: 'GATE', next: 'D' } as const;
 const cells: Record<string, Shorthand> = {
   tiehi: { outputs: { L_HI: '1' } },
   tielo: { outputs: { L_LO: '0' } },
-  sighold: { outputs: {}, holds: 'SH' },
+  sighold: { outputs: {}, holds: ['SH'] },
   inv: gate('A', true),
   xor2: gate('A ^ B'),
   xnor2: gate('A ^ B', true),

@@ -1,4 +1,4 @@
-import { cellOf, type StorageDescription } from './description';
+import { cellOf, type PinDescription, type StorageDescription } from './description';
 import type { LibraryCell } from '../cell-library';
 
 /**
@@ -8,15 +8,17 @@ import type { LibraryCell } from '../cell-library';
 export interface Shorthand {
   readonly outputs: Readonly<Record<string, string>>;
   readonly floats?: string;
-  /** The one pin of a bus holder. */
-  readonly holds?: string;
+  /** The pins of a bus keeper, which is taken never to drive. */
+  readonly holds?: readonly string[];
   readonly storage?: Omit<StorageDescription, 'variables'>;
+  /** In a register, the pins that each bit has for itself, with its number after the name. */
+  readonly perBit?: readonly string[];
   readonly isScanCell?: boolean;
 }
 
 export function cellOfShorthand(
   name: string,
-  { outputs, floats, holds, storage, isScanCell }: Shorthand,
+  { outputs, floats, holds = [], storage, perBit = [], isScanCell }: Shorthand,
 ): LibraryCell {
   const texts = [
     ...Object.values(outputs),
@@ -29,22 +31,29 @@ export function cellOfShorthand(
   const inputs = new Set(
     texts
       .join(' ')
-      .match(/[A-Z]\w*/g)
+      .match(/[a-z]\w*/gi)
       ?.filter((word) => word !== 'IQ'),
   );
+  const bits = [...Array(storage?.width ?? 0).keys()];
+  const pins: PinDescription[] = [
+    ...[...inputs].sort().map((input) => ({ name: input, direction: 'input' })),
+    ...holds.map((held) => ({ name: held, direction: 'inout' })),
+    ...Object.entries(outputs).map(([output, logic]) => ({
+      name: output,
+      direction: 'output',
+      function: logic,
+      threeState: floats,
+    })),
+  ];
   return cellOf({
     name,
-    pins: [
-      ...[...inputs].sort().map((input) => ({ name: input, direction: 'input' })),
-      ...(holds ? [{ name: holds, direction: 'inout' }] : []),
-      ...Object.entries(outputs).map(([output, logic]) => ({
-        name: output,
-        direction: 'output',
-        function: logic,
-        threeState: floats,
-      })),
-    ],
-    storage: storage && { ...storage, variables: ['IQ'] },
+    pins: pins.flatMap((own) =>
+      perBit.includes(own.name)
+        ? bits.map((member) => ({ ...own, name: own.name + member, member }))
+        : own,
+    ),
+    vectors: new Map(perBit.map((vector) => [vector, bits.map((bit) => vector + bit)])),
+    stores: storage && [{ ...storage, variables: ['IQ'] }],
     isScanCell,
   });
 }

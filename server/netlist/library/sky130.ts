@@ -2,6 +2,12 @@ import { clockGate, gate, gateByName, majority, mux, mux4, type Shorthand } from
 
 const adder = (carryIn: string): string => majority('A', 'B', carryIn);
 
+const scanRegister = (reset: { clear: string } | { preset: string }): Shorthand => ({
+  outputs: { Q: 'IQ', Q_N: '!IQ' },
+  isScanCell: true,
+  storage: { kind: 'flop', clock: 'CLK', next: mux('SCE', 'D', 'SCD'), ...reset },
+});
+
 const cells: Record<string, Shorthand> = {
   conb: { outputs: { HI: '1', LO: '0' } },
   macro_sparecell: { outputs: { LO: '0' } },
@@ -23,12 +29,19 @@ const cells: Record<string, Shorthand> = {
   einvp: { outputs: { Z: '!A' }, floats: '!TE' },
   dlclkp: clockGate('GATE'),
   sdlclkp: clockGate('GATE | SCE'),
-  lpflow_inputiso0n: gate('A & SLEEP_B'),
-  lpflow_inputiso0p: gate('A & !SLEEP'),
-  lpflow_inputiso1n: gate('A | !SLEEP_B'),
-  lpflow_inputiso1p: gate('A | SLEEP'),
-  lpflow_isobufsrc: gate('A & !SLEEP'),
-  lpflow_isobufsrckapwr: gate('A & !SLEEP'),
+  clkmux2: gate(mux('S', 'A0', 'A1')),
+  iso0n: gate('A & SLEEP_B'),
+  iso0p: gate('A & !SLEEP'),
+  iso1n: gate('A | !SLEEP_B'),
+  iso1p: gate('A | SLEEP'),
+  isobufsrc: gate('A & !SLEEP'),
+  lsbuflv2hv_clkiso_hlkg: gate('A & SLEEP_B'),
+  lsbuflv2hv_isosrchvaon: gate('A & SLEEP_B'),
+  // Two keepers. RESET makes the first hold a weak 1, and makes the second drive a 0.
+  bushold: { outputs: {}, holds: ['RESET', 'X'] },
+  bushold0: { outputs: { X: '0' }, floats: '!RESET' },
+  sregrbp: scanRegister({ clear: '!ASYNC' }),
+  sregsbp: scanRegister({ preset: '!ASYNC' }),
   lpflow_inputisolatch: {
     outputs: { Q: 'IQ' },
     storage: { kind: 'latch', clock: 'SLEEP_B', next: 'D' },
@@ -58,13 +71,30 @@ function storingCell(name: string): Shorthand | undefined {
   };
 }
 
-/** SkyWater's high-density library, in any drive strength. */
+const buffers = new RegExp(
+  `^(${[
+    'buf(buf|lp|kapwr)?|clkbuf(lp)?|schmittbuf|busreceiver|probec?_p|lpflow_(clkbuf|lsbuf)\\w+',
+    '(clk)?dly(buf|gate|metal)\\w+|lsbuf(hv2hv_(hl|lh)|hv2lv(_simple)?|lv2hv(_symmetric)?)',
+  ].join('|')})$`,
+);
+const inverters = /^(inv(lp|kapwr)?|bufinv|clkinv(lp)?|clkdlyinv[35]sd[123]|lpflow_clkinvkapwr)$/;
+
+/** The other names that some cells have in one family or another. */
+const aliases: readonly (readonly [RegExp, string])[] = [
+  [/^(lpflow_)?input(?=iso[01])/, ''],
+  [/^lpflow_isobufsrc(kapwr)?$/, 'isobufsrc'],
+  [/^busdriver(novlp)?2?$/, 'ebufn'],
+  [/^sdfrtp_ov2$/, 'sdfrtp'],
+];
+
+/** SkyWater's seven families, in any drive strength. A name means the same cell in each that has it. */
 export function sky130Cell(fullName: string): Shorthand | undefined {
-  const name = /^sky130_fd_sc_hd__(\w+?)(_\d+)?$/.exec(fullName)?.[1];
-  if (!name) return undefined;
-  if (/^(buf|bufbuf|clkbuf|(clk)?dly\w+|probec?_p|lpflow_(clkbuf|lsbuf)\w+)$/.test(name))
-    return gate('A');
-  if (/^(inv|bufinv|clkinv(lp)?|lpflow_clkinvkapwr)$/.test(name)) return gate('A', true);
+  const [, written] =
+    /^sky130_fd_sc_(?:hd|hdll|hs|ms|ls|lp|hvl)__(\w+?)(?:_\d+|_m|_lp2?)?$/.exec(fullName) ?? [];
+  if (!written) return undefined;
+  const name = aliases.reduce((own, [other, usual]) => own.replace(other, usual), written);
+  if (buffers.test(name)) return gate('A');
+  if (inverters.test(name)) return gate('A', true);
   if (/^(decap|diode|lpflow_(bleeder|decapkapwr))$/.test(name)) return { outputs: {} };
   return Object.hasOwn(cells, name) ? cells[name] : (storingCell(name) ?? gateByName(name));
 }

@@ -171,7 +171,8 @@ export class Elaborator implements Elaboration {
       this.leaves.reportBlackBox(
         instance,
         scope,
-        isStub(syntax) ? 'its module is empty' : 'its model is behavioural',
+        used.definition.reason ??
+          (isStub(syntax) ? 'its module is empty' : 'its model is behavioural'),
       );
     } else {
       uses.add(used);
@@ -202,11 +203,8 @@ function moduleDefinition(
   )
     return { kind: 'physical' };
   if (isStub(syntax) || (syntax.isCell && rtl)) return { kind: 'black-box', ports };
-  const cell = !isWhole
-    ? undefined
-    : syntax.isCell
-      ? cellOfModule(module, 'library')
-      : flopOfModule(module);
+  const cell = !isWhole ? undefined : syntax.isCell ? cellOfModule(module) : flopOfModule(module);
+  if (typeof cell === 'string') return { kind: 'black-box', ports, reason: cell };
   if (!cell) return { kind: 'module', ports, module };
   return {
     kind: 'cell',

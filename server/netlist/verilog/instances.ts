@@ -21,6 +21,8 @@ export interface PortShape {
   /** A `power` port, which may also be an empty one, is left out of the circuit. */
   readonly direction: Direction | 'unknown' | 'power';
   readonly signal?: Signal;
+  /** Of a library cell's port, which has no signal. */
+  readonly width?: number;
   readonly isSigned?: boolean;
 }
 
@@ -28,7 +30,7 @@ export interface PortShape {
 export type Definition = { readonly openInputs?: 0 | 1 } & (
   | { readonly kind: 'physical' }
   /** `ports` is empty where nothing is known of it. */
-  | { readonly kind: 'black-box'; readonly ports: readonly PortShape[] }
+  | { readonly kind: 'black-box'; readonly ports: readonly PortShape[]; readonly reason?: string }
   | { readonly kind: 'module'; readonly ports: readonly PortShape[]; readonly module: Module }
   /** Liberty gives pins no order, so such a cell cannot be connected by position. */
   | {
@@ -71,7 +73,7 @@ function connect(
 ): Terminal[] {
   const { draft } = scope;
   const { direction } = port;
-  const width = port.signal?.width ?? 1;
+  const width = port.signal?.width ?? port.width ?? 1;
   const nets =
     direction === 'output' || scope.isNet(value)
       ? scope.terminals(value, direction === 'output' ? 'drives' : 'reads')
@@ -231,9 +233,12 @@ export function addInstance(
     const name = nameOf(scope, instance, element);
     if (definition.kind === 'cell') {
       const pins = definition.cell.pins.map((pin) => {
-        const at = ports.findIndex((port) => port.name === pin.name);
+        const at = ports.findIndex((port) => port.name === (pin.bus?.name ?? pin.name));
         const bits = connected[at];
-        return bits ? bitFor(bits, index) : unconnected(matched[at] ?? instance.type);
+        const width = ports[at]?.signal?.width ?? ports[at]?.width ?? 1;
+        return bits
+          ? bitFor(bits, index * width + (pin.bus?.offset ?? 0))
+          : unconnected(matched[at] ?? instance.type);
       });
       scope.draft.addCell(definition.cell, name, instance, pins, instance.strength);
       return;

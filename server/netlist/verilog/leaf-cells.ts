@@ -1,30 +1,31 @@
-import { type CellType, isConstant } from '../cell-type';
-import type { Module } from '../design';
+import type { Library, LibraryCell } from '../cell-library';
+import type { CellType, PinType } from '../cell-type';
 import { builtInLibrary } from '../library/built-in';
-import type { Library } from '../cell-library';
-import { supplyLevel } from '../power';
+import { type Shape, shapedCell } from '../library/gtech';
 import { Unmodelled } from '../state-table';
-import { counted } from '../../base/wording';
 import { widthOf } from './expressions';
 import type { Definition, PortShape } from './instances';
 import { conventionalFlop } from './module-cells';
 import type { Scope } from './scope';
-import type { Instantiation, ModuleSyntax, Name } from './syntax';
+import type { Expression, Instantiation, ModuleSyntax } from './syntax';
 import { cellOfUdp, pinsOfUdp, type UdpSyntax } from './udp';
+import { UndefinedCells } from './undefined-cells';
 
-interface UndefinedType {
-  readonly name: string;
-  /** It has only one-bit pins with capitals for names, as standard cells do. */
-  readonly looksLikeGate: boolean;
-  readonly hasBus: boolean;
-  readonly hasNamedPins: boolean;
-  /** The first use in each module. */
-  readonly uses: Map<Module, Name>;
-  count: number;
+interface Found {
+  readonly definition?: Definition;
+  /** Why it is a black box. */
+  readonly obstacle?: string;
 }
 
-const physicalName = /fill|decap|tap|endcap|antenna|diode/i;
-const physicalKitCell = /^sky130_\w+__(fill|decap|tap|diode)|^(ANTENNA|DIODE)/;
+/** The ports that an instance connects: one for each pin, or for each bus of pins. */
+function portsOf(pins: readonly PinType[]): PortShape[] {
+  const ports = new Map<string, PortShape>();
+  for (const { name: own, direction, bus, isTwin } of pins) {
+    const name = bus?.name ?? own;
+    if (!isTwin) ports.set(name, { name, direction, width: (ports.get(name)?.width ?? 0) + 1 });
+  }
+  return [...ports.values()];
+}
 
 function cellDefinition(
   cell: CellType,
@@ -32,21 +33,32 @@ function cellDefinition(
   powerPins: readonly string[] = [],
 ): Definition {
   const supplies = powerPins.map((name): PortShape => ({ name, direction: 'power' }));
+  return { kind: 'cell', cell, hasOrder, ports: [...portsOf(cell.pins), ...supplies] };
+}
+
+function shapeOf({ connections }: Instantiation, scope: Scope): Shape {
+  const valueOn = (pin: string): Expression | undefined =>
+    connections.find(({ name }) => name?.text === pin)?.value;
   return {
-    kind: 'cell',
-    cell,
-    hasOrder,
-    ports: [...cell.pins.filter(({ isTwin }) => !isTwin), ...supplies],
+    pinNames: connections.map(({ name }) => name?.text ?? ''),
+    widthOf(pin) {
+      const value = valueOn(pin);
+      return value ? widthOf(scope, value) : 1;
+    },
+    isTiedLow(pin) {
+      const value = valueOn(pin);
+      return !value || (value.kind === 'number' && /^(1'[bdh])?0$/i.test(value.text));
+    },
   };
 }
 
 /** The types that are not built from modules: UDPs, library cells, and those defined nowhere. */
 export class LeafCells {
   readonly assumptions = new Set<string>();
-  readonly undefinedTypes = new Map<string, UndefinedType>();
+  readonly undefinedCells = new UndefinedCells();
   private readonly udps: Map<string, UdpSyntax>;
   readonly libraries: readonly Library[];
-  private readonly known = new Map<string, { definition?: Definition; obstacle?: string }>();
+  private readonly known = new Map<string, Found>();
   private readonly reported = new Set<string>();
 
   constructor(udps: readonly UdpSyntax[], libraries: readonly Library[]) {
@@ -63,14 +75,17 @@ export class LeafCells {
     const name = instance.type.text;
     let found = this.known.get(name);
     if (!found) this.known.set(name, (found = this.lookUp(name, model)));
+    const shaped =
+      found.definition || model ? undefined : shapedCell(name, shapeOf(instance, scope));
+    if (shaped) {
+      found = this.known.get(shaped.key) ?? this.definitionOf(shaped.make());
+      this.known.set(shaped.key, found);
+    }
     if (found.obstacle) this.reportBlackBox(instance, scope, found.obstacle);
     return found.definition;
   }
 
-  private lookUp(
-    name: string,
-    model: ModuleSyntax | undefined,
-  ): { definition?: Definition; obstacle?: string } {
+  private lookUp(name: string, model: ModuleSyntax | undefined): Found {
     const udp = this.udps.get(name);
     if (udp) {
       try {
@@ -81,18 +96,26 @@ export class LeafCells {
         return { definition: { kind: 'black-box', ports }, obstacle: error.message };
       }
     }
-    const cell = this.libraries.map((library) => library.find(name)).find(Boolean);
+    return this.definitionOf(
+      this.libraries.map((library) => library.find(name)).find(Boolean),
+      model,
+    );
+  }
+
+  private definitionOf(cell: LibraryCell | undefined, model?: ModuleSyntax): Found {
     if (cell?.kind === 'black-box')
       return model?.isCell
         ? {}
-        : { definition: { kind: 'black-box', ports: cell.pins }, obstacle: cell.reason };
+        : { definition: { kind: 'black-box', ports: portsOf(cell.pins) }, obstacle: cell.reason };
     if (cell?.kind !== 'logic') return { definition: cell };
-    const { type, powerPins } = cell;
+    const { type, powerPins, assumption } = cell;
+    if (assumption) this.assumptions.add(assumption);
+    const ports = portsOf(type.pins);
     const listed = model?.portNames.map(
       ({ text }): PortShape =>
-        type.pins.find((pin) => pin.name === text) ?? { name: text, direction: 'power' },
+        ports.find((port) => port.name === text) ?? { name: text, direction: 'power' },
     );
-    const fits = listed && type.pins.every((pin) => listed.some((port) => port.name === pin.name));
+    const fits = listed && ports.every((port) => listed.includes(port));
     return {
       definition: fits
         ? { kind: 'cell', cell: type, hasOrder: true, ports: listed }
@@ -108,84 +131,11 @@ export class LeafCells {
   }
 
   undefinedCell(instance: Instantiation, scope: Scope): Definition {
-    const { type, connections } = instance;
-    const name = type.text;
     const flop = conventionalFlop(instance);
-    if (flop) {
-      this.assumptions.add(
-        `${name} is not defined, and is taken to be a flop with the pins (${flop.pins.map((pin) => pin.name).join(', ')}).`,
-      );
-      return cellDefinition(flop, true);
-    }
-    // A cell with at most one signal pin can pass nothing on, so it is physical.
-    const signalPins = connections.filter(
-      (pin) => pin.value && supplyLevel(pin.name?.text ?? '') === undefined,
-    ).length;
-    if (
-      signalPins === 0 ||
-      physicalKitCell.test(name) ||
-      (signalPins === 1 && physicalName.test(name))
-    )
-      return { kind: 'physical' };
-
-    let entry = this.undefinedTypes.get(name);
-    if (!entry) {
-      const hasBus =
-        !instance.range &&
-        connections.some(
-          ({ value }) => value && value.kind !== 'number' && widthOf(scope, value) > 1,
-        );
-      const looksLikeGate =
-        !hasBus && connections.every((pin) => !/[a-z]/.test(pin.name?.text ?? 'positional'));
-      this.undefinedTypes.set(
-        name,
-        (entry = {
-          name,
-          hasBus,
-          hasNamedPins: connections[0].name !== undefined,
-          looksLikeGate,
-          uses: new Map(),
-          count: 0,
-        }),
-      );
-    }
-    entry.count++;
-    if (!entry.uses.has(scope.module)) entry.uses.set(scope.module, type);
-    return { kind: 'black-box', ports: [] };
-  }
-
-  /**
-   * An undefined type is a macro if it has a bus, or has named pins and stands among known cells
-   * that outnumber such types. Otherwise a library is missing or a name is mistyped, and going on would mislead.
-   */
-  reportUndefined(modules: readonly Module[]): void {
-    const types = [...this.undefinedTypes.values()];
-    const knownCells = modules.reduce(
-      (sum, { cells }) =>
-        sum + cells.filter(({ type }) => type.origin !== 'unknown' && !isConstant(type)).length,
-      0,
+    if (!flop) return this.undefinedCells.add(instance, scope);
+    this.assumptions.add(
+      `${instance.type.text} is not defined, and is taken to be a flop with the pins (${flop.pins.map((pin) => pin.name).join(', ')}).`,
     );
-    const lacksLibrary =
-      knownCells < types.reduce((sum, { hasBus, count }) => sum + (hasBus ? 0 : count), 0);
-    for (const { name, hasBus, hasNamedPins, uses, count } of types) {
-      const module = modules.find((candidate) => uses.has(candidate));
-      const span = module && uses.get(module);
-      if (!module || !span) continue;
-      const isKitCell = /^(sky130_fd_sc|gf180mcu_fd_sc|sg13g2_[a-z]|\$)/.test(name);
-      const subject = `${name}${count > 1 ? ` (${counted(count, 'instance')})` : ''} is neither a gate, a module nor a library cell`;
-      module.problems.push(
-        isKitCell || (!hasBus && (lacksLibrary || !hasNamedPins))
-          ? {
-              rule: 'unknown-gate',
-              span,
-              message: `${subject}. Name its library with --liberty or in stuckat.json, or declare an empty module to make it a black box.`,
-            }
-          : {
-              rule: 'black-box',
-              span,
-              message: `${subject}. It is a black box, whose outputs are X.`,
-            },
-      );
-    }
+    return cellDefinition(flop, true);
   }
 }

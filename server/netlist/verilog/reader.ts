@@ -92,9 +92,10 @@ function readSources(
   const annotated = rootSyntaxes
     .filter(isAnnotation)
     .map((syntax) => elaborator.annotate(syntax, named ? [named, ...rootSyntaxes] : rootSyntaxes));
-  const roots = rootSyntaxes
-    .filter((syntax) => !isAnnotation(syntax))
-    .map((syntax) => elaborator.elaborate(syntax));
+  const designs = rootSyntaxes.filter((syntax) => !isAnnotation(syntax));
+  const roots = withoutSpareCells(designs, syntaxes, sources, texts.length).map((syntax) =>
+    elaborator.elaborate(syntax),
+  );
   if (options.top !== undefined && !named) {
     const message = `There is no module ${options.top}. The modules are ${listed([...syntaxes.keys()], 8)}.`;
     problems.push({ rule: 'hierarchy', span: fileStart, message });
@@ -106,7 +107,7 @@ function readSources(
   const rtl = [...used].find((module) => module.rtl)?.rtl ?? (top ? undefined : parser.rtl);
   const judged = named ? used : new Set([...roots, ...used]);
   const { leaves } = elaborator;
-  leaves.reportUndefined([...used].map(({ module }) => module));
+  leaves.undefinedCells.report([...used].map(({ module }) => module));
   return {
     format: 'verilog',
     sources,
@@ -119,7 +120,7 @@ function readSources(
       [...judged].flatMap(({ module }) => module.problems),
     ),
     assumptions: [...leaves.assumptions, ...translations.flatMap((own) => own.assumptions ?? [])],
-    undefinedCells: [...leaves.undefinedTypes.values()],
+    undefinedCells: [...leaves.undefinedCells.types.values()],
     libraries: leaves.libraries,
     rtl,
   };
@@ -155,6 +156,36 @@ function rootsOf(syntaxes: ReadonlyMap<string, ModuleSyntax>): ModuleSyntax[] {
   const designs = [...roots.values()].filter(({ isCell }) => !isCell);
   if (designs.length > 0) return designs;
   return roots.size > 0 ? [...roots.values()] : [...syntaxes.values()].slice(0, 1);
+}
+
+/**
+ * A file of cells has many that the design does not use, and these are no tops. It is a file that
+ * was only included, or one whose modules the roots of another file are made of.
+ */
+function withoutSpareCells(
+  roots: readonly ModuleSyntax[],
+  syntaxes: ReadonlyMap<string, ModuleSyntax>,
+  sources: Sources,
+  namedCount: number,
+): readonly ModuleSyntax[] {
+  if (roots.length < 2) return roots;
+  const fileOf = ({ name }: ModuleSyntax): number =>
+    sources.files.indexOf(sources.fileAt(name.start));
+  const partsOf = ({ instantiated }: ModuleSyntax): ModuleSyntax[] =>
+    [...instantiated].flatMap((type) => syntaxes.get(type) ?? []);
+  const drawnOn = new Set(
+    roots.flatMap((root) =>
+      partsOf(root)
+        .map(fileOf)
+        .filter((file) => file !== fileOf(root)),
+    ),
+  );
+  const hasLogic = ({ items, rtl }: ModuleSyntax): boolean =>
+    Boolean(rtl) || items.some(({ kind }) => kind !== 'declaration' && kind !== 'parameter');
+  const named = roots.filter((root) => fileOf(root) < namedCount);
+  return (named.some(hasLogic) ? named : roots).filter(
+    (root) => !drawnOn.has(fileOf(root)) || partsOf(root).length > 0,
+  );
 }
 
 /**

@@ -65,6 +65,8 @@ export function udpOf(tokens: readonly Token[]): UdpSyntax {
     rows.push(row);
     start = end + 1;
   }
+  // In a UDP a row of levels overrides a row with an edge, wherever it stands.
+  rows.sort((a, b) => Number(a.edge !== undefined) - Number(b.edge !== undefined));
   return { name, ports, isSequential, rows };
 }
 

@@ -39,9 +39,7 @@ function nameOf(faults: Faults, { kind, index }: Culprit): string {
   if (form === 'net') return wiring.netName(index);
   const port = wiring.portAt(index);
   if (port) return port.name;
-  const placed = wiring.hierarchy.cellAt(index);
-  const pin = form === 'pin' ? `/${placed.cell.type.pins[placed.pin].name}` : '';
-  return wiring.cellName(placed) + pin;
+  return form === 'pin' ? wiring.pinName(index) : wiring.cellName(wiring.hierarchy.cellAt(index));
 }
 
 function spanOf(faults: Faults, { kind, index }: Culprit): Span {

@@ -56,7 +56,7 @@ function countedSize({ wiring, storage, latches }: Circuit): DesignSize {
   for (const { module } of wiring.hierarchy.scopes) {
     size.physical += module.physicalCells;
     for (const { type } of module.cells) {
-      size.cells += Number(!isConstant(type));
+      size.cells += Number(!isConstant(type) && !type.part?.index);
       size.scanCells += Number(type.isScanCell ?? false);
       size.blackBoxes += Number(type.origin === 'unknown');
       size.area += type.area ?? 0;
@@ -90,11 +90,15 @@ export function assumptionsOf({ circuit, scan, limit }: Analysis): Fact[] {
   const clocks = portsWithRole(circuit, 'clock');
   const unscanned = flops.filter((_, flop) => !scan.selection.scanned[flop]);
   const pads = circuit.pads.map(({ port }) => port.name);
+  const furtherBits = [...flops, ...latches].filter(({ cell }) => cell.type.part?.index);
+  const gates = size.cells - size.physical - size.flops - latches.length + furtherBits.length;
+  const lacksCells =
+    design.format === 'verilog' && design.problems.some(({ rule }) => rule === 'unknown-gate');
   const facts: Fact[] = [
     ['Top', design.top.name],
     [
       'Size',
-      `${counted(circuit.inputs.length, 'input')}, ${counted(circuit.outputs.length, 'output')}, ${counted(size.cells - size.physical - size.flops - latches.length, 'gate')}`,
+      `${counted(circuit.inputs.length, 'input')}, ${counted(circuit.outputs.length, 'output')}, ${counted(gates, lacksCells ? 'cell' : 'gate')}`,
     ],
     [
       'Cells',
@@ -110,9 +114,11 @@ export function assumptionsOf({ circuit, scan, limit }: Analysis): Fact[] {
     ],
     [
       'Flops',
-      flops.length > 0
-        ? `${counted(flops.length, 'flop')}${size.scanCells > 0 ? ` (${counted(size.scanCells, 'scan cell')})` : ''}, ${scanText(scan)}`
-        : 'none, so no scan is needed',
+      lacksCells
+        ? 'not known while cells are undefined'
+        : flops.length > 0
+          ? `${counted(flops.length, 'flop')}${size.scanCells > 0 ? ` (${counted(size.scanCells, 'scan cell')})` : ''}, ${scanText(scan)}`
+          : 'none, so no scan is needed',
     ],
     ['Unscanned', unscanned.length > 0 ? `${names(unscanned)}: ${keepsState}` : ''],
     ['Off chain', strays.length > 0 ? `${names(strays)}: ${keepsState}` : ''],

@@ -2,20 +2,39 @@ import fs from 'node:fs';
 import { readLiberty } from '../../netlist/library/liberty';
 import type { Library } from '../../netlist/cell-library';
 import type { SourceText } from '../../netlist/source';
-import { readReferenced } from './files';
+import { includePath, readReferenced } from './files';
 
-const known = new Map<string, { stamp: string; content: Library | SourceText }>();
+/** `stamps` has the library's own file and each that it includes. */
+const known = new Map<string, { stamps: Map<string, string>; content: Library | SourceText }>();
 
-/** A Liberty file, or the text of Verilog cell models. It is read again only once it has changed. */
-export function loadLibrary(file: string): Library | SourceText {
-  const stamp = stampOf(file);
-  let entry = known.get(file);
-  if (!entry || entry.stamp !== stamp) {
-    const source = readReferenced(file);
-    entry = { stamp, content: /\.(s?v|vg|gv)(\.gz)?$/i.test(file) ? source : readLiberty(source) };
-    known.set(file, entry);
+/**
+ * A Liberty file, or the text of Verilog cell models. It is read again only once it, or a file that
+ * it includes, has changed. `onInclude` is told of each included file, even a missing one.
+ */
+export function loadLibrary(
+  file: string,
+  onInclude?: (file: string) => void,
+): Library | SourceText {
+  const entry = known.get(file);
+  if (entry && [...entry.stamps].every(([read, stamp]) => stampOf(read) === stamp)) {
+    for (const read of entry.stamps.keys()) if (read !== file) onInclude?.(read);
+    return entry.content;
   }
-  return entry.content;
+  const stamps = new Map<string, string>();
+  const read = (path: string): SourceText => {
+    stamps.set(path, stampOf(path));
+    return readReferenced(path);
+  };
+  const source = read(file);
+  const content = /\.(s?v|vg|gv)(\.gz)?$/i.test(file)
+    ? source
+    : readLiberty(source, (name, includingPath) => {
+        const included = includePath(name, includingPath);
+        onInclude?.(included);
+        return read(included);
+      });
+  known.set(file, { stamps, content });
+  return content;
 }
 
 export function stampOf(file: string): string {

@@ -90,7 +90,7 @@ export async function openDesign(
         `${text.path}: This ${titleOf(formatIn(text))} file is a whole design, and cannot be read with other files.`,
       );
   }
-  const loaded = (options.liberty ?? []).map(loadLibrary);
+  const loaded = (options.liberty ?? []).map((file) => loadLibrary(file, onInclude));
   const design = readVerilog(texts, await loadGrammar(), {
     ...options,
     translate: (file, problems) => translators[formatIn(file)]?.(file, problems),
