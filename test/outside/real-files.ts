@@ -5,6 +5,7 @@ import { shared } from './shared';
 export const libraries = {
   sky130: 'liberty/sky130_fd_sc_hd__tt_025C_1v80.lib.gz',
   sg13g2: 'liberty/sg13g2_stdcell_typ_1p20V_25C.lib',
+  gf180mcu: 'liberty/gf180mcu_fd_sc_mcu7t5v0__tt_025C_5v00.lib.gz',
   osu035: 'liberty/osu035_stdcells.lib',
   nangate45: 'generated/nangate45_functions.lib',
   saed32: 'generated/saed32_functions.lib',

@@ -2,15 +2,30 @@ import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { builtInLibrary } from '../../server/netlist/library/built-in';
 import { readLiberty } from '../../server/netlist/library/liberty';
-import { evaluate, pin, substitution } from '../../server/netlist/logic';
+import { mappedStorage } from '../../server/netlist/cell-model';
+import { evaluate, literalOf, not, pin, state, substitution } from '../../server/netlist/logic';
+import { invertedStorage } from '../../server/netlist/store-merging';
 import { count } from '../support/circuits';
 import { scratch, stuckatJson } from '../support/command-line';
 import { libraries, netlists, real, unpacked } from './real-files';
 import { abc, readLibrary, simulationModels, toAiger, withoutSupplies, yosys } from './tools';
 
+/** Whether a latch stores its bit or the inverse shows nowhere, so all are made to store the bit. */
+function withPlainLatch(type) {
+  const { base, inverted } = literalOf(type.outputs[0]?.logic ?? state);
+  if (type.storage?.kind !== 'latch' || base !== state || !inverted) return type;
+  const flip = substitution(pin, not(state));
+  return {
+    ...type,
+    storage: invertedStorage(mappedStorage(type.storage, flip)),
+    outputs: type.outputs.map((output) => ({ ...output, logic: flip(output.logic) })),
+  };
+}
+
 /** All that a cell does, for every value of its inputs and its state. */
-function behaviourOf({ kind, type }) {
-  if (!type) return kind;
+function behaviourOf({ kind, type: given }) {
+  if (!given) return kind;
+  const type = withPlainLatch(given);
   const inputs = type.pins
     .filter(({ direction }) => direction === 'input')
     .map(({ name }) => name)
@@ -43,6 +58,7 @@ function behaviourOf({ kind, type }) {
 test.each([
   ['sky130', 428],
   ['sg13g2', 84],
+  ['gf180mcu', 229],
 ])('the built-in %s cells equal all %i of its Liberty file', (kit, cellCount) => {
   const library = readLiberty({ path: kit, text: unpacked(libraries[kit]) });
   const all = (source) =>
@@ -51,6 +67,9 @@ test.each([
     );
   expect(library.cellNames).toHaveLength(cellCount);
   expect(all(builtInLibrary)).toEqual(all(library));
+  expect(library.cellNames).toEqual(
+    expect.arrayContaining(builtInLibrary.usableWith(library.cellNames[0])),
+  );
 });
 
 function expectEquivalent(at, reading, args) {

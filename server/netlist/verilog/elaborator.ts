@@ -168,12 +168,9 @@ export class Elaborator implements Elaboration {
     }
     const used = this.build(syntax, [...overridesOf(instance, syntax, scope), ...defparams]);
     if (used.definition.kind === 'black-box') {
-      this.leaves.reportBlackBox(
-        instance,
-        scope,
-        used.definition.reason ??
-          (isStub(syntax) ? 'its module is empty' : 'its model is behavioural'),
-      );
+      const reason = isStub(syntax) ? 'its module is empty' : used.definition.reason;
+      if (reason) this.leaves.reportBlackBox(instance, scope, reason);
+      else this.leaves.undefinedCells.addUse(instance, scope, true);
     } else {
       uses.add(used);
     }
@@ -195,7 +192,8 @@ function moduleDefinition(
   rtl: NotNetlist | undefined,
 ): Definition {
   const isSupply = ({ name }: PortShape): boolean => supplyLevel(name) !== undefined;
-  const isWhole = !rtl && module.problems.every(({ harmless }) => harmless);
+  const isWhole =
+    !rtl && module.problems.every(({ harmless, rule }) => harmless || rule === 'black-box');
   if (
     isWhole &&
     (syntax.isCell || isStub(syntax)) &&

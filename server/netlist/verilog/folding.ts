@@ -2,7 +2,7 @@
 
 import { type CellModel, mappedModel, mappedStorage, stored } from '../cell-model';
 import type { CellOutput, CellType, PinType } from '../cell-type';
-import { type Module, netsOf, noNet } from '../design';
+import { type Direction, type Module, netsOf, noNet, type Signal } from '../design';
 import {
   and,
   choose,
@@ -74,17 +74,25 @@ class Folding {
     for (const { signal, direction } of module.ports) {
       const level = supplyLevel(signal.name);
       if (level !== undefined) this.supplies.set(signal.firstNet, constant(level));
-      else
-        netsOf(signal).forEach((net, bit) => {
-          const isDriven = direction === 'inout' && this.driversOf(net).length > 0;
-          this.pinNets.push(net);
-          this.pins.push({
-            name: signal.width > 1 ? module.netName(net) : signal.name,
-            direction: direction === 'output' || isDriven ? 'output' : 'input',
-            bus:
-              signal.width > 1 ? { name: signal.name, offset: signal.width - 1 - bit } : undefined,
-          });
-        });
+      else this.addPins(signal, direction);
+    }
+  }
+
+  private addPins(signal: Signal, direction: Direction): void {
+    const { module } = this;
+    // The lowest index goes first, so that stored bits are numbered as the pins are.
+    const isDescending = signal.range && signal.range.left > signal.range.right;
+    for (const net of isDescending ? netsOf(signal).reverse() : netsOf(signal)) {
+      const isDriven = direction === 'inout' && this.driversOf(net).length > 0;
+      this.pinNets.push(net);
+      this.pins.push({
+        name: signal.width > 1 ? module.netName(net) : signal.name,
+        direction: direction === 'output' || isDriven ? 'output' : 'input',
+        bus:
+          signal.width > 1
+            ? { name: signal.name, offset: signal.firstNet + signal.width - 1 - net }
+            : undefined,
+      });
     }
   }
 

@@ -107,7 +107,10 @@ function readSources(
   const rtl = [...used].find((module) => module.rtl)?.rtl ?? (top ? undefined : parser.rtl);
   const judged = named ? used : new Set([...roots, ...used]);
   const { leaves } = elaborator;
-  leaves.undefinedCells.report([...used].map(({ module }) => module));
+  leaves.undefinedCells.report(
+    [...used].map(({ module }) => module),
+    libraries.some(({ error }) => error),
+  );
   return {
     format: 'verilog',
     sources,
@@ -120,7 +123,9 @@ function readSources(
       [...judged].flatMap(({ module }) => module.problems),
     ),
     assumptions: [...leaves.assumptions, ...translations.flatMap((own) => own.assumptions ?? [])],
-    undefinedCells: [...leaves.undefinedCells.types.values()],
+    undefinedCells: [...leaves.undefinedCells.types.values()].filter(
+      ({ isBehavioural }) => !isBehavioural,
+    ),
     libraries: leaves.libraries,
     rtl,
   };

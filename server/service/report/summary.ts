@@ -93,7 +93,11 @@ export function assumptionsOf({ circuit, scan, limit }: Analysis): Fact[] {
   const furtherBits = [...flops, ...latches].filter(({ cell }) => cell.type.part?.index);
   const gates = size.cells - size.physical - size.flops - latches.length + furtherBits.length;
   const lacksCells =
-    design.format === 'verilog' && design.problems.some(({ rule }) => rule === 'unknown-gate');
+    boxes.length > 0 &&
+    design.libraries !== undefined &&
+    design.problems.some(
+      ({ rule, harmless }) => rule === 'unknown-gate' || (rule === 'library' && !harmless),
+    );
   const facts: Fact[] = [
     ['Top', design.top.name],
     [
@@ -115,10 +119,12 @@ export function assumptionsOf({ circuit, scan, limit }: Analysis): Fact[] {
     [
       'Flops',
       lacksCells
-        ? 'not known while cells are undefined'
+        ? 'not known without the library'
         : flops.length > 0
           ? `${counted(flops.length, 'flop')}${size.scanCells > 0 ? ` (${counted(size.scanCells, 'scan cell')})` : ''}, ${scanText(scan)}`
-          : 'none, so no scan is needed',
+          : boxes.length > 0
+            ? 'none outside the black boxes'
+            : 'none, so no scan is needed',
     ],
     ['Unscanned', unscanned.length > 0 ? `${names(unscanned)}: ${keepsState}` : ''],
     ['Off chain', strays.length > 0 ? `${names(strays)}: ${keepsState}` : ''],
