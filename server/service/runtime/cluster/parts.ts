@@ -9,7 +9,7 @@ import { readSource } from '../files';
 
 /** The files that hold part of a run's work: those of shards, and checkpoints. */
 
-const digest = (text: string): string => createHash('sha256').update(text).digest('hex');
+export const digest = (text: string): string => createHash('sha256').update(text).digest('hex');
 
 export function fingerprintOf({ network, targets, verdicts, heldNodes }: AtpgTask): string {
   const { op, faninStart, fanin, controls, observed, blindSpots, constraint, conditional } =

@@ -11,7 +11,7 @@ import { runtimeOf } from '../atpg-runtime';
 import { controlOf, limitsOf } from '../control';
 import { attempt, writeFiles } from '../files';
 import { keeperOf, resumeFrom } from './checkpoints';
-import { fingerprintOf, partTextOf, readPart } from './parts';
+import { digest, fingerprintOf, partTextOf, readPart } from './parts';
 
 /** The nodes get the network and not the netlist: they need no library, and a later edit cannot reach them. */
 interface ShardedSearch {
@@ -21,6 +21,12 @@ interface ShardedSearch {
 }
 
 const millisecondsBetweenReports = 1000;
+
+const workFile = /^\d+\.(json|checkpoint)$/;
+/** Marks a folder whose run has ended. */
+const leftMark = 'left';
+
+const namesIn = (folder: string): string[] => unlessFailing(() => fs.readdirSync(folder)) ?? [];
 
 const shellWord = (text: string): string => `'${text.replaceAll("'", `'\\''`)}'`;
 
@@ -37,8 +43,13 @@ export class SharedFolder {
   constructor(readonly path: string) {}
 
   static create(parent: string, search: ShardedSearch): SharedFolder {
+    // The same search has the same start of its name, by which a later run finds its work.
+    const { task, options, shards } = search;
+    const key = digest(JSON.stringify([fingerprintOf(task), options, shards])).slice(0, 12);
     const folder = new SharedFolder(
-      attempt(parent, 'write in', () => fs.mkdtempSync(path.resolve(parent, 'stuckat-shards-'))),
+      attempt(parent, 'write in', () =>
+        fs.mkdtempSync(path.resolve(parent, `stuckat-shards-${key}-`)),
+      ),
     );
     const command = [process.execPath, assetPath('stuckat.js'), 'cluster-task', folder.path];
     // In the editor, Node is VS Code itself.
@@ -60,13 +71,51 @@ export class SharedFolder {
     return this.at('shard.sh');
   }
 
-  /** A part that is damaged is as good as lost. */
-  partOf(shard: number): PartFile | undefined {
-    return unlessFailing(() => readPart(this.at(`${shard}.json`)));
+  partsOf(shards: readonly number[]): Map<number, PartFile> {
+    return this.filesOf(shards, 'json');
   }
 
-  checkpointOf(shard: number): PartFile | undefined {
-    return unlessFailing(() => readPart(this.at(`${shard}.checkpoint`)));
+  checkpointsOf(shards: readonly number[]): Map<number, PartFile> {
+    return this.filesOf(shards, 'checkpoint');
+  }
+
+  holdsWork(): boolean {
+    return namesIn(this.path).some((name) => workFile.test(name));
+  }
+
+  /**
+   * Copies in the parts and checkpoints of this user's earlier runs of the same search, and gives the
+   * folder of one that had any. A folder is removed only if it was left, as its run may still go on.
+   */
+  takeOverWork(): string | undefined {
+    const [parent, own] = [path.dirname(this.path), path.basename(this.path)];
+    const prefix = own.slice(0, own.lastIndexOf('-') + 1);
+    let source: string | undefined;
+    for (const name of namesIn(parent).filter(
+      (other) => other !== own && other.startsWith(prefix),
+    )) {
+      const earlier = new SharedFolder(path.join(parent, name));
+      const ownerOf = (folder: SharedFolder): unknown =>
+        unlessFailing(() => fs.lstatSync(folder.path).uid);
+      if (ownerOf(earlier) !== ownerOf(this)) continue;
+      const names = namesIn(earlier.path);
+      for (const file of names.filter((other) => workFile.test(other))) {
+        if (!unlessFailing(() => readPart(earlier.at(file)))) continue;
+        attempt(this.at(file), 'write', () => fs.copyFileSync(earlier.at(file), this.at(file)));
+        source = earlier.path;
+      }
+      if (names.includes(leftMark)) earlier.remove();
+    }
+    return source;
+  }
+
+  leave(): void {
+    unlessFailing(() => fs.writeFileSync(this.at(leftMark), ''));
+  }
+
+  /** A job that is slow to end may hold a file open, which is no reason to fail a run. */
+  remove(): void {
+    unlessFailing(() => fs.rmSync(this.path, { recursive: true, force: true, maxRetries: 5 }));
   }
 
   progress({ verdicts }: AtpgTask, shards: readonly number[]): Progress {
@@ -120,6 +169,18 @@ export class SharedFolder {
     const results = await generate(task, { ...options, shard, earlier });
     report({ decided: 1, total: 1, tests: results.patterns.length });
     writeFiles(new Map([[this.at(`${index}.json`), partTextOf(origin, results)]]));
+  }
+
+  /** Listing the folder first makes NFS look again. A file that is damaged is as good as lost. */
+  private filesOf(shards: readonly number[], extension: string): Map<number, PartFile> {
+    const names = new Set(namesIn(this.path));
+    const files = new Map<number, PartFile>();
+    for (const shard of shards) {
+      const name = `${shard}.${extension}`;
+      const file = names.has(name) && unlessFailing(() => readPart(this.at(name)));
+      if (file) files.set(shard, file);
+    }
+    return files;
   }
 
   private at(name: string): string {

@@ -1,7 +1,4 @@
-import { execFile } from 'node:child_process';
-import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { promisify } from 'node:util';
 import type { GenerationOptions } from '../../../atpg/combinational/flow';
 import type { AtpgTask } from '../../../atpg/combinational/task';
 import { InputError } from '../../../base/errors';
@@ -10,89 +7,152 @@ import type { PatternResults } from '../../../circuit/patterns/results';
 import type { PartFile } from '../../formats/part-file';
 import { runtimeOf } from '../atpg-runtime';
 import { type Control, runToEnd } from '../control';
-import { findProgram } from '../files';
 import { merging } from './merging';
 import { SharedFolder } from './shared-folder';
+import { Arrays, type ShardState } from './slurm-arrays';
+
+/** In milliseconds. */
+const usualWaits = {
+  betweenLooks: 500,
+  /** The time between queries grows from the one to the other, since all users share the controller. */
+  firstQuery: 3000,
+  betweenQueries: 60_000,
+  /** NFS may remember for a minute that a file was not there. */
+  latePart: 70_000,
+  answer: 60_000,
+  /** A controller may be away for a while, as it restarts. */
+  controller: 300_000,
+};
 
 export interface SlurmSetup {
   readonly shards: number;
   /** Every node must see it under this path. */
   readonly folder: string;
   readonly sbatchOptions: readonly string[];
+  readonly waits?: Partial<typeof usualWaits>;
 }
 
-const millisecondsBetweenLooks = 500;
-const millisecondsBetweenQueries = 3000;
 const mostAttempts = 3;
-/** A controller may be away for a while, as it restarts. */
-const mostFailedQueries = 100;
+const mostRefusals = 4;
 
-function programNamed(name: string): string {
-  const found = findProgram(name);
-  if (found) return found;
-  throw new InputError(`Running on Slurm needs ${name}, and there is none on the path.`);
-}
+const shardsText = (shards: readonly number[]): string =>
+  `${shards.length > 1 ? 'shards' : 'shard'} ${shards.join(', ')}`;
 
-const causeOf = (error: unknown): string =>
-  (error as { stderr?: string }).stderr?.trim() || (error as Error).message;
+/** Sees to it that every shard leaves its part in the folder. */
+class Watch {
+  readonly parts = new Map<number, PartFile>();
+  private readonly all: number[];
+  private readonly waits: typeof usualWaits;
+  /** By shard: when it was first seen to be out of the queue. */
+  private readonly goneSince = new Map<number, number>();
+  private lastSignOfLife = Date.now();
+  private refusals = 0;
 
-/** The job arrays of one run. No shell is involved, so names and options stay text. */
-class Arrays {
-  private readonly programs = ['sbatch', 'squeue', 'scancel'].map(programNamed);
-  /** By shard: the array that it was last submitted in, and how often that makes. */
-  private readonly attempts = new Map<number, { job: string; count: number }>();
-  private failedQueries = 0;
-
-  constructor(private readonly setup: SlurmSetup) {}
-
-  attemptsAt(shard: number): number {
-    return this.attempts.get(shard)?.count ?? 0;
+  constructor(
+    { shards, waits }: SlurmSetup,
+    private readonly arrays: Arrays,
+    private readonly folder: SharedFolder,
+    private readonly control: Control,
+  ) {
+    this.all = Array.from({ length: shards }, (_, at) => at + 1);
+    this.waits = { ...usualWaits, ...waits };
   }
 
-  async submit(shards: readonly number[], folder: SharedFolder): Promise<string> {
-    const indices = shards.length === this.setup.shards ? `1-${shards.length}` : shards.join(',');
-    const { stdout } = await promisify(execFile)(this.programs[0], [
-      '--job-name=stuckat',
-      ...this.setup.sbatchOptions,
-      ...['--parsable', `--array=${indices}`, `--chdir=${folder.path}`],
-      ...[`--output=${SharedFolder.logName('%a')}`, folder.script],
-    ]).catch((error: unknown) => {
-      throw new InputError(`Slurm refused the shards: ${causeOf(error)}`);
-    });
-    const job = /^(?:Submitted batch job )?(\d+)/m.exec(stdout)?.[1];
-    if (!job) throw new InputError(`sbatch gave no job number: ${stdout.trim()}`);
-    for (const shard of shards)
-      this.attempts.set(shard, { job, count: this.attemptsAt(shard) + 1 });
+  /** Takes in the parts that have come, and gives the shards that have none. */
+  stillOpen(): number[] {
+    const open = this.all.filter((shard) => !this.parts.has(shard));
+    for (const [shard, part] of this.folder.partsOf(open)) this.parts.set(shard, part);
+    return open.filter((shard) => !this.parts.has(shard));
+  }
+
+  async run(task: AtpgTask): Promise<void> {
+    const { all, waits, folder, control } = this;
+    let open = this.stillOpen();
+    if (open.length === 0) return;
+    control.tell(`Submitted ${counted(open.length, 'shard')} as job ${await this.submit(open)}.`);
+    let [pause, lastQuery, lastProgress] = [waits.firstQuery, Date.now(), ''];
+    while (open.length > 0 && !control.shouldStop()) {
+      await sleep(waits.betweenLooks);
+      const before = open.length;
+      open = this.stillOpen();
+      const progress = folder.progress(task, all);
+      control.report(progress);
+      if (open.length < before)
+        control.tell(`${this.parts.size} of ${counted(all.length, 'shard')} done.`);
+      // Shards that get on need no controller.
+      if (open.length < before || JSON.stringify(progress) !== lastProgress)
+        [this.lastSignOfLife, lastProgress] = [Date.now(), JSON.stringify(progress)];
+      if (open.length === 0 || Date.now() - lastQuery < pause) continue;
+      const hasSubmitted = await this.replaceLost(open);
+      pause = hasSubmitted ? waits.firstQuery : Math.min(1.5 * pause, waits.betweenQueries);
+      lastQuery = Date.now();
+    }
+  }
+
+  private async submit(shards: readonly number[]): Promise<string> {
+    const job = await this.arrays.submit(shards, this.folder);
+    this.control.atExit(this.arrays.cancelling);
+    for (const shard of shards) this.goneSince.delete(shard);
     return job;
   }
 
-  /** Those of the shards that are neither queued nor running. */
-  async gone(shards: readonly number[]): Promise<number[]> {
-    const listed = new Set<string>();
-    for (const job of new Set(shards.map((shard) => this.attempts.get(shard)?.job))) {
-      try {
-        const query = ['--noheader', '--array', `--jobs=${job}`, '--format=%i'];
-        const { stdout } = await promisify(execFile)(this.programs[1], query);
-        for (const id of stdout.split(/\s+/)) listed.add(id);
-      } catch (error) {
-        // That is how Slurm says that it has forgotten a finished job.
-        if (/invalid job id/i.test(causeOf(error))) continue;
-        if (++this.failedQueries < mostFailedQueries) return [];
-        throw new InputError(`Slurm does not answer: ${causeOf(error)}`);
-      }
+  /** Undefined while Slurm is silent, and may yet come back. */
+  private async statesOf(open: readonly number[]): Promise<ShardState[] | undefined> {
+    const { waits, control } = this;
+    const [started, giveUp] = [Date.now(), new AbortController()];
+    const timer = setInterval(() => {
+      if (control.shouldStop() || Date.now() - started > waits.answer) giveUp.abort();
+    }, waits.betweenLooks);
+    try {
+      const states = await this.arrays.statesOf(open, giveUp.signal);
+      this.lastSignOfLife = Date.now();
+      return states;
+    } catch (error) {
+      const isOver = Date.now() - this.lastSignOfLife > waits.controller && !control.shouldStop();
+      if (isOver && this.stillOpen().length === open.length) throw error;
+      return undefined;
+    } finally {
+      clearInterval(timer);
     }
-    this.failedQueries = 0;
-    return shards.filter((shard) => !listed.has(`${this.attempts.get(shard)?.job}_${shard}`));
   }
 
-  /** The command that cancels every array so far. It is empty while there is none. */
-  get cancelling(): string[] {
-    const jobs = new Set(Array.from(this.attempts.values(), ({ job }) => job));
-    return jobs.size > 0 ? [this.programs[2], ...jobs] : [];
+  /** True if it has submitted any. */
+  private async replaceLost(open: readonly number[]): Promise<boolean> {
+    const { arrays, goneSince, control } = this;
+    const states = await this.statesOf(open);
+    if (!states) return false;
+    const isMissing = new Set(this.stillOpen());
+    const lost = open.filter((shard, at) => {
+      if (states[at] === 'queued') goneSince.delete(shard);
+      else if (!goneSince.has(shard)) goneSince.set(shard, Date.now());
+      const gone = Date.now() - (goneSince.get(shard) ?? Infinity);
+      return isMissing.has(shard) && (states[at] === 'failed' || gone >= this.waits.latePart);
+    });
+    const hopeless = lost.find((shard) => arrays.attemptsAt(shard) >= mostAttempts);
+    if (hopeless !== undefined)
+      throw new InputError(
+        `Shard ${hopeless} was lost ${mostAttempts} times. ${this.folder.lastWordsOf(hopeless)}`,
+      );
+    if (lost.length === 0) return false;
+    try {
+      control.tell(`Lost ${shardsText(lost)}. Submitted again as job ${await this.submit(lost)}.`);
+      this.refusals = 0;
+      return true;
+    } catch (error) {
+      // The shards that still run are worth waiting for, and may be what fills the user's quota.
+      const isAlone = lost.length === isMissing.size;
+      if (!(error instanceof InputError) || (isAlone && ++this.refusals >= mostRefusals))
+        throw error;
+      control.tell(`Lost ${shardsText(lost)}, and will try again. ${error.message}`);
+      return false;
+    }
   }
 }
 
-/** Runs the shards as a job array, and merges them. If it is stopped, it merges what they have saved. */
+/**
+ * Runs the shards as a job array, and merges them. If it is stopped, it merges what they have saved.
+ * Unless it gets to the end, it keeps its folder, and the same run later starts from what that holds.
+ */
 export async function onSlurm(
   setup: SlurmSetup,
   task: AtpgTask,
@@ -100,50 +160,37 @@ export async function onSlurm(
   control: Control,
 ): Promise<PatternResults> {
   const { shouldStop, tell } = control;
-  const arrays = new Arrays(setup);
+  const arrays = new Arrays(setup.sbatchOptions);
   const folder = SharedFolder.create(setup.folder, { task, options, shards: setup.shards });
-  const all = Array.from({ length: setup.shards }, (_, at) => at + 1);
-  const parts = new Map<number, PartFile | undefined>();
-  const stillOpen = (): number[] =>
-    all.filter((shard) => !(parts.get(shard) ?? parts.set(shard, folder.partOf(shard)).get(shard)));
-  let keepsLogs = false;
-  const submit = async (shards: readonly number[]): Promise<string> => {
-    const job = await arrays.submit(shards, folder);
-    control.atExit(arrays.cancelling);
-    return job;
+  const watch = new Watch(setup, arrays, folder, control);
+  const doneText = (): string => `${watch.parts.size} of ${counted(setup.shards, 'shard')} done`;
+  const keep = (): string => {
+    folder.leave();
+    return `${folder.path} is kept, with ${doneText()}. Run the same command again to go on from there.`;
   };
   try {
-    tell(`Submitted ${counted(all.length, 'shard')} as job ${await submit(all)}.`);
-    let [lastQuery, missed, left] = [Date.now(), [] as number[], all.length];
-    for (let open = all; open.length > 0 && !shouldStop();) {
-      await sleep(millisecondsBetweenLooks);
-      open = stillOpen();
-      control.report(folder.progress(task, all));
-      if (open.length < left)
-        tell(`${all.length - (left = open.length)} of ${counted(all.length, 'shard')} done.`);
-      if (Date.now() - lastQuery < millisecondsBetweenQueries) continue;
-      // A part may show on a network disk some time after its job has ended, so only a second miss counts.
-      const gone = await arrays.gone(open);
-      const lost = gone.filter((shard) => missed.includes(shard));
-      [lastQuery, missed] = [Date.now(), gone.filter((shard) => !lost.includes(shard))];
-      const hopeless = lost.find((shard) => arrays.attemptsAt(shard) >= mostAttempts);
-      if (hopeless !== undefined) {
-        keepsLogs = true;
-        throw new InputError(
-          `Shard ${hopeless} was lost ${mostAttempts} times. ${folder.lastWordsOf(hopeless)}`,
-        );
-      }
-      if (lost.length > 0)
-        tell(
-          `Lost ${lost.length > 1 ? 'shards' : 'shard'} ${lost.join(', ')}. Submitted again as job ${await submit(lost)}.`,
-        );
+    const earlier = folder.takeOverWork();
+    watch.stillOpen();
+    if (earlier) tell(`Going on from ${earlier}, with ${doneText()}.`);
+    try {
+      await watch.run(task);
+    } finally {
+      if (watch.stillOpen().length > 0 || shouldStop()) runToEnd(arrays.cancelling);
+      control.atExit([]);
     }
-    for (const shard of stillOpen()) parts.set(shard, folder.checkpointOf(shard));
-  } finally {
-    if (stillOpen().length > 0 || shouldStop()) runToEnd(arrays.cancelling);
-    control.atExit([]);
-    if (!keepsLogs) fs.rmSync(folder.path, { recursive: true, force: true, maxRetries: 5 });
+    const open = watch.stillOpen();
+    const parts = new Map(watch.parts);
+    for (const [shard, checkpoint] of folder.checkpointsOf(open)) parts.set(shard, checkpoint);
+    const found = [...parts].sort(([a], [b]) => a - b).map(([, part]) => part);
+    const results = await merging(found, (await runtimeOf(control)).generate)(task, options);
+    if (results.wasStopped && found.length > 0) tell(keep());
+    else folder.remove();
+    return results;
+  } catch (error) {
+    // Where nothing was ever submitted or taken over, there is nothing to go on from.
+    if (arrays.cancelling.length === 0 && !folder.holdsWork()) folder.remove();
+    else if (error instanceof InputError) throw new InputError(`${error.message}\n${keep()}`);
+    else tell(keep());
+    throw error;
   }
-  const found = all.flatMap((shard) => parts.get(shard) ?? []);
-  return merging(found, (await runtimeOf(control)).generate)(task, options);
 }
