@@ -52,6 +52,8 @@ for (const file of [
 ]) {
   fs.copyFileSync(`node_modules/${file}`, `dist/${path.basename(file)}`);
 }
+// A SARIF report explains each rule in the manual's words.
+fs.copyFileSync('docs/rules.md', 'dist/rules.md');
 
 const common = {
   bundle: true,
@@ -99,13 +101,21 @@ const bundled = bundles.flatMap(({ metafile }) => Object.keys(metafile.inputs));
 const folders = bundled.flatMap(
   (file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? [],
 );
-const notices = [
-  ...new Set([...folders, 'node_modules/elkjs', 'node_modules/tree-sitter-systemverilog']),
-]
+// These are copied whole, or compiled into the WebAssembly kernels.
+const others = ['elkjs', 'tree-sitter-systemverilog', 'assemblyscript'];
+const sourceStatements = {
+  elkjs: (release) =>
+    `elk.bundled.js is elkjs ${release}, unchanged. Its source code is available under the Eclipse Public License 2.0 from https://github.com/kieler/elkjs, and that of the Eclipse Layout Kernel, from which it is generated, from https://github.com/eclipse-elk/elk.`,
+};
+const notices = [...new Set([...folders, ...others.map((name) => `node_modules/${name}`)])]
   .sort()
   .map((folder) => {
-    const { name, license } = JSON.parse(fs.readFileSync(`${folder}/package.json`, 'utf8'));
-    const file = fs.readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
-    return `${name} (${license})\n\n${file ? fs.readFileSync(`${folder}/${file}`, 'utf8') : ''}`;
+    const manifest = JSON.parse(fs.readFileSync(`${folder}/package.json`, 'utf8'));
+    const texts = fs
+      .readdirSync(folder)
+      .filter((entry) => /^(licen[cs]e|notice)/i.test(entry))
+      .map((entry) => fs.readFileSync(`${folder}/${entry}`, 'utf8'));
+    const statement = sourceStatements[manifest.name]?.(manifest.version) ?? [];
+    return [`${manifest.name} (${manifest.license})`, statement, ...texts].flat().join('\n\n');
   });
 fs.writeFileSync('dist/third-party-notices.txt', notices.join(`\n${'-'.repeat(80)}\n\n`));

@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { version } from '../../../base/version';
@@ -10,6 +11,7 @@ import {
   type PlacedMessage,
   placeText,
 } from '../../../service/report/places';
+import { assetPath } from '../../../service/runtime/asset-path';
 import type { CommandSpec } from '../terminal/flags';
 import { Output, tell } from '../terminal/output';
 import { designOf, runSearch } from '../terminal/running';
@@ -28,7 +30,8 @@ export const lintCommand: CommandSpec<'lint'> = {
       options,
     );
     if (wasStopped) tell('Stopped early, so some redundant faults may be missing.');
-    const sarif = `${JSON.stringify(sarifOf(diagnostics, version, uriOf), null, 2)}\n`;
+    const manual = fs.readFileSync(assetPath('rules.md'), 'utf8');
+    const sarif = `${JSON.stringify(sarifOf(diagnostics, version, manual, uriOf), null, 2)}\n`;
     output.report(
       { diagnostics: diagnostics.map(storedDiagnostic) },
       () => (options.sarif ? sarif : readable(diagnostics)),
