@@ -109,10 +109,10 @@ test.each([
   [/("_pi" = \w+)P/, '$1', /:\d+:\d+: '_pi' has 7 signals, but is given 6 values/],
   [/("scan_in_0" = )\w{3};/, '$1\\h 7;', /:\d+:\d+: Stuckat does not support the data escape \\h/],
   ['"pattern 1":', 'MatchLoop 5 { V { } }', /:\d+:3: Stuckat does not support 'MatchLoop 5'/],
-  ['PatternExec', 'Include "more.stil";\nPatternExec', /does not support 'Include'/],
+  ['PatternExec', 'Variables { }\nPatternExec', /does not support 'Variables'/],
   ["'40ns' H", "'60ns' H", /a comparison after the capture clock|wrong/],
-  [/Call "capture"/, 'Call "grab"', /'grab' is not defined/],
-  ['  "capture" {', '  "capture" { Call "capture";', /Does a procedure call itself/],
+  [/Call "slow_capture"/, 'Call "grab"', /'grab' is not defined/],
+  ['  "slow_capture" {', '  "slow_capture" { Call "slow_capture";', /Does a procedure call itself/],
   [/"pattern 2"[^]*/, '', /:\d+:\d+: This block is not closed. Is the file cut short/],
 ])('bad STIL gets a located message: %s', async (from, to, message) => {
   const text = testWriters.stil(handover(await testsFor(s27)));

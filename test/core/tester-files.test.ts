@@ -277,7 +277,7 @@ describe("another tool's STIL", () => {
   test('a leading chain test with a cycle that has no clock is a test among those at speed', async () => {
     const made = await testsFor(s27, { model: 'transition' });
     const chainTest = `"pattern 00": Call "load_unload" { "scan_in_0" = 011; }
-      Call "capture" { "_pi" = 0000000; "_po" = HX; }
+      Call "slow_capture" { "_pi" = 0000000; "_po" = HX; }
       Call "load_unload" { "scan_out_0" = LHH; }`;
     const text = fileOf(made, 'stil').replace('"pattern 0":', `${chainTest}\n$&`);
     const { wrong, testSet } = await grade(s27, text, 't.stil', { model: 'transition' });

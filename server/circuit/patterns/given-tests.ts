@@ -25,5 +25,7 @@ export interface GivenTests {
   readonly tests: readonly (readonly GivenCycle[])[];
   /** By flop: the tests shift through it. */
   readonly scanned: Uint8Array;
+  /** The tests in which the supply current is measured, if the file marks any. */
+  readonly measured?: readonly number[];
   readonly wrong?: readonly WrongValue[];
 }

@@ -2,6 +2,7 @@ import { InputError } from '../../base/errors';
 import { freshName } from '../../base/fresh-name';
 import { listed } from '../../base/wording';
 import type { Direction } from '../../netlist/design';
+import type { Circuit } from '../circuit';
 import { Clocking } from './clocking';
 import { contendedBuses } from './contention';
 import type { Level } from './mode';
@@ -13,6 +14,7 @@ import type { ScanView } from './view';
 /** All that a tester must know of a design, by the names of its port bits. */
 export interface TestAccess {
   readonly top: string;
+  readonly isVerilog: boolean;
   readonly ports: readonly {
     readonly name: string;
     readonly direction: Direction;
@@ -20,6 +22,8 @@ export interface TestAccess {
   }[];
   readonly inputs: readonly string[];
   readonly outputs: readonly string[];
+  /** The inputs that are power or ground. */
+  readonly supplies: readonly string[];
   /** The clocks that a capture pulses. */
   readonly clocks: readonly string[];
   /** The clocks of each phase of a shift cycle. */
@@ -35,13 +39,22 @@ export interface TestAccess {
   readonly isPlanned: boolean;
 }
 
+export function portsOf({ design, wiring }: Circuit): TestAccess['ports'][number][] {
+  let first = 0;
+  return design.top.ports.map(({ signal, direction }) => ({
+    name: signal.name,
+    direction,
+    bits: wiring.ports.slice(first, (first += signal.width)).map(({ name }) => name),
+  }));
+}
+
 /**
  * Describes how a tester reaches the scanned flops. Throws if they have no chains, and none can be
  * planned that keep the patterns valid.
  */
 export function accessOf(view: ScanView, scanned: Uint8Array): TestAccess {
   const { circuit, tracing } = view;
-  const { design, wiring, inputRoles, flops, network, terminalLine } = circuit;
+  const { design, inputRoles, flops, network, terminalLine } = circuit;
   const { mode } = tracing ?? {};
   const wanted = flops.filter((_, flop) => scanned[flop]);
   const isPlanned = wanted.length > 0 && !tracing?.chains.length;
@@ -67,12 +80,7 @@ export function accessOf(view: ScanView, scanned: Uint8Array): TestAccess {
       );
   }
 
-  let first = 0;
-  const ports = design.top.ports.map(({ signal, direction }) => ({
-    name: signal.name,
-    direction,
-    bits: wiring.ports.slice(first, (first += signal.width)).map(({ name }) => name),
-  }));
+  const ports = portsOf(circuit);
   const inputs = [...inputRoles.keys()].map(({ name }) => name);
   const outputs = circuit.outputs.map(({ name }) => name);
   const add = (name: string, direction: Direction): string => {
@@ -103,9 +111,11 @@ export function accessOf(view: ScanView, scanned: Uint8Array): TestAccess {
   const shiftClocks = tracing?.phases?.map(({ name }) => [name]) ?? [clocks];
   return {
     top: design.top.name,
+    isVerilog: design.format === 'verilog',
     ports,
     inputs,
     outputs,
+    supplies: [...inputRoles].flatMap(([{ name }, role]) => (role === 'power' ? [name] : [])),
     clocks,
     shiftClocks,
     fixedLevels,

@@ -1,33 +1,9 @@
 import { instructions, type TestPort } from '../../dft/scan/test-port';
-
-/** Of VHDL's and BSDL's reserved words, those that a port is likely to be called. */
-const reserved = new Set(
-  `abs access after alias all and array assert attribute begin bidir bit block body buffer bus bypass case clock component constant control else end
-  entity exit file for function generate generic group if in inout input internal is label library linkage loop map mod nand new next nor not null of
-  on one open or others out package port procedure process range record register rem report return select shared signal then to type units until use
-  variable wait when while with x xnor xor z zero`.split(/\s+/),
-);
+import { bsdlNamesOf } from './bsdl-names';
+import { printable } from './netlists/verilog-writer';
 
 /** The Boundary-Scan Description Language file of a test port. Its pin numbers stand in for those of a package. */
 export function bsdlText({ name, idCode, ports, pins, cells }: TestPort): string {
-  // Names are case-blind there, and may hold only letters, digits and single underscores.
-  const taken = new Set<string>();
-  const identifier = (wanted: string): string => {
-    const base = wanted
-      .replace(/[^a-z\d]+/gi, '_')
-      .replace(/^_|_$/g, '')
-      .replace(/^(?![a-z])/i, 'p');
-    let made = base;
-    for (
-      let suffix = 1;
-      taken.has(made.toLowerCase()) || reserved.has(made.toLowerCase());
-      suffix++
-    )
-      made = `${base}_${suffix}`;
-    taken.add(made.toLowerCase());
-    return made;
-  };
-  const entity = identifier(name);
   const tap = Object.values(pins).map((pin) => ({
     name: pin,
     direction: pin === pins.tdo ? 'output' : 'input',
@@ -35,7 +11,11 @@ export function bsdlText({ name, idCode, ports, pins, cells }: TestPort): string
     hasCells: true,
   }));
   const all = [...tap, ...ports];
-  const names = new Map(all.map((port) => [port.name, identifier(port.name)]));
+  const [entity, ...identifiers] = bsdlNamesOf([name, ...all.map((port) => port.name)]);
+  const names = new Map(all.map((port, at) => [port.name, identifiers[at]]));
+  const renamings = [...names]
+    .filter(([port, identifier]) => port !== identifier)
+    .map(([port, identifier]) => `-- ${identifier} is the port ${printable(port)}\n`);
   const quoted = (lines: readonly string[]): string =>
     lines
       .map((line, index) => `    "${line}${index < lines.length - 1 ? ', " &' : '";'}`)
@@ -66,7 +46,7 @@ export function bsdlText({ name, idCode, ports, pins, cells }: TestPort): string
       `${cell} (${isOutput ? 'BC_1' : 'BC_4'}, ${names.get(port.name)}${index === undefined ? '' : `(${index})`}, ${isOutput ? 'output2' : 'input'}, X)`,
   );
   return `-- Written by Stuckat. The pin numbers and the highest clock rate are placeholders.
-entity ${entity} is
+${renamings.join('')}entity ${entity} is
   generic (PHYSICAL_PIN_MAP : string := "UNPACKAGED");
   port (
 ${declarations.join(';\n')}

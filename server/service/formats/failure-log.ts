@@ -6,8 +6,9 @@ import { InputError } from '../../base/errors';
 import { counted, listed, quoted } from '../../base/wording';
 import { X } from '../../netlist/logic';
 import { SourceFile, type SourceText } from '../../netlist/source';
-import { resultLinesOf } from './log-lines';
-import { type Word, wordsOf } from './pattern-readers/lines';
+import { speller } from './common/table';
+import { entriesOf } from './log-lines';
+import type { Word } from './pattern-readers/lines';
 
 /** Lines of `TEST SIGNAL`, of row and chain signatures, or of our testbench. docs/diagnosis.md describes them. */
 export function readFailureLog({ path, text }: SourceText, context: LogContext): FailureLog {
@@ -33,15 +34,15 @@ export function readFailureLog({ path, text }: SourceText, context: LogContext):
     Flags & { rows: Set<number>; chains: Set<number>; replays: Map<number, Set<number>> }
   >();
   const failedChains = new Set<number>();
-  const isCutShort = /Stopped after \d+ wrong bits/.test(text);
+  const isCutShort = /Stopped\W+after\W+\d+\W+wrong\W+bits/.test(text);
   let [failsChainTest, hasCycles, lastRow, early] = [false, true, 0, 0];
 
   const readSignature = (test: number, words: readonly Word[], line: Word): void => {
     const flags = flagged.get(test) ?? { rows: new Set(), chains: new Set(), replays: new Map() };
-    const isRow = words[0].text === 'row';
+    const isRow = words[0].text.toLowerCase() === 'row';
     const index = numberIn(words[1], line, words[0].text, isRow ? longest : chains.length);
     const alone =
-      isRow && words[2]?.text === 'chain'
+      isRow && words[2]?.text.toLowerCase() === 'chain'
         ? numberIn(words[3], line, 'chain', chains.length)
         : undefined;
     const [value, more] = words.slice(alone === undefined ? 2 : 4);
@@ -64,34 +65,39 @@ export function readFailureLog({ path, text }: SourceText, context: LogContext):
     flagged.set(test, flags);
   };
 
-  for (const line of resultLinesOf(text, fail)) {
-    const all = wordsOf(line, /[^\s,;]+/g);
-    if (all.length === 0) continue;
-    const isOurs = all[0].text === 'FAIL';
-    if (isOurs && all[1]?.text === 'flush') {
+  const spelled = speller(names);
+  const isSignal = (name: string): boolean => slots.has(spelled(name));
+  for (const {
+    words: [number, ...words],
+    isOurs,
+  } of entriesOf(text, isSignal, fail)) {
+    if (isOurs && number.text === 'flush') {
       failsChainTest = true;
-      if (scanOuts.includes(all[2]?.text)) failedChains.add(scanOuts.indexOf(all[2].text));
+      if (scanOuts.includes(words[0]?.text)) failedChains.add(scanOuts.indexOf(words[0].text));
       continue;
     }
-    const [number, ...words] = isOurs ? wordsOf(line).slice(2) : all;
-    const test = numberIn(number, line, 'test', cycleCounts.length);
-    if (!isOurs && words.length > 1 && /^(row|chain)$/.test(words[0].text)) {
-      readSignature(test, words, line);
+    const test = numberIn(number, number, 'test', cycleCounts.length);
+    if (
+      !isOurs &&
+      /^(row|chain)$/i.test(words[0]?.text) &&
+      /^(?!cycle$)./i.test(words[1]?.text ?? '')
+    ) {
+      readSignature(test, words, number);
       continue;
     }
-    const hasCycle = words[1]?.text === 'cycle';
+    const hasCycle = words[1]?.text.toLowerCase() === 'cycle';
     const extra = words.at(hasCycle ? 3 : 1);
     if (words.length === 0 || (extra && !isOurs))
       throw fail(
         extra ?? number,
         "A line is the number of a test, one output or scan cell, and perhaps 'cycle N'.",
       );
-    const slot = slots.get(words[0].text);
+    const slot = slots.get(spelled(words[0].text));
     if (slot === undefined)
       throw fail(words[0], `The netlist has no output or scan cell ${quoted(words[0].text)}.`);
     const count = cycleCounts[test];
     const given = words[2] && { ...words[2], text: words[2].text.replace(/:$/, '') };
-    const row = layout.rowOf(test, hasCycle ? numberIn(given, line, 'cycle', count) : count - 1);
+    const row = layout.rowOf(test, hasCycle ? numberIn(given, number, 'cycle', count) : count - 1);
     hasCycles &&= hasCycle || count === 1;
     if (row === undefined) early++;
     else failures.add((lastRow = row) * names.length + slot);

@@ -6,7 +6,7 @@ import type { GivenTests, WrongValue } from '../../circuit/patterns/given-tests'
 import type { ModelOptions } from '../../circuit/patterns/model-options';
 import type { TestResults } from '../../circuit/patterns/results';
 import { Analysis } from '../../circuit/testability/analysis';
-import { PatternFile } from '../formats/pattern-readers/reading';
+import type { PatternFile } from '../formats/pattern-readers/reading';
 import { HeldPortError } from '../formats/pattern-readers/signals';
 import { type Given, layered } from '../options/option';
 import {
@@ -23,7 +23,7 @@ import type { OpenedDesign } from '../runtime/design-cache';
 import { type DesignSource, readingOptionsOf } from '../runtime/open-design';
 import { designFor, type KeptTests, restoredTests } from './kept-tests';
 import { withListedFaults } from './listed-faults';
-import { openSound, readNamed } from './opening';
+import { openSound, patternFileOf } from './opening';
 import {
   checkClusterOptions,
   faultModelSetupOf,
@@ -112,7 +112,7 @@ export async function openTests(
     };
   }
   if (tests === undefined) throw new UsageError('Name a file of tests.');
-  const file = new PatternFile(readNamed(tests, given));
+  const file = patternFileOf(tests, given);
   const { opened, read, options } = await readFor(
     design,
     file,
@@ -121,7 +121,10 @@ export async function openTests(
   const model = faultModelSetupOf(opened.analysis, given, control, file.setup.model);
   const analysis = withListedFaults(opened.analysis, given, model);
   noteIdle(analysis, { model, scanned: read.scanned });
-  const graded = gradeGiven(analysis, read, { ...model, ...grading }, await runtimeOf(control));
+  // A bridge draws current unseen in a test that does not measure it.
+  const measured = model.model === 'iddq' ? read.measured?.map((at) => read.tests[at]) : undefined;
+  const applied = { ...read, tests: measured ?? read.tests };
+  const graded = gradeGiven(analysis, applied, { ...model, ...grading }, await runtimeOf(control));
   return { ...opened, ...graded, analysis, designOptions: options };
 }
 

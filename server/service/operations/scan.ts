@@ -20,7 +20,6 @@ import { bsdlText } from '../formats/bsdl';
 import { readPlacement } from '../formats/def';
 import { benchLosses, benchText } from '../formats/netlists/bench-writer';
 import { verilogText } from '../formats/netlists/verilog-writer';
-import { PatternFile } from '../formats/pattern-readers/reading';
 import type { DesignOptions, GivenOptions, SettledOptions } from '../options/settling';
 import { changesOf, type FileChange } from '../report/file-changes';
 import { type PlacedMessage, placeIn } from '../report/places';
@@ -30,7 +29,7 @@ import { loadLayout } from '../runtime/assets';
 import { runtimeOf } from '../runtime/atpg-runtime';
 import type { Control } from '../runtime/control';
 import { type DesignSource, openDesign, readingOptionsOf } from '../runtime/open-design';
-import { begin, type Formats, openSound, readNamed, type Written } from './opening';
+import { begin, type Formats, openSound, patternFileOf, readNamed, type Written } from './opening';
 
 export type ScanFormat = 'v' | 'bench' | 'bsdl';
 
@@ -190,7 +189,7 @@ export async function scan(
   const loads =
     options.tests === undefined
       ? options.loads
-      : cycleCount(new PatternFile(readNamed(options.tests, given)).testsFor(view));
+      : cycleCount(patternFileOf(options.tests, given).testsFor(view));
   const { summary, ...inserted } = await insertions(
     opened,
     plan,

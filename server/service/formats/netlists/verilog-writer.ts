@@ -1,3 +1,4 @@
+import { freshName } from '../../../base/fresh-name';
 import type { Circuit } from '../../../circuit/circuit';
 import { inputsFirst, netsOf, noNet } from '../../../netlist/design';
 import { isEditable } from '../../../netlist/format';
@@ -40,7 +41,9 @@ export function verilogText(circuit: Circuit): string {
       `${direction} ${range ? `[${range.left}:${range.right}] ` : ''}${name};`,
   );
   const portNames = ports.map(({ name }) => name);
-  const addedClock = list.stores.some(({ clock }) => !clock) ? fresh('clock') : '';
+  const addedClock = list.stores.some(({ clock }) => !clock)
+    ? fresh(freshName('clock', top.signals))
+    : '';
   if (addedClock) {
     portNames.unshift(addedClock);
     declarations.unshift(`input ${addedClock};`);

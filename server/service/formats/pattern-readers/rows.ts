@@ -11,11 +11,11 @@ export function readRows(file: LineFile): GivenTests {
   let list: Word[] | undefined;
   const rows: { line: Word; words: Word[] }[] = [];
   for (const line of file.lines) {
-    const heading = /^\*\s*Primary (in|out)puts\s*:$/i.exec(line.text);
+    const heading = /^\*\s*Primary\s+(in|out)puts\s*:$/i.exec(line.text);
     const number = /^(test\s+)?\d+\s*:/.exec(line.text)?.[0];
     const isComment = /^(\*|#|\/\/)/.test(line.text);
     if (heading) list = named[heading[1].toLowerCase()] = [];
-    else if (list && !number && !/^\*\s*Test patterns/i.test(line.text))
+    else if (list && !number && !/^\*\s*Test\s+patterns/i.test(line.text))
       list.push(...wordsOf(line).slice(Number(isComment)));
     else if (isComment) list = undefined;
     // Atalanta may group patterns under their faults, and ends a vector file with END.

@@ -6,6 +6,7 @@ import { extrasFor, pulsedPortsOf, pulsesOf } from '../../../circuit/patterns/pu
 import type { CycleExtras } from '../../../circuit/patterns/sequence';
 import type { ScanView } from '../../../circuit/scan/view';
 import { X } from '../../../netlist/logic';
+import { speller } from '../common/table';
 
 /**
  * One signal of a pattern file. `slot` is its index among the PIs and PPIs, or among the POs and
@@ -49,6 +50,7 @@ export class Signals {
   private readonly inputs = new Map<string, Column & { role: InputRole }>();
   private readonly outputs: Map<string, number>;
   private readonly blank: Uint8Array;
+  private respell: ((name: string) => string) | undefined;
 
   constructor(readonly view: ScanView) {
     const { inputs, outputs, inputRoles, network, terminalLine } = (this.circuit = view.circuit);
@@ -97,6 +99,17 @@ export class Signals {
     const index = part === 'out' ? this.outputs.get(name) : this.view.indexOf(name);
     const first = part === 'out' ? 0 : this.circuit[part === 'load' ? 'inputs' : 'outputs'].length;
     return index === undefined ? undefined : { name, slot: first + index };
+  }
+
+  /** The netlist's own spelling of a name, where just one differs from it only by letter case. */
+  spelled(name: string): string {
+    if ((['pulse', 'out', 'load'] as const).some((part) => this.find(part, name))) return name;
+    this.respell ??= speller([
+      ...this.inputs.keys(),
+      ...this.outputs.keys(),
+      ...[...pulsedPortsOf(this.circuit), ...this.all('load')].map((known) => known.name),
+    ]);
+    return this.respell(name);
   }
 
   /**
@@ -162,7 +175,7 @@ export class Signals {
   }
 
   /** Tools that know no flops list the net at a flop's data pin as an output. */
-  private captureOf(name: string): Column | undefined {
+  captureOf(name: string): Column | undefined {
     const { flops, outputs, network, wiring, nodeNet } = this.circuit;
     const flop = flops.findIndex(({ next }) => {
       const net = nodeNet[sourceOf(network, network.nodeCount + network.faninStart[next])];

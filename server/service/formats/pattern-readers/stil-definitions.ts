@@ -1,24 +1,21 @@
 import { limits } from '../../../netlist/limits';
 import { quoted } from '../../../base/wording';
+import { blocksToRun } from './stil-blocks';
 import type { Statement, StilSyntax } from './stil-syntax';
+import { StilTimes } from './stil-times';
+import { eventsOf, WaveformCharacter } from './stil-waveforms';
 
 export interface StilSignal {
+  /** As the netlist has it. */
   readonly name: string;
   readonly offset: number;
   readonly direction: string;
+  /** What it is driven to before any vector: 0, 1 or X. */
+  readonly firstLevel?: string;
 }
 
-/** What one character makes a signal do in a cycle. Times are in seconds. */
-export interface Waveform {
-  /** The level that is driven outside any pulse: 0, 1 or X. */
-  readonly drive?: string;
-  readonly driveTime?: number;
-  readonly pulseTime?: number;
-  readonly expected?: string;
-  readonly strobeTime?: number;
-  /** The events of a waveform whose shape is not supported, for the error message. */
-  readonly unsupportedEvents?: string;
-}
+/** By signal: what its characters do. */
+export type WaveformTable = readonly Map<string, WaveformCharacter>[];
 
 export interface StilChain {
   readonly offset: number;
@@ -27,74 +24,37 @@ export interface StilChain {
   readonly length?: number;
   /** The scan cells in order, with `!` wherever the chain inverts. */
   readonly cells: readonly string[];
-  readonly clocks: readonly string[];
 }
 
-const events: Record<string, string | undefined> = {
-  ForceDown: 'D',
-  ForceUp: 'U',
-  ForceOff: 'Z',
-  ForceUnknown: 'N',
-  CompareLow: 'L',
-  CompareHigh: 'H',
-  CompareUnknown: 'X',
-  CompareOff: 'T',
-  x: 'X',
-};
-const units: Record<string, number> = { '': 1, m: 1e-3, u: 1e-6, n: 1e-9, p: 1e-12, f: 1e-15 };
-const ignoredBlocks = new Set([
-  'STIL',
-  'Header',
-  'PatternExec',
-  'UserKeywords',
-  'UserFunctions',
-  'DCLevels',
-  'Spec',
-  'Selector',
-  'Environment',
-]);
-const longestData = 50_000_000;
+const directions = ['In', 'Out', 'InOut', 'Supply', 'Pseudo'];
+const workPerSignal = 400;
 
 /** The definitions of a STIL file. Signals are known by their index. */
 export class StilDefinitions {
   readonly signals: StilSignal[] = [];
   readonly chains: StilChain[] = [];
-  readonly tables = new Map<string, Map<string, Waveform>[]>();
+  readonly tables = new Map<string, WaveformTable>();
   readonly routines = { Call: new Map<string, Statement>(), Macro: new Map<string, Statement>() };
-  readonly patterns: Statement[];
+  readonly patterns: readonly Statement[];
   private readonly groups = new Map<string, number[]>();
+  private readonly times: StilTimes;
 
-  constructor(readonly syntax: StilSyntax) {
-    const patterns = new Map<string, Statement>();
-    const bursts: Statement[] = [];
-    for (const statement of syntax.statements) {
-      const {
-        words: [keyword, name],
-        block = [],
-      } = statement;
-      if (keyword === 'Signals') block.forEach((signal) => this.addSignal(signal));
-      else if (keyword === 'SignalGroups') block.forEach((group) => this.addGroup(group));
-      else if (keyword === 'Timing') block.forEach((table) => this.addTable(table));
-      else if (keyword === 'ScanStructures') block.forEach((chain) => this.addChain(chain));
-      else if (keyword === 'Procedures' || keyword === 'MacroDefs')
-        for (const routine of block)
-          this.routines[keyword === 'Procedures' ? 'Call' : 'Macro'].set(routine.words[0], routine);
-      else if (keyword === 'Pattern') patterns.set(name, statement);
-      else if (keyword === 'PatternBurst') bursts.push(statement);
-      else if (!ignoredBlocks.has(keyword))
-        throw syntax.unsupported(statement, quoted(keyword ?? ''));
-    }
-    if (bursts.length > 1) throw syntax.unsupported(bursts[1], 'a second PatternBurst');
-    const listed = bursts[0]?.block?.find(({ words }) => words[0] === 'PatList')?.block;
-    this.patterns = listed?.map((entry) => {
-      const pattern = patterns.get(entry.words[0]);
-      if (!pattern)
-        throw syntax.error(
-          entry,
-          `There is no Pattern ${quoted(entry.words[0])}. Is the file cut short?`,
-        );
-      return pattern;
-    }) ?? [...patterns.values()];
+  /** `portOf` gives the netlist's name for one of the file. */
+  constructor(
+    readonly syntax: StilSyntax,
+    private readonly portOf: (name: string) => string,
+  ) {
+    const { entriesOf, patterns, chosen } = blocksToRun(syntax);
+    this.patterns = patterns;
+    this.times = new StilTimes(syntax, chosen);
+    for (const signal of entriesOf('Signals')) this.addSignal(signal);
+    for (const group of entriesOf('SignalGroups')) this.addGroup(group);
+    for (const table of entriesOf('Timing')) this.addTable(table);
+    for (const chain of entriesOf('ScanStructures')) this.addChain(chain);
+    for (const routine of entriesOf('Procedures'))
+      this.routines.Call.set(routine.words[0], routine);
+    for (const routine of entriesOf('MacroDefs'))
+      this.routines.Macro.set(routine.words[0], routine);
   }
 
   /** The signals of a name, or of an expression with + and -. */
@@ -104,10 +64,10 @@ export class StilDefinitions {
     let members: number[] = [];
     let sign = '+';
     for (const term of reference.startsWith("'")
-      ? (reference.slice(1, -1).match(/"[^"]*"(\[[\d.]+\])?|[^\s"+-]+|[+-]/g) ?? [])
+      ? (reference.slice(1, -1).match(/"[^"]*"(\[[\d.]+\])?|\/\/.*|[^\s"+-]+|[+-]/g) ?? [])
       : [reference]) {
       if (term === '+' || term === '-') sign = term;
-      else {
+      else if (!term.startsWith('//')) {
         const found = this.bitsOf(term.replaceAll('"', ''), place).flatMap((name) => {
           const group = this.groups.get(name);
           if (!group)
@@ -115,30 +75,18 @@ export class StilDefinitions {
               place,
               `${quoted(name)} is neither a signal nor a group of this file.`,
             );
+          this.syntax.spend(place, 100 * (group.length + (sign === '-' ? members.length : 0)));
           return group;
         });
-        members =
-          sign === '+'
-            ? members.concat(found)
-            : members.filter((member) => !found.includes(member));
+        if (sign === '+') for (const signal of found) members.push(signal);
+        else {
+          const gone = new Set(found);
+          members = members.filter((member) => !gone.has(member));
+        }
       }
     }
     this.groups.set(reference, members);
     return members;
-  }
-
-  /** The characters of a list of values, with its repeats written out. */
-  charactersOf(value: { text: string; offset: number }): string {
-    const text = value.text.replace(/\/\/[^\r\n]*|\/\*[^]*?\*\//g, ' ');
-    let length = 0;
-    const whole = text.replace(/\\r(\d+)\s+(\S+)/g, (_, count: string, part: string) => {
-      if ((length += Number(count) * part.length) > longestData)
-        throw this.syntax.error(value, 'This repeat is too long.');
-      return part.repeat(Number(count));
-    });
-    const escape = /\\./.exec(whole);
-    if (escape) throw this.syntax.unsupported(value, `the data escape ${escape[0]}`);
-    return whole.replace(/\s+/g, '');
   }
 
   private bitsOf(name: string, place: { offset: number }): string[] {
@@ -158,13 +106,19 @@ export class StilDefinitions {
   }
 
   private addSignal(statement: Statement): void {
-    const {
-      words: [name, direction],
-      offset,
-    } = statement;
+    const { words, offset, block = [] } = statement;
+    const [name, direction] = words;
+    if (words.length !== 2 || !directions.includes(direction))
+      throw this.syntax.error(statement, `A signal is a name and one of ${directions.join(', ')}.`);
     this.checkBase(statement);
-    for (const bit of this.bitsOf(name, statement))
-      this.groups.set(bit, [this.signals.push({ name: bit, offset, direction }) - 1]);
+    const state = block.find(({ words: [keyword] }) => keyword === 'DefaultState')?.words[1];
+    const firstLevel =
+      state && (/^(U|ForceUp)$/.test(state) ? '1' : /^(D|ForceDown)$/.test(state) ? '0' : 'X');
+    for (const bit of this.bitsOf(name, statement)) {
+      this.syntax.spend(statement, workPerSignal);
+      const signal = { name: this.portOf(bit), offset, direction, firstLevel };
+      this.groups.set(bit, [this.signals.push(signal) - 1]);
+    }
   }
 
   private addGroup(statement: Statement): void {
@@ -178,7 +132,8 @@ export class StilDefinitions {
     );
   }
 
-  private addChain({ offset, block = [] }: Statement): void {
+  private addChain({ offset, words: [keyword], block = [] }: Statement): void {
+    if (keyword !== 'ScanChain') throw this.syntax.unsupported({ offset }, quoted(keyword));
     const field = (name: string): string[] =>
       block.flatMap(({ words }) => (words[0] === name ? words.slice(1) : []));
     const [[scanIn], [scanOut], [length]] = ['ScanIn', 'ScanOut', 'ScanLength'].map(field);
@@ -187,65 +142,49 @@ export class StilDefinitions {
     );
     this.chains.push({
       offset,
-      scanIn,
-      scanOut,
+      scanIn: scanIn && this.portOf(scanIn),
+      scanOut: scanOut && this.portOf(scanOut),
       length: length ? Number(length) : undefined,
       cells,
-      clocks: [...field('ScanMasterClock'), ...field('ScanSlaveClock')],
     });
   }
 
   private addTable(table: Statement): void {
-    if (table.words[0] !== 'WaveformTable')
-      throw this.syntax.unsupported(table, quoted(table.words[0] ?? ''));
-    const waveforms = this.signals.map(() => new Map<string, Waveform>());
-    this.tables.set(table.words[1], waveforms);
-    for (const part of table.block ?? []) {
-      if (part.words[0] !== 'Waveforms' && part.words[0] !== 'Period')
-        throw this.syntax.unsupported(part, quoted(part.words[0] ?? ''));
-      for (const entry of part.block ?? []) {
-        for (const {
-          words: [characters = ''],
-          block = [],
-        } of entry.block ?? []) {
-          [...characters].forEach((character, choice) => {
-            const waveform = this.waveformOf(block, choice);
-            for (const signal of this.resolve(entry.words[0] ?? '', entry))
-              waveforms[signal]?.set(character, waveform);
-          });
-        }
-      }
+    const { syntax } = this;
+    // It has chosen groups by now.
+    if (table.words[0] === 'SignalGroups') return;
+    if (table.words[0] !== 'WaveformTable') throw syntax.unsupported(table, quoted(table.words[0]));
+    syntax.spend(table, workPerSignal * this.signals.length);
+    const waveforms = this.signals.map(() => new Map<string, WaveformCharacter>());
+    const parts = table.block ?? [];
+    const stated = parts.find(({ words }) => words[0] === 'Period');
+    const period = stated ? this.times.secondsOf(stated.words[1], stated) : Infinity;
+    for (const part of parts) {
+      const [keyword = '', name = ''] = part.words;
+      if (keyword === 'Waveforms')
+        for (const entry of part.block ?? []) this.addWaveforms(entry, waveforms, period);
+      else if (keyword === 'InheritWaveformTable') {
+        const inherited = this.tables.get(name);
+        if (!inherited) throw syntax.error(part, `${quoted(name)} is not defined.`);
+        inherited.forEach((characters, signal) => {
+          syntax.spend(part, 50 * characters.size);
+          waveforms[signal] = new Map([...characters, ...waveforms[signal]]);
+        });
+      } else if (keyword !== 'Period') throw syntax.unsupported(part, quoted(keyword));
     }
+    this.tables.set(table.words[1], waveforms);
   }
 
-  private waveformOf(steps: readonly Statement[], choice: number): Waveform {
-    const timed = steps.map((step) => {
-      const [, number, unit] =
-        /^'\s*(\d+\.?\d*(?:e-?\d+)?)\s*([munpf]?)s\s*'$/.exec(step.words[0] ?? '') ?? [];
-      if (!number) throw this.syntax.unsupported(step, 'a time that is not a plain number');
-      const choices = step.words.slice(1).join('').split('/');
-      const event = choices[choice] ?? choices[0];
-      return { time: Number(number) * units[unit], event: events[event] ?? event };
-    });
-    const driven = timed.filter(
-      ({ event }, at) => 'DUNZ'.includes(event) && event !== timed[at - 1]?.event,
-    );
-    const compared = timed.filter(({ event }) => !'DUNZX'.includes(event));
-    const shape = driven.map(({ event }) => event).join('');
-    const [strobe] = compared;
-    const isPulse = shape === 'DUD' || shape === 'UDU';
-    const isPlain =
-      (shape.length < 2 || isPulse) &&
-      compared.length < 2 &&
-      (!strobe || 'LHT'.includes(strobe.event));
-    return {
-      drive: shape ? ({ D: '0', U: '1' }[shape[0]] ?? 'X') : undefined,
-      driveTime: driven[0]?.time,
-      pulseTime: isPulse ? driven[1].time : undefined,
-      // High impedance is no value that a stuck-at test can count on.
-      expected: strobe && { L: '0', H: '1' }[strobe.event],
-      strobeTime: strobe?.time,
-      unsupportedEvents: isPlain ? undefined : timed.map(({ event }) => event).join(', '),
-    };
+  private addWaveforms(entry: Statement, table: WaveformTable, period: number): void {
+    const signals = this.resolve(entry.words[0] ?? '', entry);
+    for (const definition of entry.block ?? []) {
+      const [characters = '', more] = definition.words;
+      if (more !== undefined) throw this.syntax.unsupported(definition, quoted(characters));
+      eventsOf(definition, this.syntax, this.times).forEach((events, choice) => {
+        this.syntax.spend(definition, 50 * signals.length);
+        const character = new WaveformCharacter(events, period);
+        for (const signal of signals) table[signal].set(characters[choice], character);
+      });
+    }
   }
 }

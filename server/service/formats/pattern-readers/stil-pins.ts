@@ -1,10 +1,13 @@
 // Joins the signals of a STIL file to the netlist's ports, and reads a vector as a test's cycle.
+import { trailingInputsOf } from '../../../circuit/cycle/plainness';
 import type { GivenCycle } from '../../../circuit/patterns/given-tests';
 import { pulsedPortsOf } from '../../../circuit/patterns/pulses';
+import { Clocking } from '../../../circuit/scan/clocking';
 import { outputMark } from '../tester/stil-writer';
 import { type Column, type Mark, putBits, type Signals } from './signals';
 import type { StilDefinitions } from './stil-definitions';
 import type { Vector } from './stil-execution';
+import type { Interval } from './stil-waveforms';
 
 /** A vector outside any shift. */
 export interface PinCycle extends Pick<GivenCycle, 'pattern' | 'pulses' | 'drives'> {
@@ -20,17 +23,26 @@ export interface PinCycle extends Pick<GivenCycle, 'pattern' | 'pulses' | 'drive
   readonly isPulsed: boolean;
 }
 
+const spanOf = (times: readonly number[]): Interval => [
+  times.reduce((least, time) => Math.min(least, time), Infinity),
+  times.reduce((most, time) => Math.max(most, time), -Infinity),
+];
+
 type Joined = readonly [signal: number, column: Column];
 
 export class StilPins {
   readonly clocks: number[] = [];
+  /** Every cell takes its value as a clock rises. */
+  readonly risesOnly: boolean;
   private readonly inputs: Joined[] = [];
   private readonly outputs: Joined[] = [];
   private readonly pads: Joined[] = [];
   /** By signal: its column among the pulses. */
   private readonly pulsed = new Map<number, Column>();
-  /** By signal: the level that the last vector left. */
-  private readonly levels: (string | undefined)[] = [];
+  /** The signals that can set, clear or open a cell, and those of them that moved late in the last vector. */
+  readonly controls: number[] = [];
+  private late: { signal: number; offset: number }[] = [];
+  private trailing: Set<number> | undefined;
 
   /** `mayLack` tells the scan ports that a netlist without chains need not have. */
   constructor(
@@ -38,10 +50,14 @@ export class StilPins {
     private readonly signals: Signals,
     mayLack: (signal: number) => boolean,
   ) {
+    const clocking = new Clocking(signals.circuit, signals.view.tracing);
+    this.risesOnly = signals.circuit.storage.every(
+      (cell) => cell.kind === 'flop' && !clocking.of(cell).isFalling,
+    );
     const unwritten = pulsedPortsOf(signals.circuit).find(({ port }) => !port);
     const pulses = (signal: number): boolean =>
       [...file.tables.values()].some((table) =>
-        [...table[signal].values()].some(({ pulseTime }) => pulseTime !== undefined),
+        [...table[signal].values()].some((character) => character.after(undefined).pulse),
       );
     const taken = new Set<string>();
     file.signals.forEach(({ name, direction, offset }, signal) => {
@@ -64,71 +80,102 @@ export class StilPins {
       this[part === 'in' ? 'inputs' : 'outputs'].push([signal, column]);
       if (part === 'in') this.pulsed.set(signal, signals.find('pulse', name) as Column);
       if (part === 'in' && signals.roleOf(name) === 'clock') this.clocks.push(signal);
+      else if ((this.pulsed.get(signal)?.slot ?? -1) >= 0) this.controls.push(signal);
     });
   }
 
+  /** A control that moves late is taken with the next cycle, so that must keep its level. */
+  checkLateControls(next?: Vector): void {
+    const lost = this.late.find(({ signal }) => !next || next.waveformOf(signal).changes);
+    if (lost)
+      throw this.file.syntax.unsupported(
+        lost,
+        `a level of ${this.file.signals[lost.signal].name} that begins late in a cycle and ends before the next one`,
+      );
+    this.late = [];
+  }
+
   /**
-   * A level that comes after the pulse belongs to the next cycle. So does any late level in a vector
-   * that only `continues` a cycle, as in a launch that has no pulse.
+   * A level that comes after the comparisons and pulses belongs to the next cycle. So does any late
+   * level in a vector that only `continues` a cycle, as in a launch that has no pulse.
    */
   read(vector: Vector, continues: boolean): PinCycle {
     const { signals, clocks } = this;
     const { syntax } = this.file;
-    const offsetOf = (signal: number): number => vector.offsetOf(signal) ?? vector.offset;
+    const { offsetOf } = vector;
     const placeOf = (signal: number) => (): string => syntax.placeAt(offsetOf(signal));
+    const refusal = (signal: number, what: string): Error =>
+      syntax.unsupported({ offset: offsetOf(signal) }, what);
+    this.checkLateControls(vector);
     const pulses = [...this.pulsed].flatMap(([signal, column]) => {
-      const time = vector.waveformOf(signal).pulseTime;
-      return time === undefined && column.slot < 0 ? [] : { signal, column, time };
+      const { pulse } = vector.waveformOf(signal);
+      return !pulse && column.slot < 0 ? [] : { signal, column, pulse };
     });
-    const pulseTime = Math.min(...pulses.map(({ time = Infinity }) => time));
-    const isPulsed = pulseTime < Infinity;
-    const [expected, offsets] = [signals.newResponse(), [] as number[]];
+    const leads = spanOf(pulses.flatMap(({ pulse }) => (pulse ? pulse[0] : [])));
+    const trails = spanOf(pulses.flatMap(({ pulse }) => (pulse ? pulse[1] : [])));
+    const isPulsed = leads[0] < Infinity;
+    const second = pulses.find(({ pulse }) => pulse && pulse[0] >= trails[0]);
+    if (second)
+      throw refusal(second.signal, `a pulse of ${second.column.name} after another in one vector`);
+    const [expected, offsets, strobes] = [signals.newResponse(), [] as number[], [] as number[]];
     for (const [signal, { slot }] of this.outputs) {
-      const { expected: bit, strobeTime = 0 } = vector.waveformOf(signal);
-      if (bit && strobeTime > pulseTime)
-        throw syntax.unsupported(
-          { offset: offsetOf(signal) },
-          'a comparison after the capture clock',
-        );
-      if (bit) [expected[slot], offsets[slot]] = [Number(bit), offsetOf(signal)];
+      const { expected: bit, strobe } = vector.waveformOf(signal);
+      if (!bit || !strobe) continue;
+      if (strobe[1] > leads[0]) throw refusal(signal, 'a comparison after the capture clock');
+      [expected[slot], offsets[slot]] = [Number(bit), offsetOf(signal)];
+      strobes.push(...strobe);
     }
     const compares = offsets.length > 0;
     const isIdle = !isPulsed && !compares;
-    const deadline = isIdle && continues ? 0 : pulseTime;
+    const [first, last] = spanOf(isPulsed ? [...strobes, ...leads] : strobes);
     let [levels, movesState] = ['', false];
-    const levelOf = (signal: number): string => {
-      const { drive = 'X', driveTime = 0 } = vector.waveformOf(signal);
-      const before = this.levels[signal] ?? 'X';
-      const level = driveTime > deadline ? before : drive;
-      movesState ||= level !== before && (this.pulsed.get(signal)?.slot ?? -1) >= 0;
-      this.levels[signal] = drive;
+    const levelAt = (signal: number, isControl: boolean, slot?: number): string => {
+      const { drive = 'X', before = 'X', changes, pulse } = vector.waveformOf(signal);
+      if (!changes) return drive;
+      const { name } = this.file.signals[signal];
+      if (isControl && changes[0] < changes[1]) throw refusal(signal, `a glitch on ${name}`);
+      if (isIdle ? !continues || changes[1] === 0 : changes[1] < first) {
+        movesState ||= isControl;
+        return drive;
+      }
+      if (changes[0] <= last || pulse)
+        throw refusal(signal, `a change of ${name} while outputs are compared or clocks rise`);
+      // A pad has no slot. The replay has checked those that change in a launch of ours.
+      const mayBeCaptured = (): boolean =>
+        slot === undefined ? !this.risesOnly && !continues : this.trailingInputs().has(slot);
+      if (changes[0] <= trails[1] && mayBeCaptured())
+        throw refusal(signal, `a change of ${name} during a pulse whose end may capture it`);
+      if (isControl) this.late.push({ signal, offset: offsetOf(signal) });
+      return before;
+    };
+    const levelOf = (signal: number, slot?: number): string => {
+      const level = levelAt(signal, this.controls.includes(signal), slot);
       levels += level;
       return level;
     };
     const pattern = signals.newPattern();
     for (const [signal, column] of this.inputs) {
       if (!clocks.includes(signal)) {
-        const level = levelOf(signal);
+        const level = levelOf(signal, column.slot);
         // Set-up vectors may leave a held port at any level, as long as nothing is compared or pulsed.
         if (!isIdle || column.held === undefined)
           putBits(level, [column], pattern, placeOf(signal));
-      } else if (vector.waveformOf(signal).drive === '1')
-        throw syntax.unsupported(
-          { offset: offsetOf(signal) },
-          `the clock ${column.name} resting at 1`,
-        );
+      }
     }
+    for (const clock of clocks) this.checkRest(vector, clock);
     // Several signals may stand for the clock that .bench leaves unwritten, so a pulse is marked last.
     const extras = signals.extrasOf(
       pattern,
       pulses
-        .map(({ signal, column, time }): Mark => ({
+        .map(({ signal, column, pulse }): Mark => ({
           column,
-          bit: time === undefined ? '0' : '1',
+          bit: pulse ? '1' : '0',
           place: placeOf(signal),
         }))
         .sort((a, b) => Number(a.bit) - Number(b.bit)),
       this.pads.map(([signal, column]): Mark => {
+        if (vector.waveformOf(signal).pulse)
+          throw refusal(signal, `a pulse on the pad ${column.name}`);
         return { column, bit: levelOf(signal).replace('X', 'Z'), place: placeOf(signal) };
       }),
     );
@@ -144,5 +191,19 @@ export class StilPins {
       compares,
       isPulsed,
     };
+  }
+
+  /** Only a pulse counts as an edge of a clock. */
+  checkRest(vector: Vector, clock: number): void {
+    const { drive, changes } = vector.waveformOf(clock);
+    if (drive === '1' || (changes && changes[0] < changes[1]))
+      throw this.file.syntax.unsupported(
+        { offset: vector.offsetOf(clock) },
+        `the clock ${this.file.signals[clock].name} ${drive === '1' ? 'resting at 1' : 'with a glitch'}`,
+      );
+  }
+
+  private trailingInputs(): Set<number> {
+    return (this.trailing ??= new Set(trailingInputsOf(this.signals.view)));
   }
 }

@@ -1,15 +1,17 @@
 import { counted, quoted } from '../../../base/wording';
 import { isPlainlyClocked } from '../../../circuit/cycle/plainness';
 import type { GivenCycle, GivenTests, WrongValue } from '../../../circuit/patterns/given-tests';
+import { portsOf } from '../../../circuit/scan/access';
 import { isScanEnableName } from '../../../circuit/scan/shift-mode';
 import { X } from '../../../netlist/logic';
 import type { SourceText } from '../../../netlist/source';
-import { outputMark, shiftLaunch } from '../tester/stil-writer';
+import { portNamesOf } from '../tester/port-names';
+import { launchNames, outputMark } from '../tester/stil-writer';
 import type { Signals } from './signals';
 import { type StilChain, StilDefinitions } from './stil-definitions';
 import { StilExecution, type Tester, type Vector } from './stil-execution';
 import { type PinCycle, StilPins } from './stil-pins';
-import { StilSyntax } from './stil-syntax';
+import { type IncludeReader, StilSyntax } from './stil-syntax';
 
 interface Chain {
   readonly scanIn: number;
@@ -26,8 +28,22 @@ interface Chain {
 const flipped = (bit: string, inverts: number): string =>
   bit === 'X' ? bit : String(Number(bit) ^ inverts);
 
-export function readStil(source: SourceText, signals: Signals): GivenTests {
-  const file = new StilDefinitions(new StilSyntax(source));
+const workPerCycle = 2000;
+const workPerWrongValue = 500;
+
+/** Earlier releases gave the whole of a launch on shift to one procedure. */
+const shiftLaunches = [launchNames.shift, 'launch_on_shift'];
+
+export function readStil(
+  source: SourceText,
+  signals: Signals,
+  readInclude: IncludeReader,
+): GivenTests {
+  const written = portNamesOf(portsOf(signals.circuit));
+  const ports = new Map(Array.from(written, ([name, other]) => [other, name]));
+  const portOf = (name: string): string =>
+    signals.find('in', name) || signals.find('out', name) ? name : (ports.get(name) ?? name);
+  const file = new StilDefinitions(new StilSyntax(source, readInclude), portOf);
   const replay = new Replay(file, signals);
   new StilExecution(file, replay).run();
   return replay.result();
@@ -39,8 +55,14 @@ class Replay implements Tester {
   private readonly pins: StilPins;
   /** The inputs that a shift needs at one level. */
   private readonly shiftLevels: (readonly [signal: number, level: string])[] = [];
+  private readonly enables: number[];
   private readonly shiftClocks: number[];
+  private readonly shiftsOnRise: boolean;
+  /** The clocks and controls that a shift must not pulse. */
+  private readonly quietPorts: number[];
   private readonly scanned: Uint8Array;
+  /** The bytes of one cycle. */
+  private readonly width: number;
   private readonly tests: GivenCycle[][] = [];
   private readonly wrong: WrongValue[] = [];
   /** The last cycle, and the places of what is expected of it. */
@@ -57,6 +79,10 @@ class Replay implements Tester {
   private isScanning = false;
   private startsTest = true;
   private isLabelled = false;
+  /** The tests that have an `IddqTestPoint`, and whether one waits for its cycle. */
+  private readonly measured = new Set<GivenCycle[]>();
+  private isMeasuring = false;
+  private hasTestPoints = false;
 
   constructor(
     private readonly file: StilDefinitions,
@@ -93,6 +119,7 @@ class Replay implements Tester {
         foreign,
         `The netlist has no chain from ${quoted(foreign.scanIn ?? '')}. Are these tests for another design?`,
       );
+    this.width = circuit.network.controls.length + circuit.network.observed.length;
     this.scanned = new Uint8Array(circuit.flops.length);
     for (const { cells } of this.chains) for (const [flop] of cells) this.scanned[flop] = 1;
 
@@ -104,6 +131,11 @@ class Replay implements Tester {
     for (const [{ name }, level] of view.tracing?.mode.levels ?? [])
       if (indexOf(name) >= 0) this.shiftLevels.push([indexOf(name), String(level)]);
     this.shiftClocks = view.tracing?.phases?.map(({ name }) => indexOf(name)) ?? this.pins.clocks;
+    this.shiftsOnRise = !view.tracing?.phases && this.pins.risesOnly;
+    this.enables = Array.from(view.tracing?.mode.enables.keys() ?? [], ({ name }) => indexOf(name));
+    this.quietPorts = [...this.pins.clocks, ...this.pins.controls].filter(
+      (signal) => !this.shiftClocks.includes(signal),
+    );
   }
 
   label(text: string): void {
@@ -115,11 +147,13 @@ class Replay implements Tester {
   }
 
   startCall(name: string): void {
+    if (name === launchNames.pulse) return;
     this.owesCycle = true;
-    this.shifted = name === shiftLaunch ? [] : undefined;
+    this.shifted = shiftLaunches.includes(name) ? [] : undefined;
   }
 
-  endCall(): void {
+  endCall(name: string): void {
+    if (name === launchNames.capture || name === launchNames.shift) return;
     this.settle(this.owesCycle);
     this.owesCycle = false;
     this.shifted?.forEach((entered, at) =>
@@ -141,12 +175,18 @@ class Replay implements Tester {
           : "This shifts, but the file lacks the ports of one of the netlist's chains.",
       );
     this.settle();
+    this.pins.checkLateControls();
     this.isScanning = true;
+    this.isMeasuring = false;
   }
 
   endScan(): void {
     this.isScanning = false;
     for (const chain of this.chains) chain.entered = chain.entered.slice(-chain.cells.length);
+  }
+
+  measureCurrent(): void {
+    this.isMeasuring = this.hasTestPoints = true;
   }
 
   vector(vector: Vector): void {
@@ -159,7 +199,13 @@ class Replay implements Tester {
     if (this.tests.length === 0)
       throw this.file.syntax.error({ offset: 0 }, 'This file holds no test vectors.');
     const tests = this.tests.map((cycles) => this.simplified(cycles));
-    return { tests, scanned: this.scanned, wrong: this.wrong };
+    const measured = [...this.tests.keys()].filter((test) => this.measured.has(this.tests[test]));
+    return {
+      tests,
+      scanned: this.scanned,
+      wrong: this.wrong,
+      ...(this.hasTestPoints && { measured }),
+    };
   }
 
   private flopNamed(cell: string): number | undefined {
@@ -218,29 +264,50 @@ class Replay implements Tester {
 
   private shift(vector: Vector): void {
     const { syntax, signals } = this.file;
-    const times = this.shiftClocks.map((clock) =>
-      clock < 0 ? undefined : vector.waveformOf(clock).pulseTime,
-    );
-    const pulseTime = times.findLast((time) => time !== undefined);
-    if (pulseTime !== undefined && times.includes(undefined))
+    const refusal = (signal: number, what: string): Error =>
+      syntax.unsupported({ offset: vector.offsetOf(signal) }, what);
+    const pulses = this.shiftClocks.map((clock) => {
+      if (clock < 0) return undefined;
+      this.pins.checkRest(vector, clock);
+      return vector.waveformOf(clock).pulse;
+    });
+    const isPulsed = pulses.some((pulse) => pulse);
+    if (isPulsed && pulses.includes(undefined))
       throw syntax.unsupported(vector, 'a shift that leaves out a clock');
-    const wrongLevel =
-      pulseTime !== undefined &&
-      this.shiftLevels.find(
-        ([signal, level]) => vector.waveformOf(signal).drive === flipped(level, 1),
-      );
-    if (wrongLevel)
-      throw syntax.error(
-        vector,
-        `${signals[wrongLevel[0]].name} is not ${wrongLevel[1]} in this shift, as the netlist's chains need it.`,
-      );
+    const stray = this.quietPorts.find((signal) => vector.waveformOf(signal).pulse);
+    if (stray !== undefined) throw refusal(stray, `a pulse of ${signals[stray].name} in a shift`);
+    let [start, end] = [Infinity, -Infinity];
+    for (const pulse of pulses)
+      if (pulse) [start, end] = [Math.min(start, pulse[0]), Math.max(end, pulse[1])];
+    // With only rising edges of one phase, the shift is done once the clocks have risen.
+    if (isPulsed && this.shiftsOnRise) end = Math.max(...pulses.map((pulse) => pulse?.[0] ?? 0));
+    const levelOf = (signal: number): string => {
+      const { drive = 'X', before = 'X', changes, pulse } = vector.waveformOf(signal);
+      if (!pulse && (!changes || changes[1] < start)) return drive;
+      if (!pulse && changes && changes[0] > end) return before;
+      throw refusal(signal, `a change of ${signals[signal].name} while the chains shift`);
+    };
+    for (const [signal, level] of this.shiftLevels) {
+      const { changes, drive } = vector.waveformOf(signal);
+      const isWrong =
+        (isPulsed && levelOf(signal) === flipped(level, 1)) ||
+        (isPulsed && levelOf(signal) === 'X' && this.enables.includes(signal)) ||
+        (changes && drive === flipped(level, 1) && this.pins.controls.includes(signal));
+      if (isWrong)
+        throw syntax.error(
+          vector,
+          `${signals[signal].name} is not ${level} in this shift, as the netlist's chains need it.`,
+        );
+    }
     for (const chain of this.chains) {
-      const { expected, strobeTime = 0 } = vector.waveformOf(chain.scanOut);
-      const isAfter = pulseTime !== undefined && strobeTime > pulseTime;
+      const { expected, strobe: [from, to] = [0, 0] } = vector.waveformOf(chain.scanOut);
+      const isAfter = to > start;
+      if (expected && isAfter && from <= end)
+        throw refusal(chain.scanOut, 'a comparison while the chains shift');
       if (expected && !isAfter)
         this.expectAtScanOut(chain, expected, vector.offsetOf(chain.scanOut));
-      if (pulseTime === undefined) continue;
-      chain.entered.push(vector.waveformOf(chain.scanIn).drive ?? 'X');
+      if (!isPulsed) continue;
+      chain.entered.push(levelOf(chain.scanIn));
       chain.left++;
       if (expected && isAfter)
         this.expectAtScanOut(chain, expected, vector.offsetOf(chain.scanOut));
@@ -262,13 +329,14 @@ class Replay implements Tester {
       return;
     }
     const actual = flipped(entered[entered.length - cells.length] ?? 'X', invertsOut);
-    if (actual !== expected)
-      this.wrong.push({
-        place: this.file.syntax.placeAt(offset),
-        signal: this.file.signals[scanOut].name,
-        expected,
-        actual,
-      });
+    if (actual === expected) return;
+    this.file.syntax.spend({ offset }, workPerWrongValue);
+    this.wrong.push({
+      place: this.file.syntax.placeAt(offset),
+      signal: this.file.signals[scanOut].name,
+      expected,
+      actual,
+    });
   }
 
   /** Setting the inputs, comparing and pulsing may each have a vector of their own. */
@@ -279,6 +347,7 @@ class Replay implements Tester {
         (scanIn >= 0 && vector.waveformOf(scanIn).drive) || 'X',
       ]);
     const earlier = this.open;
+    this.file.syntax.spend(vector, 300 + 30 * this.file.signals.length + this.width);
     const read = this.pins.read(vector, earlier !== undefined && this.owesCycle);
     if (earlier?.levels !== read.levels || (earlier.compares && read.compares)) {
       this.settle();
@@ -296,7 +365,7 @@ class Replay implements Tester {
     const { open, signals } = this;
     this.open = undefined;
     if (!open) return;
-    const acts = open.compares || open.isPulsed;
+    const acts = open.compares || open.isPulsed || this.isMeasuring;
     const loads = this.chains.some(({ left }) => left > 0);
     const matters = isWholeCall || open.movesState || !isPlainlyClocked(signals.circuit);
     const isSetUp = this.chains.length > 0 && !loads && this.startsTest;
@@ -308,8 +377,11 @@ class Replay implements Tester {
     const standsAlone =
       signals.circuit.storage.length === 0 ? !this.isLabelled : loads && !this.scanned.includes(0);
     if (this.startsTest || (standsAlone && !this.followsLaunch)) this.tests.push([]);
-    this.tests[this.tests.length - 1].push(cycle);
-    this.startsTest = this.owesCycle = this.followsLaunch = false;
+    this.file.syntax.spend(open, workPerCycle);
+    const test = this.tests[this.tests.length - 1];
+    test.push(cycle);
+    if (this.isMeasuring) this.measured.add(test);
+    this.isMeasuring = this.startsTest = this.owesCycle = this.followsLaunch = false;
     this.hasActed ||= acts;
     this.last = { cycle, offsets };
     for (const chain of this.chains) Object.assign(chain, { entered: [], left: 0 });

@@ -1,6 +1,7 @@
 import { InputError } from '../../../base/errors';
 import { quoted } from '../../../base/wording';
-import type { Capture, Program, Step } from './program';
+import { portNamesOf } from './port-names';
+import { type Capture, type Program, restOf } from './program';
 import { type Pace, timeText } from './timing';
 
 function nameText(name: string): string {
@@ -12,29 +13,50 @@ function nameText(name: string): string {
 /** STIL has one space of names, so an output that is also an input gets a mark. */
 export const outputMark = ':out';
 
-/** The procedure whose pulse is the last shift of a load. */
-export const shiftLaunch = 'launch_on_shift';
+/**
+ * A launch is two calls: one for the vector that is set and compared slowly, named by the kind of
+ * launch, and one for its pulse. Other tools find a test's vectors by the endings `_launch` and
+ * `_capture`, and take one vector from each call.
+ */
+export const launchNames = { capture: 'slow_launch', shift: 'slow_shift', pulse: 'launch_pulse' };
+
+/** Readers may limit a token to 1,024 characters. Some take a blank after a line break for data. */
+const wrapped = (data: string): string => data.replace(/.{1000}(?=.)/g, '$&\n');
+
+/** Starts a new line after every few items. */
+const joined = (items: readonly string[], between: string): string =>
+  items
+    .map((item, at) => (at === 0 ? '' : at % 8 ? between : `${between.trimEnd()}\n      `) + item)
+    .join('');
 
 const drives = (bits: string): string => bits.replaceAll('X', 'N');
 const compares = (bits: string): string => bits.replaceAll('0', 'L').replaceAll('1', 'H');
 
-/** IEEE 1450, in the shape that commercial generators write: a `load_unload` and a `capture` procedure. */
+/** IEEE 1450, in the shape that commercial generators write: a `load_unload` procedure, and others for the captures. */
 export function stilText(program: Program): string {
   const { access, testSet, timing, pads } = program;
-  const { inputs, chains, shiftClocks, top } = access;
-  const isInput = new Set(inputs);
+  const { chains, shiftClocks, supplies, top } = access;
+  const inputs = access.inputs.filter((name) => !supplies.includes(name));
+  const supplyAt = new Set(supplies.map((name) => access.inputs.indexOf(name)));
+  const inputBits = (bits: string): string =>
+    supplyAt.size > 0 ? [...bits].filter((_, at) => !supplyAt.has(at)).join('') : bits;
+  const renamed = portNamesOf(access.ports);
+  const portText = (name: string): string => nameText(renamed.get(name) ?? name);
+  const isInput = new Set(access.inputs);
   const outputName = (name: string): string =>
-    nameText(isInput.has(name) ? name + outputMark : name);
+    isInput.has(name) ? nameText((renamed.get(name) ?? name) + outputMark) : portText(name);
   const padAt = pads.map((name) => access.outputs.indexOf(name));
   const isPad = new Set(padAt);
-  const [ins, inouts] = [inputs.map(nameText), pads.map(nameText)];
+  const [ins, inouts] = [inputs.map(portText), pads.map(portText)];
   const outs = access.outputs.filter((_, at) => !isPad.has(at)).map(outputName);
   const [scanIns, scanOuts] = [
-    chains.map(({ scanIn }) => nameText(scanIn)),
+    chains.map(({ scanIn }) => portText(scanIn)),
     chains.map(({ scanOut }) => outputName(scanOut)),
   ];
   const groupName = (wanted: string): string =>
-    [...ins, ...outs, ...inouts].includes(`"${wanted}"`) ? groupName(`${wanted}_`) : `"${wanted}"`;
+    [...ins, ...outs, ...inouts, ...supplies.map(portText)].includes(`"${wanted}"`)
+      ? groupName(`${wanted}_`)
+      : `"${wanted}"`;
   const [allIn, allOut, allPads, si, so] = ['_pi', '_po', '_io', '_si', '_so'].map(groupName);
   const lines = (texts: readonly (string | false)[], depth: number): string =>
     texts
@@ -42,9 +64,10 @@ export function stilText(program: Program): string {
       .map((text) => `${'  '.repeat(depth)}${text}`)
       .join('\n');
   const group = (name: string, members: readonly string[], mark?: string): string | false =>
-    members.length > 0 && `${name} = '${members.join(' + ')}'${mark ? ` { ${mark}; }` : ';'}`;
+    members.length > 0 && `${name} = '${joined(members, ' + ')}'${mark ? ` { ${mark}; }` : ';'}`;
   const tableName = (pace: Pace): string => (pace === 'capture' ? '"cycle"' : `"${pace}"`);
-  const table = (pace: Pace): string => {
+  /** In a table that `holdsPulses`, a port that is about to pulse still rests. */
+  const table = (pace: Pace, name = tableName(pace), holdsPulses = false): string => {
     const { period, drive, strobe, pulse } = timing.paces[pace];
     const pulses = new Map([
       ...program.pulsed.map((name) => [name, pulse] as const),
@@ -57,11 +80,11 @@ export function stilText(program: Program): string {
       [...'LHX'].map((level) => `${name} { ${level} { ${start} ${at(strobe)} ${level}; } }`);
     const waveforms = [
       `${allIn} { 01N { ${at(drive)} D/U/N; } }`,
-      ...[...pulses].flatMap(([name, [lead, trail]]) => [
-        `${nameText(name)} { P { '0ns' D; ${at(lead)} U; ${at(trail)} D; } }`,
-        program.restsAtInput(name) &&
-          `${nameText(name)} { M { '0ns' U; ${at(lead)} D; ${at(trail)} U; } }`,
-      ]),
+      ...[...pulses].flatMap(([port, [lead, trail]]) => {
+        const shape = (character: string, rest: string, active: string): string =>
+          `${portText(port)} { ${character} { '0ns' ${rest};${holdsPulses ? '' : ` ${at(lead)} ${active}; ${at(trail)} ${rest};`} } }`;
+        return [shape('P', 'D', 'U'), program.restsAtInput(port) && shape('M', 'U', 'D')];
+      }),
       ...(outs.length > 0 ? strobes(allOut, "'0ns' X;") : []),
       ...(pads.length > 0
         ? [
@@ -70,7 +93,7 @@ export function stilText(program: Program): string {
           ]
         : []),
     ];
-    return `  WaveformTable ${tableName(pace)} {
+    return `  WaveformTable ${name} {
     Period ${at(period)};
     Waveforms {
 ${lines(waveforms, 3)}
@@ -87,20 +110,31 @@ ${lines(waveforms, 3)}
     groups.flatMap(([name, size], at) => (size > 0 ? `${name} = ${texts[at]};` : [])).join(' ');
   const repeated = (marks: string): string[] =>
     groups.map(([, size], at) => `\\r${size} ${marks[at]} `);
-  const procedureName = (pace: Pace): string =>
-    pace === 'launch' && program.launchesOnShift ? shiftLaunch : pace;
-  // The launch has two vectors: one that is set and compared slowly, and one for its pulse.
-  const procedure = (pace: Pace): string => `  "${procedureName(pace)}" {
-${lines(
-  (pace === 'launch' ? (['capture', pace] as const) : [pace]).flatMap((part) => [
-    `W ${tableName(part)};`,
-    `V { ${assignments(repeated('###'))} }`,
-  ]),
-  2,
-)}
-  }`;
+  const procedureNames: Record<Pace, string> = {
+    capture: 'slow_capture',
+    launch: launchNames.pulse,
+    at_speed: 'at_speed_capture',
+  };
+  const slowLaunch = launchNames[program.launchesOnShift ? 'shift' : 'capture'];
+  const resting = '"before_pulse"';
+  const vector = (name: string, marks = '###'): string[] => [
+    `W ${name};`,
+    `V { ${assignments(repeated(marks))} }`,
+  ];
+  const procedure = (name: string, statements: readonly string[]): string =>
+    `  "${name}" {\n${lines(statements, 2)}\n  }`;
+  // The current is measured with the test's inputs applied, and before its pulse changes the cells.
+  const isIddq = testSet.model === 'iddq';
+  const vectorsOf = (pace: Pace): string[] =>
+    isIddq
+      ? [...vector(resting, '%X%'), 'IddqTestPoint;', ...vector(tableName(pace), '%%%')]
+      : vector(tableName(pace));
+  const tables = program.paces.map((pace) => table(pace));
+  const procedures = program.paces.map((pace) => procedure(procedureNames[pace], vectorsOf(pace)));
+  if (isIddq || program.isAtSpeed) tables.push(table('capture', resting, true));
+  if (program.isAtSpeed) procedures.push(procedure(slowLaunch, vector(resting)));
   const dataOf = ({ inputs, outputs, drives: driven }: Capture): string[] => [
-    drives(inputs),
+    drives(inputBits(inputs)),
     compares(pads.length > 0 ? [...outputs].filter((_, at) => !isPad.has(at)).join('') : outputs),
     padAt.map((at, pad) => (outputs[at] === 'X' ? driven[pad] : compares(outputs[at]))).join(''),
   ];
@@ -118,26 +152,25 @@ ${lines(
     `ScanIn ${scanIns[chain]};`,
     `ScanOut ${scanOuts[chain]};`,
     `ScanInversion ${Number(invertsOut)};`,
-    `ScanCells ${marks.join(' ')}${end};`,
+    `ScanCells ${joined(marks, ' ')}${end};`,
     ...shiftClocks.map(
       (names, phase) =>
-        `${phase ? 'ScanSlaveClock' : 'ScanMasterClock'} ${names.map(nameText).join(' ')};`,
+        `${phase ? 'ScanSlaveClock' : 'ScanMasterClock'} ${names.map(portText).join(' ')};`,
     ),
   ],
   2,
 )}
   }`;
   });
-  const idle = assignments(repeated(' XZ').with(0, program.shiftInputs.replaceAll('P', '0')));
+  const idle = assignments(
+    repeated(' XZ').with(0, wrapped(inputBits(restOf(program.shiftInputs)))),
+  );
   const shiftPulses = shiftClocks
     .flat()
-    .map((name) => `${nameText(name)} = P;`)
+    .map((name) => `${portText(name)} = P;`)
     .join(' ');
   const steps = [...program.steps()];
-  const isLaunch = (step?: Step): step is Capture & { pace: 'launch' } =>
-    step?.kind === 'capture' && step.pace === 'launch';
   const statements = steps.map((step, at) => {
-    if (isLaunch(step)) return false;
     const label =
       step.kind === 'shift' && step.isFlush
         ? '"chain test": '
@@ -146,14 +179,21 @@ ${lines(
           : `"pattern ${step.opens}": `;
     if (step.kind === 'capture') {
       const next = steps[at + 1];
-      const more = isLaunch(next) ? dataOf(next) : undefined;
-      const texts = dataOf(step).map((text, group) => (more ? `${text} ${more[group]}` : text));
-      return `${label}Call "${procedureName(more ? 'launch' : step.pace)}" { ${assignments(texts)} }`;
+      const launches = next?.kind === 'capture' && next.pace === 'launch';
+      const inputs = step.inputs.replace(/./g, (bit, input: number) =>
+        launches && 'PM'.includes(next.inputs[input]) ? next.inputs[input] : bit,
+      );
+      const texts = dataOf({ ...step, inputs }).map(wrapped);
+      return `${label}Call "${launches ? slowLaunch : procedureNames[step.pace]}" { ${assignments(texts)} }`;
     }
-    const data = chains.flatMap((_, chain) => [
-      `${scanOuts[chain]} = ${compares(step.unloads[chain])};`,
-      `${scanIns[chain]} = ${drives(step.loads[chain])};`,
-    ]);
+    // A tester pads the data of a short chain itself, and some readers want one value for each cell.
+    const data = chains.flatMap(({ cells }, chain) => {
+      const { length } = step.isFlush ? step.loads[chain] : cells;
+      return [
+        `${scanOuts[chain]} = ${wrapped(compares(step.unloads[chain].slice(0, length)))};`,
+        `${scanIns[chain]} = ${wrapped(drives(step.loads[chain].slice(-length)))};`,
+      ];
+    });
     return `${label}Call "load_unload" {\n${lines(data, 2)}\n  }`;
   });
   return `STIL 1.0;
@@ -162,13 +202,13 @@ Header {
   Source "Stuckat, format ${testSet.format}";
 }
 Signals {
-${lines([...ins.map((name) => `${name} In${scanIns.includes(name) ? ' { ScanIn; }' : ';'}`), ...outs.map((name) => `${name} Out${scanOuts.includes(name) ? ' { ScanOut; }' : ';'}`), ...inouts.map((name) => `${name} InOut;`)], 1)}
+${lines([...ins.map((name) => `${name} In${scanIns.includes(name) ? ' { ScanIn; }' : ';'}`), ...outs.map((name) => `${name} Out${scanOuts.includes(name) ? ' { ScanOut; }' : ';'}`), ...inouts.map((name) => `${name} InOut;`), ...supplies.map((name) => `${portText(name)} Supply;`)], 1)}
 }
 SignalGroups {
 ${lines([group(allIn, ins), group(allOut, outs), group(allPads, inouts), group(si, scanIns, 'ScanIn'), group(so, scanOuts, 'ScanOut')], 1)}
 }
 Timing {
-${program.paces.map(table).join('\n')}
+${tables.join('\n')}
 }
 ${chains.length > 0 ? `ScanStructures {\n${structures.join('\n')}\n}\n` : ''}PatternBurst "burst" {
   PatList { "tests"; }
@@ -185,7 +225,7 @@ ${
     Shift { V { ${si} = ${'#'.repeat(chains.length)}; ${so} = ${'#'.repeat(chains.length)}; ${shiftPulses} } }
   }\n`
     : ''
-}${program.paces.map(procedure).join('\n')}
+}${procedures.join('\n')}
 }
 Pattern "tests" {
   W "cycle";

@@ -3,7 +3,9 @@ import type { TestAccess } from '../../../circuit/scan/access';
 import { flushBits, flushLength } from '../../../circuit/scan/chain-test';
 import { longestChain } from '../../../circuit/scan/plan';
 import { verilogName } from '../../../netlist/verilog/lexer';
+import { printable } from '../netlists/verilog-writer';
 import type { Tap } from './parallel-load';
+import { writtenNamesOf } from './port-names';
 import { type Capture, type Program, restOf } from './program';
 import { type Pace, timeText } from './timing';
 
@@ -27,25 +29,21 @@ function stringOf(text: string): string {
   return `"${Array.from(encoder.encode(text), character).join('')}"`;
 }
 
-const identifier = (name: string): string => verilogName(name.replace(/[^!-~]/g, '_'));
-
-function instanceText({ top, ports, inputs, outputs }: TestAccess): string {
-  // A .bench net may be an input and an output under one name, and `convert` numbers the second.
-  const seen = new Set<string>();
+function instanceText({ top, ports, inputs, outputs, isVerilog }: TestAccess): string {
   const [inputAt, outputAt] = [inputs, outputs].map(
     (names) => new Map(names.map((name, index) => [name, index])),
   );
-  const connections = ports.map(({ name, direction, bits }) => {
+  // A Verilog netlist is simulated as it is, and any other as the netlist writer names it.
+  const labels = isVerilog ? ports.map(({ name }) => name) : writtenNamesOf(ports);
+  const connections = ports.map(({ direction, bits }, port) => {
     const texts = bits.map((bit) =>
       direction !== 'output' && inputAt.has(bit)
         ? `pins[${inputAt.get(bit)}]`
         : `outputs[${outputAt.get(bit)}]`,
     );
-    const label = seen.has(name) ? `${name}_1` : name;
-    seen.add(name);
-    return `    .${identifier(label)}(${texts.length > 1 ? `{${texts.join(', ')}}` : texts[0]})`;
+    return `    .${verilogName(labels[port])}(${texts.length > 1 ? `{${texts.join(', ')}}` : texts[0]})`;
   });
-  return `  ${identifier(top)} chip (\n${connections.join(',\n')}\n  );`;
+  return `  ${verilogName(isVerilog ? top : printable(top))} chip (\n${connections.join(',\n')}\n  );`;
 }
 
 /** The tester lets go of every pad. */
@@ -224,7 +222,7 @@ export function testbenchText(program: Program, taps?: Tap[][]): string {
   const summary = `${counted(testSet.tests.length, 'test')}${chains.length > 0 ? ' and the chain test' : ''}`;
   return `// Written by Stuckat, format ${testSet.format}: ${summary}.
 // It prints PASS, or a FAIL line for each wrong bit and then ends with $fatal. Time is in the units of the design.
-module ${identifier(`${top}_testbench`)};
+module ${verilogName(`${printable(top)}_testbench`)};
   parameter MOST_FAILURES = 1000;
 
   reg ${inputBits} inputs;

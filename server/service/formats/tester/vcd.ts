@@ -1,7 +1,9 @@
 // Writes a test set as a value change dump (VCD).
 
 import { grouped } from '../../../base/wording';
+import { printable } from '../netlists/verilog-writer';
 import { momentsOf } from './moments';
+import { portNamesOf } from './port-names';
 import { type Program, tooLarge } from './program';
 import { ticksPerUnit } from './timing';
 
@@ -11,27 +13,29 @@ const codeOf = (signal: number): string =>
   String.fromCharCode(33 + (signal % 94)) +
   (signal >= 94 ? codeOf(Math.floor(signal / 94) - 1) : '');
 
-/** A leading dollar would read as a keyword, and a blank would end the name. */
-const referenceOf = (name: string): string => name.replace(/[^!-~]/g, '_').replace(/^\$/, '\\$');
+/** A leading dollar would read as a keyword. */
+const referenceOf = (name: string): string => name.replace(/^\$/, '\\$');
 
 /** The pins over time: what the tester drives, and what it expects, which is x wherever nothing is compared. */
 export function vcdText(program: Program): string {
   const { access, testSet, pads, timing, isAtSpeed } = program;
   const { outputs, top } = access;
   const inputs = [...access.inputs, ...pads];
+  const renamed = portNamesOf(access.ports);
   const tick = isAtSpeed ? 1 : ticksPerUnit;
   const codes = [...inputs, ...outputs].map((_, signal) => codeOf(signal));
   const scope = (name: string, names: readonly string[], first: number): string[] => [
     `$scope module ${name} $end`,
     ...names.map(
-      (signal, index) => `$var wire 1 ${codes[first + index]} ${referenceOf(signal)} $end`,
+      (signal, index) =>
+        `$var wire 1 ${codes[first + index]} ${referenceOf(renamed.get(signal) ?? signal)} $end`,
     ),
     '$upscope $end',
   ];
   const parts = [
     `$version Stuckat, format ${testSet.format} $end`,
     `$timescale ${isAtSpeed ? '1ps' : '1ns'} $end`,
-    `$scope module ${referenceOf(top)} $end`,
+    `$scope module ${referenceOf(printable(top))} $end`,
     ...scope('driven', inputs, 0),
     ...scope('expected', outputs, inputs.length),
     '$upscope $end',
