@@ -30,8 +30,6 @@ export interface Port {
   readonly direction: Direction;
   /** An input that is only another name for a second input, and so drives nothing. */
   readonly isFollower?: boolean;
-  /** Its place in the list, in a module with a port that has no name to connect it by. */
-  readonly position?: number;
   readonly span: Span;
 }
 
@@ -82,6 +80,8 @@ export class Module {
   readonly driverNets = new Map<number, string>();
   /** By the net of a port that is an expression: the net that the module's statements know. */
   readonly portNets = new Map<number, number>();
+  /** Set where some port can be connected only by position: the name at each, or none for an empty one. */
+  portOrder?: readonly (string | undefined)[];
   /** The text that cannot be edited part by part, each with what it is. */
   readonly fixedText: { readonly span: Span; readonly construct: string }[] = [];
 

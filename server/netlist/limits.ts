@@ -5,7 +5,7 @@ export const limits = {
   /** Of modules, includes, macros, expressions and statements. */
   nesting: 200,
   busWidth: 2 ** 16,
-  /** Bits that buses, replications and instance arrays may add to what the text spells out. */
+  /** Bits that buses, replications, arrays, loops and parameters may add to what the text spells out. */
   expandedBits: 2 ** 21,
   /** Tokens that macros and repeated includes may add. */
   expandedTokens: 2 ** 22,

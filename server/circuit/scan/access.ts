@@ -1,7 +1,7 @@
 import { InputError } from '../../base/errors';
 import { freshName } from '../../base/fresh-name';
 import { listed } from '../../base/wording';
-import type { Direction } from '../../netlist/design';
+import type { Direction, Module } from '../../netlist/design';
 import type { Circuit } from '../circuit';
 import { Clocking } from './clocking';
 import { contendedBuses } from './contention';
@@ -20,6 +20,7 @@ export interface TestAccess {
     readonly direction: Direction;
     readonly bits: readonly string[];
   }[];
+  readonly portOrder?: Module['portOrder'];
   readonly inputs: readonly string[];
   readonly outputs: readonly string[];
   /** The inputs that are power or ground. */
@@ -113,6 +114,7 @@ export function accessOf(view: ScanView, scanned: Uint8Array): TestAccess {
     top: design.top.name,
     isVerilog: design.format === 'verilog',
     ports,
+    portOrder: design.top.portOrder,
     inputs,
     outputs,
     supplies: [...inputRoles].flatMap(([{ name }, role]) => (role === 'power' ? [name] : [])),

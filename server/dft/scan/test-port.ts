@@ -3,6 +3,7 @@
 import { freshName } from '../../base/fresh-name';
 import type { Direction } from '../../netlist/design';
 import { verilogName } from '../../netlist/verilog/lexer';
+import { refusalAt } from '../edit/editor';
 import type { VerilogEditor } from '../edit/verilog-editor';
 
 /** IEEE 1149.1 fixes BYPASS at all ones. Every code that is not here is BYPASS too. */
@@ -114,6 +115,11 @@ endmodule`;
 /** Writes a chip module around the design, with a boundary cell on each of its ports. */
 export function addTestPort(editor: VerilogEditor, idCode: number): TestPort {
   const { design, inputRoles } = editor.circuit;
+  if (design.top.portOrder) {
+    const message =
+      'A port of this module has no name, so no boundary cell can be connected to it.';
+    throw refusalAt(design.sources, design.top.nameSpan, message);
+  }
   const supplies = new Set(
     [...inputRoles].flatMap(([{ name }, role]) => (role === 'power' ? [name] : [])),
   );

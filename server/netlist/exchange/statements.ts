@@ -57,6 +57,7 @@ export class Statements {
       parameters: [],
       brokenNames: [],
       instantiated: new Set(),
+      tokenCount: 0,
     };
   }
 

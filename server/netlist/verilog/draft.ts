@@ -1,4 +1,10 @@
-import { type CellOutput, type CellType, outputThenInputs, type Storage } from '../cell-type';
+import {
+  type CellOutput,
+  type CellType,
+  constantType,
+  outputThenInputs,
+  type Storage,
+} from '../cell-type';
 import type { Mention, Module, Signal, Terminal } from '../design';
 import { limits } from '../limits';
 import { type Logic, pin, substitution } from '../logic';
@@ -85,7 +91,7 @@ export class Draft {
   countExpansion(bits: number, span: Span): void {
     this.elaboration.expandedBits += bits;
     if (this.elaboration.expandedBits > limits.expandedBits) {
-      const message = `Buses and arrays expand to more than ${grouped(limits.expandedBits)} bits.`;
+      const message = `Buses, arrays, loops and parameters expand to more than ${grouped(limits.expandedBits)} bits.`;
       throw new ReadingError('too-large', span, message);
     }
   }
@@ -130,6 +136,8 @@ export class Draft {
       this.copies.push({ target, source: this.operands[logic.pin], span, strength });
       return;
     }
+    const shared = logic.kind === 'constant' && !enable && !storage && constantType(logic.value);
+    if (shared) return this.addCell(shared, '', span, [target], strength);
     const pins = [target];
     const renumber = substitution((index) => pin(pins.push(this.operands[index]) - 1));
     const optional = (part?: Logic): Logic | undefined => part && renumber(part);

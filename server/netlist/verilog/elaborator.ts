@@ -6,9 +6,11 @@ import { type Problem, problemOf, ReadingError } from '../problem';
 import { Draft, type Elaboration } from './draft';
 import type { Definition, PortShape } from './instances';
 import { LeafCells } from './leaf-cells';
+import { verilogName } from './lexer';
 import { ModuleBody } from './module-body';
 import { cellOfModule, flopOfModule } from './module-cells';
 import { type Override, overrideOfDefparam, overridesOf } from './parameters';
+import { joinsPorts } from './ports';
 import { firstComputedValue } from './registers';
 import type { Scope } from './scope';
 import { type Instantiation, type Item, type ModuleSyntax, NotNetlist } from './syntax';
@@ -22,14 +24,16 @@ export interface Elaborated {
 }
 
 /** A module that only declares its ports. */
-function isStub({ items, rtl }: ModuleSyntax): boolean {
+function isStub(syntax: ModuleSyntax): boolean {
+  const { items, rtl } = syntax;
   return (
     !rtl &&
     items.every(
       (item) =>
         item.kind === 'parameter' ||
         (item.kind === 'declaration' && !item.netType?.startsWith('supply')),
-    )
+    ) &&
+    !joinsPorts(syntax)
   );
 }
 
@@ -48,6 +52,7 @@ export class Elaborator implements Elaboration {
   scopeCount = 0;
   depth = 0;
   private readonly withDefaults = new Map<ModuleSyntax, Elaborated>();
+  private readonly started = new Set<ModuleSyntax>();
   private readonly annotations = new Map<string, Override[]>();
   private readonly open: string[] = [];
 
@@ -61,7 +66,7 @@ export class Elaborator implements Elaboration {
 
   /** Builds a module as a root. Throws a `ReadingError` if the design is past a limit. */
   elaborate(syntax: ModuleSyntax): Elaborated {
-    return this.build(syntax, this.annotations.get(syntax.name.text) ?? []);
+    return this.build(syntax, this.annotations.get(verilogName(syntax.name.text)) ?? []);
   }
 
   /** Takes the defparams of a module that has nothing else, which lead down from other roots. */
@@ -72,7 +77,7 @@ export class Elaborator implements Elaboration {
       try {
         const { path, ...rest } = overrideOfDefparam(scope, item);
         const [root, ...below] = path;
-        if (!roots.some(({ name }) => name.text === root))
+        if (!roots.some(({ name }) => verilogName(name.text) === root))
           throw new ReadingError('hierarchy', item.target, `${root} is not a top module.`);
         if (!this.annotations.has(root)) this.annotations.set(root, []);
         this.annotations.get(root)?.push({ ...rest, path: below });
@@ -109,7 +114,8 @@ export class Elaborator implements Elaboration {
     if (known) return known;
 
     const { module, draft } = body.scope;
-    if (overrides.length > 0) draft.countExpansion(4 * syntax.items.length + 64, syntax.name);
+    if (this.started.has(syntax)) draft.countExpansion(32 + syntax.tokenCount / 2, syntax.name);
+    this.started.add(syntax);
     this.open.push(name);
     this.depth++;
     this.nets.set(module, body.build());

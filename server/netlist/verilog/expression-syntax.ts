@@ -3,7 +3,7 @@ import { ReadingError } from '../problem';
 import type { Span } from '../source';
 import { quoted } from '../../base/wording';
 import type { SyntaxNode } from './grammar';
-import type { Token } from './lexer';
+import { spanBetween, type Token } from './lexer';
 import { bracketStep } from './preprocessor';
 import { type Expression, NotNetlist, type Range, type Reference } from './syntax';
 
@@ -29,9 +29,8 @@ export function descendants(node: SyntaxNode, ...types: string[]): SyntaxNode[] 
   return found;
 }
 
-export function spanOf(node: SyntaxNode, tokens: readonly Token[]): Span {
-  return { start: tokens[node.first].start, end: tokens[node.last].end };
-}
+export const spanOf = (node: SyntaxNode, tokens: readonly Token[]): Span =>
+  spanBetween(tokens[node.first], tokens[node.last]);
 
 export function checkNesting(depth: number, span: Span): void {
   if (depth > limits.nesting) {
@@ -48,8 +47,7 @@ export function rangeOf(dimension: SyntaxNode, tokens: readonly Token[]): Range 
 
 /** The grammar has many node types for each form of expression, so forms are told by their tokens. */
 export function expressionOf(outer: SyntaxNode, tokens: readonly Token[], depth = 0): Expression {
-  const { start } = tokens[outer.first];
-  const { end } = tokens[outer.last];
+  const { start, end } = spanOf(outer, tokens);
   const token = tokens[outer.first];
   if (outer.first === outer.last) {
     if (token.kind === 'name') return { kind: 'reference', name: token, start, end };
@@ -134,8 +132,8 @@ function referenceOf(
     const select = selects.pop();
     if (at > node.last) {
       const indices = selects.length > 0 ? selects.map(({ left }) => left) : undefined;
-      const { start } = tokens[node.first];
-      return { kind: 'reference', path, name, indices, select, start, end: tokens[node.last].end };
+      const { start, end } = spanOf(node, tokens);
+      return { kind: 'reference', path, name, indices, select, start, end };
     }
     if (tokens[at].text !== '.' || selects.length > 0 || select?.mode) return undefined;
     path = [...(path ?? []), { name, index: select?.left }];

@@ -74,13 +74,15 @@ export class GenerateReader {
   }
 
   private loop(): Loop {
-    const first = this.tokens[this.at++];
+    const from = this.at++;
     this.expect('(');
     this.accept('genvar');
     const initial = this.assignment(';');
     const condition = this.expression(';');
     const step = this.assignment(')');
-    return { kind: 'loop', initial, condition, step, block: this.block(), ...this.spanFrom(first) };
+    const block = this.block();
+    const span = this.spanFrom(this.tokens[from]);
+    return { kind: 'loop', initial, condition, step, block, tokenCount: this.at - from, ...span };
   }
 
   private assignment(closing: string): Assignment {

@@ -13,8 +13,9 @@ export function* blocksOf(
   construct: Loop | Choice,
   number: number,
 ): Iterable<[Scope, readonly Item[]]> {
-  const open = ({ name, items }: Block, index = ''): Scope => {
+  const open = ({ name }: Block, index = ''): Scope => {
     const label = name?.text ?? `genblk${number}`;
+    const step = verilogName(label) + index;
     if (scope.blockNames.has(label + index))
       throw new ReadingError(
         'hierarchy',
@@ -22,8 +23,7 @@ export function* blocksOf(
         `There are two blocks named ${label}${index}.`,
       );
     scope.blockNames.add(label + index);
-    scope.draft.countExpansion(16 + 8 * items.length, construct);
-    const spelling = `${scope.spelling}${verilogName(label)}${index}.`;
+    const spelling = `${scope.spelling}${step}.`;
     const inner = new Scope(
       scope.draft,
       scope.resolver,
@@ -31,7 +31,7 @@ export function* blocksOf(
       `${scope.prefix}${label}${index}.`,
       spelling,
     );
-    inner.arriving = scope.takePending(label + index);
+    inner.arriving = scope.takePending(step);
     return inner;
   };
   if (construct.kind === 'choice') {
@@ -50,6 +50,7 @@ export function* blocksOf(
     from = new Scope(scope.draft, scope.resolver, scope);
     from.parameters.set(variable, () => value);
     if (truthDigit(from, condition) !== '1') return;
+    if (next === step) scope.draft.countExpansion(16 + construct.tokenCount / 2, construct);
     const inner = open(block, `[${integerOfDigits(digits, true)}]`);
     inner.parameters.set(variable, () => value);
     yield [inner, block.items];

@@ -20,7 +20,7 @@ function copyInto(draft: Draft, instance: Instance): void {
   const { module: inner, bindings } = instance;
   const { draft: from, parts } = draft.netsOf(inner);
   draft.countExpansion(
-    16 + inner.netSignal.length + parts.pinNet.length + 8 * parts.instances.length,
+    16 + 3 * (inner.netSignal.length + parts.pinNet.length) + 8 * parts.instances.length,
     instance,
   );
   const nameOf = (name: string): string => name && `${instance.name}/${name}`;

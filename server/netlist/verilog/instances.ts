@@ -195,9 +195,13 @@ export function addInstance(
   definitionOf: (defparams: readonly Override[]) => Definition,
 ): void {
   const elements = elementsOf(scope, instance);
-  const defparams = elements.map((element) =>
-    scope.takePending(`${instance.name?.text}${element}`),
-  );
+  const label = scope.pending.size > 0 ? verilogName(instance.name?.text ?? '') : '';
+  const defparams = elements.map((element) => scope.takePending(label + element));
+  if (instance.range && defparams.some(({ length }) => length > 0))
+    scope.module.fixedText.push({
+      span: instance,
+      construct: 'an array of instances with defparams',
+    });
   const first = definitionOf(defparams[0]);
   if (first.kind === 'physical') {
     scope.module.physicalCells += elements.length;
@@ -236,9 +240,8 @@ export function addInstance(
         const at = ports.findIndex((port) => port.name === (pin.bus?.name ?? pin.name));
         const bits = connected[at];
         const width = ports[at]?.signal?.width ?? ports[at]?.width ?? 1;
-        return bits
-          ? bitFor(bits, index * width + (pin.bus?.offset ?? 0))
-          : unconnected(matched[at] ?? instance.type);
+        const bit = bits?.[(bits.length > width ? index * width : 0) + (pin.bus?.offset ?? 0)];
+        return bit ?? unconnected(matched[at] ?? instance.type);
       });
       scope.draft.addCell(definition.cell, name, instance, pins, instance.strength);
       return;
@@ -271,7 +274,7 @@ function pulled(
   port: PortShape,
   level: 0 | 1,
 ): Terminal[] {
-  const length = port.signal?.width ?? 1;
+  const length = port.signal?.width ?? port.width ?? 1;
   draft.countExpansion(length, type);
   return Array.from({ length }, () => {
     const terminal = draft.unnamedTerminal(type);

@@ -10,7 +10,7 @@ import {
   spanOf,
 } from './expression-syntax';
 import type { SyntaxNode } from './grammar';
-import type { Token } from './lexer';
+import { spanBetween, type Token } from './lexer';
 import { directions, keywordOf, netTypes } from './statements';
 import {
   type Always,
@@ -33,6 +33,7 @@ export interface NameRun extends Token {
 
 type Tokens = readonly NameRun[];
 
+const noParameters: readonly Connection[] = [];
 const parameterTypes = ['signed', 'integer', 'time', 'real', 'realtime'];
 
 export const namesOf = (token: NameRun): readonly Name[] => token.run ?? [token];
@@ -158,10 +159,12 @@ function assignmentOf(node: SyntaxNode, tokens: Tokens): Assignment {
 }
 
 function instancesOf(node: SyntaxNode, tokens: Tokens): Instantiation[] {
-  const overrides = child(node, 'parameter_value_assignment');
-  const parameters = overrides ? connectionsOf(overrides, tokens) : [];
   const instances = node.children.filter(({ type }) => type.endsWith('_instance'));
   return instances.map((instance, index) => {
+    const { start, end } = spanBetween(
+      tokens[index === 0 ? 0 : instance.first],
+      tokens[instance.last],
+    );
     const label = child(instance, 'name_of_instance');
     const dimension = label && child(label, 'unpacked_dimension');
     return {
@@ -170,27 +173,26 @@ function instancesOf(node: SyntaxNode, tokens: Tokens): Instantiation[] {
       isPrimitive: tokens[0].kind === 'keyword',
       name: label && tokens[label.first],
       range: dimension && rangeOf(dimension, tokens),
-      parameters,
+      parameters: noParameters,
       connections: connectionsOf(instance, tokens),
-      start: tokens[index === 0 ? 0 : instance.first].start,
-      end: tokens[instance.last].end,
+      start,
+      end,
     };
   });
 }
 
-/** Reads a list in round brackets. Two commas in a row leave a position open. */
+/** Reads a list in round brackets. A number without text stands for an open position. */
 function connectionsOf(node: SyntaxNode, tokens: Tokens): Connection[] {
   const opening = node.children.findIndex(({ type }) => type === '(');
   if (opening < 0) return [];
   let members = node.children.slice(opening + 1, -1);
   if (members[0]?.type.startsWith('list_of_')) members = members[0].children as SyntaxNode[];
   const connections: Connection[] = [];
-  let isOpen = members.length > 0;
   for (const member of members) {
-    const { start } = tokens[member.first];
-    const { end } = tokens[member.last];
-    if (member.type === ',') {
-      if (isOpen) connections.push({ start, end });
+    const { start, end } = spanOf(member, tokens);
+    if (member.type === ',') continue;
+    if (tokens[member.first].text === '') {
+      connections.push({ start, end });
     } else if (!member.type.startsWith('named_')) {
       connections.push({ value: expressionOf(member, tokens), start, end });
     } else if (child(member, '(')) {
@@ -200,9 +202,7 @@ function connectionsOf(node: SyntaxNode, tokens: Tokens): Connection[] {
     } else {
       throw new NotNetlist({ start, end }, 'an implicit port connection');
     }
-    isOpen = member.type === ',';
   }
-  if (isOpen) connections.push({ start: tokens[node.last].start, end: tokens[node.last].end });
   return connections;
 }
 

@@ -53,6 +53,12 @@ const patterns = {
   blank: /\s/y,
 };
 
+/** A macro can put its arguments in any order, so the last token may stand first in the text. */
+export const spanBetween = (first: Span, last: Span): Span =>
+  first.start < last.end
+    ? { start: first.start, end: last.end }
+    : { start: last.start, end: first.end };
+
 /** A name as it must be written: escaped, with its closing blank, unless it is plain. */
 export function verilogName(name: string): string {
   return /^[A-Za-z_][\w$]*$/.test(name) && !keywords.has(name) && !reservedElsewhere.has(name)

@@ -104,9 +104,7 @@ export class ModuleBody implements Resolver {
   signalAt(scope: Scope, reference: Reference): Signal {
     const { draft } = this;
     const { path = [], name } = reference;
-    const steps = path.map(
-      ({ name: { text }, index }) => verilogName(text) + (index ? `[${scope.integer(index)}]` : ''),
-    );
+    const steps = scope.stepsOf(reference);
     const follow = (start: string, from: number): Signal | undefined => {
       let spelling = start;
       const whole = [
@@ -175,9 +173,9 @@ export class ModuleBody implements Resolver {
     const [first, ...rest] = override.path;
     const isOwn =
       scope === this.scope &&
-      first === name.text &&
+      first === verilogName(name.text) &&
       rest.length > 1 &&
-      !items.some((item) => item.kind === 'instance' && item.name?.text === first);
+      !items.some((item) => item.kind === 'instance' && item.name?.text === name.text);
     return isOwn ? { ...override, path: rest } : override;
   }
 

@@ -1,23 +1,17 @@
 // Carries out the plan of each net: joins, buffers, and the cells that combine drivers.
 
-import {
-  type CellOutput,
-  type CellType,
-  gateFunctions,
-  type GateFunction,
-  gateType,
-  outputThenInputs,
-} from '../cell-type';
+import { type CellOutput, type CellType, gateNamed, outputThenInputs } from '../cell-type';
 import { type Cell, type Instance, noNet, type Terminal } from '../design';
-import { and, type Logic, not, one, pin, substitution, unknown, zero } from '../logic';
+import { type Logic, one, pin, unknown, zero } from '../logic';
 import type { Span } from '../source';
-import type { Draft } from './draft';
+import type { Draft, Drive } from './draft';
+import { anyOf, both, type Contribution, isOnAt, openDrainType, resolved } from './driver-logic';
 import { type Driver, isNeverOn, type NetGroup, type NetGroups } from './net-groups';
 import { hasType, isOpenDrain, isShared, type NetPlan, obstacleOf } from './net-plans';
 import { chargeLatch } from './primitives';
-import { levels, type Strength } from './strengths';
+import { levels } from './strengths';
 
-export const buffer = gateType(gateFunctions.get('BUF') as GateFunction, 1);
+export const buffer = gateNamed('BUF', 1);
 
 /** A copy of a net that may float, which drives X then. */
 const threeStateCopy: CellType = {
@@ -29,53 +23,6 @@ const threeStateCopy: CellType = {
 /** The same, but it floats when its source does. */
 const passingCopy: CellType = { ...threeStateCopy, switches: [] };
 
-/** One driver, or a bus of equal ones, as the cell that combines them reads it. */
-interface Contribution {
-  readonly value: Logic;
-  readonly enable: Logic;
-  readonly strength: Strength;
-}
-
-/** Whether a driver with this value is on, as far as its strength goes. */
-const isOnAt = (value: Logic, strength: Strength): Logic =>
-  strength[1] === levels.highz ? not(value) : strength[0] === levels.highz ? value : one;
-
-const anyOf = (terms: readonly Logic[]): Logic => {
-  const kept = terms.filter((term) => term !== zero);
-  return kept.includes(one)
-    ? one
-    : kept.length < 2
-      ? (kept[0] ?? zero)
-      : { kind: 'or', inverted: false, operands: kept };
-};
-const both = (first: Logic, second: Logic): Logic =>
-  first === zero || second === zero ? zero : and(first, second);
-
-/** The value that the strongest drivers give. Between equals, the net's type decides. */
-function resolved(contributions: readonly Contribution[], winner: Logic): Logic {
-  let value = winner === unknown ? unknown : not(winner);
-  for (const level of [levels.weak, levels.pull, levels.strong, levels.supply]) {
-    const [down, up] = [0, 1].map((side) =>
-      anyOf(
-        contributions
-          .filter(({ strength }) => strength[side] === level)
-          .map(({ enable, value: given }) => both(enable, side ? given : not(given))),
-      ),
-    );
-    const notDown = down === zero ? one : not(down);
-    if (winner === one) value = anyOf([up, both(notDown, value)]);
-    else value = both(anyOf([notDown, both(up, winner)]), anyOf([up, value]));
-  }
-  return value;
-}
-
-function openDrainType(type: CellType, output: CellOutput, strength: Strength): CellType {
-  const logic = strength[1] === levels.highz ? zero : one;
-  const enable = and(output.enable ?? one, isOnAt(output.logic, strength));
-  const outputs = type.outputs.map((own) => (own === output ? { ...own, logic, enable } : own));
-  return { ...type, outputs };
-}
-
 /** Writes a module's cells and instances anew from its parts, with every net as its plan says. */
 export class NetResolution {
   private readonly types = new Map<Cell, CellType>();
@@ -83,6 +30,10 @@ export class NetResolution {
   /** By a pin's index in the parts: the net that it drives instead. */
   private readonly moved = new Map<number, number>();
   private readonly bindings = new Map<Instance, number[]>();
+  /** By cell: the further outputs that tell whether it drives. */
+  private readonly taps = new Map<Cell, { logic: Logic; terminal: Terminal }[]>();
+  /** The nets that the text does not have. Pins on them have no faults. */
+  private readonly innerNets = new Set<number>();
   /** New cells follow the written ones. */
   private readonly additions: (() => void)[] = [];
 
@@ -98,7 +49,14 @@ export class NetResolution {
     for (const cell of cells) {
       if (this.removed.has(cell)) continue;
       const pins = cell.type.pins.map((_, index) => this.terminalOf(cell, index));
-      module.addCell(this.types.get(cell) ?? cell.type, cell.name, cell, pins);
+      let type = this.types.get(cell) ?? cell.type;
+      for (const { logic, terminal } of this.taps.get(cell) ?? [])
+        type = {
+          ...type,
+          pins: [...type.pins, { name: 'drives', direction: 'output', isInner: true }],
+          outputs: [...type.outputs, { pin: pins.push(terminal) - 1, logic }],
+        };
+      module.addCell(type, cell.name, cell, pins);
     }
     for (const instance of instances)
       module.instances.push({
@@ -172,6 +130,7 @@ export class NetResolution {
   private driverNet(group: NetGroup, index: number): number {
     const { module } = this.draft;
     const net = module.addUnnamedNet();
+    this.innerNets.add(net);
     module.driverNets.set(net, `${module.netName(group.net)}$${index + 1}`);
     return net;
   }
@@ -198,11 +157,12 @@ export class NetResolution {
     const { draft, groups } = this;
     const { source, span } = driver.copy;
     if (isOpenDrain(driver)) {
-      this.additions.push(() => {
-        const logic = driver.strength[1] === levels.highz ? zero : one;
-        draft.drive(target, { logic, enable: this.enableOf(driver, new Map(), 0) }, span);
-      });
-      return;
+      const logic = driver.strength[1] === levels.highz ? zero : one;
+      return this.addExpression(
+        target,
+        { logic, enable: this.enableOf(driver, new Map(), 0) },
+        span,
+      );
     }
     const isFirm = isBus && groups.isAlwaysOn(driver, true);
     if (!isBus || (!isFirm && groups.isTransparent(driver))) {
@@ -232,14 +192,35 @@ export class NetResolution {
     }
     if (driver.kind !== 'pin') return one;
     const { cell, output, strength } = driver;
-    const read = substitution((index) => {
-      const terminal = this.terminalOf(cell, index);
-      return terminal.net === noNet ? unknown : draft.operand(terminal);
-    }, unknown);
-    const isOn = isOpenDrain(driver) ? isOnAt(value ?? read(output.logic), strength) : one;
-    const enable = both(output.enable ? read(output.enable) : one, isOn);
+    const isOn = isOpenDrain(driver) ? isOnAt(value ?? output.logic, strength) : one;
+    const enable = value
+      ? both(this.tap(cell, output, output.enable ?? one), isOn)
+      : this.tap(cell, output, both(output.enable ?? one, isOn));
     const data = groups.switchedNet(driver);
     return data === noNet ? enable : both(enable, this.drivenOf(groups.of(data), known, depth + 1));
+  }
+
+  /** Brings logic over a cell's pins out of it, so that the faults on those pins act on it too. */
+  private tap(cell: Cell, output: CellOutput, logic: Logic): Logic {
+    if (logic.kind === 'constant') return logic;
+    const terminal = this.draft.unnamedTerminal(this.terminalOf(cell, output.pin));
+    this.innerNets.add(terminal.net);
+    this.taps.set(cell, [...(this.taps.get(cell) ?? []), { logic, terminal }]);
+    return this.draft.operand(terminal);
+  }
+
+  private addExpression(target: Terminal, drive: Drive, span: Span): void {
+    this.additions.push(() => {
+      const { cells, pinNet } = this.draft.module;
+      this.draft.drive(target, drive, span);
+      const cell = cells.pop() as Cell;
+      const pins = cell.type.pins.map((own, index) =>
+        index > 0 && this.innerNets.has(pinNet[cell.firstPin + index])
+          ? { ...own, isInner: true }
+          : own,
+      );
+      cells.push({ ...cell, type: { ...cell.type, pins } });
+    });
   }
 
   private drivenOf(group: NetGroup, known: Map<NetGroup, Logic>, depth: number): Logic {
@@ -280,21 +261,17 @@ export class NetResolution {
         ? this.terminalOf(first.cell, first.output.pin)
         : { ...place, net };
     });
-    this.additions.push(() => {
-      const known = new Map<NetGroup, Logic>();
-      const contributions = [...buses.values()].map((drivers, index): Contribution => {
-        const given = values[index];
-        const value = 'net' in given ? draft.operand(given) : given;
-        const enable = anyOf(drivers.map((driver) => this.enableOf(driver, known, 0, value)));
-        return { value, enable, strength: drivers[0].strength };
-      });
-      const enable = anyOf(contributions.map((each) => each.enable));
-      const logic = {
-        kind: 'and',
-        inverted: false,
-        operands: [resolved(contributions, winner)],
-      } as const;
-      draft.drive(place, { logic, enable: enable === one ? undefined : enable }, place);
+    const known = new Map<NetGroup, Logic>();
+    const contributions = [...buses.values()].map((drivers, index): Contribution => {
+      const given = values[index];
+      const value = 'net' in given ? draft.operand(given) : given;
+      const enable = anyOf(drivers.map((driver) => this.enableOf(driver, known, 0, value)));
+      return { value, enable, strength: drivers[0].strength };
     });
+    const enable = anyOf(contributions.map((each) => each.enable));
+    // One operand alone would be taken for a copy.
+    const operands = [resolved(contributions, winner)];
+    const logic: Logic = { kind: 'and', inverted: false, operands };
+    this.addExpression(place, { logic, enable: enable === one ? undefined : enable }, place);
   }
 }

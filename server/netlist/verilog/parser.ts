@@ -4,10 +4,11 @@ import type { SourceFile } from '../source';
 import { quoted } from '../../base/wording';
 import type { Grammar, Parse } from './grammar';
 import { GenerateReader } from './generate-syntax';
+import { withOpenPinsFilled, withoutParameters } from './instance-syntax';
 import { itemsOf, type NameRun } from './item-syntax';
 import { headerOf, withoutPortExpressions } from './port-syntax';
 import { withoutStrength } from './strengths';
-import type { Token } from './lexer';
+import { spanBetween, type Token } from './lexer';
 import { bracketStep, type Preprocessor } from './preprocessor';
 import { delayedSignals } from './specify';
 import { directions, keywordOf, netTypes, StatementSplitter } from './statements';
@@ -110,7 +111,7 @@ export class VerilogParser {
     const [item, another] = parse.kind === 'parsed' ? itemsOf(parse.node, statement) : [];
     if (item?.kind === 'assignment' && !another) return item.value;
     if (parse.kind === 'too-deep') throw syntaxError(parse, tokens);
-    const span = { start: first.start, end: last.end };
+    const span = spanBetween(first, last);
     throw new ReadingError('syntax', span, 'This expression cannot be read.');
   };
 
@@ -138,6 +139,7 @@ export class VerilogParser {
       isAnsi: false,
       brokenNames: [],
       instantiated: new Set(),
+      tokenCount: tokens.length,
     };
     this.modules.push((this.open = module));
     try {
@@ -154,11 +156,16 @@ export class VerilogParser {
   }
 
   private item(module: ModuleSyntax, tokens: Token[], items: Item[]): void {
-    const tryItem = (statement: Token[]): ReadingError | undefined =>
-      this.tryItem(module, statement, items);
+    const tryItem = (statement: Token[]): ReadingError | undefined => {
+      try {
+        return void this.addItem(module, statement, items);
+      } catch (error) {
+        if (error instanceof ReadingError && error.problem.rule !== 'too-large') return error;
+        throw error;
+      }
+    };
     const failure = tryItem(tokens);
     if (!failure) return;
-    if (failure.problem.rule === 'too-large') throw failure;
     // A half-typed line runs into the statement after it, which is still good.
     const lineStarts = tokens.flatMap((token, index) =>
       index > 0 && token.startsLine && token.kind === 'name' ? [index] : [],
@@ -180,22 +187,26 @@ export class VerilogParser {
     return this.grammar.parse(tokens, false).kind === 'parsed';
   }
 
-  private tryItem(module: ModuleSyntax, written: Token[], items: Item[]): ReadingError | undefined {
-    const { rest: tokens, strength } = withoutStrength(written);
+  private addItem(module: ModuleSyntax, written: Token[], items: Item[]): void {
+    const { rest: timed, strength } = withoutStrength(written);
+    const { rest, parameters } = withoutParameters(timed, this.expression);
+    const tokens = rest[0].kind === 'name' ? withOpenPinsFilled(rest) : rest;
     const keyword = keywordOf(tokens[0]);
     const declares = directions.has(keyword) || netTypes.has(keyword);
     const folded = declares ? foldNameRuns(tokens, 0) : tokens;
     const parse = this.grammar.parse(folded, false);
-    if (parse.kind !== 'parsed') return syntaxError(parse, folded);
+    if (parse.kind !== 'parsed') throw syntaxError(parse, folded);
     // To SystemVerilog `nand2 a, b;` declares variables. In a netlist it is an unfinished instance.
-    if (!keyword && folded[folded.length - 2].text !== ')') return unfinished(tokens);
-    for (const item of itemsOf(parse.node, folded)) {
+    if (!keyword && folded[folded.length - 2].text !== ')') throw unfinished(tokens);
+    const found = itemsOf(parse.node, folded);
+    module.tokenCount += written.length;
+    for (const item of found) {
       if (item.kind === 'instance' && !item.isPrimitive) module.instantiated.add(item.type.text);
       if (item.kind === 'parameter' && items === module.items) module.parameters.push(item);
       const drives = item.kind === 'instance' || item.kind === 'assignment';
-      items.push(strength && drives ? { ...item, strength } : item);
+      const whole = parameters && item.kind === 'instance' ? { ...item, parameters } : item;
+      items.push(strength && drives ? { ...(whole as typeof item), strength } : whole);
     }
-    return undefined;
   }
 
   private setAside(module: ModuleSyntax, tokens: readonly Token[]): void {
@@ -237,7 +248,7 @@ function foldNameRuns(tokens: readonly Token[], listDepth: number): NameRun[] {
 }
 
 function unfinished(tokens: readonly Token[]): ReadingError {
-  const span = { start: tokens[0].start, end: tokens[tokens.length - 1].end };
+  const span = spanBetween(tokens[0], tokens[tokens.length - 1]);
   return new ReadingError('syntax', span, 'This statement is not finished.');
 }
 

@@ -1,14 +1,11 @@
-import { ReadingError } from '../problem';
 import { child, descendants } from './expression-syntax';
 import type { SyntaxNode } from './grammar';
+import { connectionOf, type ExpressionReader, listAt } from './instance-syntax';
 import { declarationOf, type NameRun, namesOf, parametersOf } from './item-syntax';
 import type { Token } from './lexer';
-import { bracketStep } from './preprocessor';
-import { directions, keywordOf } from './statements';
 import {
   type Connection,
   type Declaration,
-  type Expression,
   type Item,
   type ModuleSyntax,
   type Name,
@@ -42,37 +39,19 @@ export function headerOf(
  */
 export function withoutPortExpressions(
   tokens: Token[],
-  expressionOf: (tokens: Token[]) => Expression,
+  expressionOf: ExpressionReader,
 ): { rest: Token[]; ports?: Connection[] } {
-  const closing = tokens.length - 2;
-  if (tokens[closing]?.text !== ')') return { rest: tokens };
-  const separators = [closing];
-  let depth = 1;
-  for (let at = closing - 1; depth > 0 && at > 1; at--) {
-    depth -= bracketStep(tokens[at]);
-    if (depth === 0 || (depth === 1 && tokens[at].text === ',')) separators.push(at);
-  }
-  const [opening] = separators.reverse();
-  const entries = separators.slice(1).map((end, at) => tokens.slice(separators[at] + 1, end));
-  const startsExpression = ([first, second]: Token[]): boolean =>
-    first?.kind === 'name' ? !second || second.text === '[' : !directions.has(keywordOf(first));
-  if (
-    depth > 0 ||
-    opening === closing - 1 ||
-    tokens[opening - 1].text === '#' ||
-    !entries.every(startsExpression) ||
-    entries.every((entry) => entry.length === 1 && entry[0].kind === 'name')
-  )
-    return { rest: tokens };
-  const ports = entries.map((entry, at): Connection => {
-    const { start } = entry[0] ?? tokens[separators[at + 1]];
-    const { end } = entry.at(-1) ?? tokens[separators[at + 1]];
-    if (entry[0]?.text !== '.')
-      return { value: entry.length > 0 ? expressionOf(entry) : undefined, start, end };
-    if (entry[1]?.kind !== 'name' || entry[2]?.text !== '(' || entry.at(-1)?.text !== ')')
-      throw new ReadingError('syntax', { start, end }, 'Expected a port such as .name(net).');
-    const value = entry.length > 4 ? expressionOf(entry.slice(3, -1)) : undefined;
-    return { name: entry[1], value, start, end };
-  });
-  return { rest: tokens.toSpliced(opening, closing - opening + 1), ports };
+  const opening = tokens[2]?.text === '#' ? (listAt(tokens, 3)?.closing ?? 0) + 1 : 2;
+  const list = tokens[opening]?.text === '(' ? listAt(tokens, opening) : undefined;
+  if (!list || list.closing === opening + 1) return { rest: tokens };
+  const isPlain = (entry: Token[]): boolean => entry.length === 2 && entry[0].kind === 'name';
+  const isExpression = (entry: Token[]): boolean =>
+    entry[0].kind === 'symbol' ||
+    isPlain(entry) ||
+    (entry[0].kind === 'name' && entry[1].text === '[');
+  if (list.entries.every(isPlain) || !list.entries.every(isExpression)) return { rest: tokens };
+  return {
+    rest: tokens.toSpliced(opening, list.closing - opening + 1),
+    ports: list.entries.map((entry) => connectionOf(entry, expressionOf)),
+  };
 }

@@ -22,6 +22,18 @@ function plainName({ name, value }: Connection): Name | undefined {
 export const portAliasesOf = ({ portExpressions = [] }: ModuleSyntax): string[] =>
   portExpressions.flatMap((port) => (port.name && !plainName(port) ? port.name.text : []));
 
+/** Whether the header alone connects two ports, by putting one net on both. */
+export function joinsPorts({ portNames, portExpressions = [] }: ModuleSyntax): boolean {
+  const wholeNets = (value?: Expression): Name[] =>
+    value?.kind === 'concatenation'
+      ? value.parts.flatMap(wholeNets)
+      : value?.kind === 'reference' && !value.select
+        ? [value.name]
+        : [];
+  const names = [...portNames, ...portExpressions.flatMap(({ value }) => wholeNets(value))];
+  return new Set(names.map(({ text }) => text)).size < names.length;
+}
+
 /** Gives a module its ports (IEEE 1364, 12.3). */
 export class PortList {
   /** In the order of the header, with the empty ones. */
@@ -76,11 +88,7 @@ export class PortList {
       this.add(signal, direction, name, []);
       this.report(name, `${name.text} is not in the port list of ${module.name}.`);
     }
-    if (!this.hasUnnamed) return;
-    const positions = this.shapes.flatMap(({ signal }, position) => (signal ? position : []));
-    module.ports.forEach(
-      (port, index) => (module.ports[index] = { ...port, position: positions[index] }),
-    );
+    if (this.hasUnnamed) module.portOrder = this.shapes.map(({ signal }) => signal?.name);
   }
 
   private signalNamed(name: Name): Signal {

@@ -106,6 +106,8 @@ function updatesOf(scope: Scope, procedure: Procedure | undefined, blocked: Set<
   const updates: Updates = new Map();
   if (procedure?.kind === 'assignment') {
     const targets = scope.terminals(procedure.target, 'drives');
+    // A stored bit takes several times the memory of a net.
+    scope.draft.countExpansion(3 * (targets.length - 1), procedure);
     const values = bitsOf(scope, procedure.value, targets.length);
     targets.forEach((target, bit) => {
       updates.set(target.net, { target, when: one, value: values[bit] });

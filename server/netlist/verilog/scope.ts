@@ -4,7 +4,7 @@ import { ReadingError } from '../problem';
 import { integerOf } from './constant-expressions';
 import { checkWidth, type ValueType } from './constants';
 import type { Draft } from './draft';
-import { verilogName } from './lexer';
+import { spanBetween, verilogName } from './lexer';
 import type { Override, ParameterValue } from './parameters';
 import { type Bounds, sizeOf, stretchOf } from './selects';
 import {
@@ -83,13 +83,15 @@ export class Scope {
 
   bounds(range: Range): Bounds {
     const bounds = { left: this.integer(range.left), right: this.integer(range.right) };
-    checkWidth(sizeOf(bounds), { start: range.left.start, end: range.right.end });
+    checkWidth(sizeOf(bounds), spanBetween(range.left, range.right));
     return bounds;
   }
 
-  /** The instances and blocks of a hierarchical name, each with its index. */
+  /** The instances and blocks of a hierarchical name, each as it is spelled, with its index. */
   stepsOf({ path = [] }: Reference): string[] {
-    return path.map(({ name, index }) => name.text + (index ? `[${this.integer(index)}]` : ''));
+    return path.map(
+      ({ name, index }) => verilogName(name.text) + (index ? `[${this.integer(index)}]` : ''),
+    );
   }
 
   passDown(override: Override): void {

@@ -137,6 +137,7 @@ export interface Loop extends Span {
   readonly initial: Assignment;
   readonly condition: Expression;
   readonly step: Assignment;
+  readonly tokenCount: number;
   readonly block: Block;
 }
 
@@ -188,6 +189,8 @@ export interface ModuleSyntax {
   readonly brokenNames: Name[];
   /** The types of its instances, also of those in generate blocks. */
   readonly instantiated: Set<string>;
+  /** Of the statements in `items`. */
+  tokenCount: number;
   hasInitialBlock?: boolean;
   rtl?: NotNetlist;
 }

@@ -29,21 +29,24 @@ function stringOf(text: string): string {
   return `"${Array.from(encoder.encode(text), character).join('')}"`;
 }
 
-function instanceText({ top, ports, inputs, outputs, isVerilog }: TestAccess): string {
+function instanceText({ top, ports, portOrder, inputs, outputs, isVerilog }: TestAccess): string {
   const [inputAt, outputAt] = [inputs, outputs].map(
     (names) => new Map(names.map((name, index) => [name, index])),
   );
   // A Verilog netlist is simulated as it is, and any other as the netlist writer names it.
   const labels = isVerilog ? ports.map(({ name }) => name) : writtenNamesOf(ports);
-  const connections = ports.map(({ direction, bits }, port) => {
+  const connections = ports.map(({ direction, bits }) => {
     const texts = bits.map((bit) =>
       direction !== 'output' && inputAt.has(bit)
         ? `pins[${inputAt.get(bit)}]`
         : `outputs[${outputAt.get(bit)}]`,
     );
-    return `    .${verilogName(labels[port])}(${texts.length > 1 ? `{${texts.join(', ')}}` : texts[0]})`;
+    return texts.length > 1 ? `{${texts.join(', ')}}` : texts[0];
   });
-  return `  ${verilogName(isVerilog ? top : printable(top))} chip (\n${connections.join(',\n')}\n  );`;
+  const entries =
+    portOrder?.map((name) => connections[ports.findIndex((port) => port.name === name)] ?? '') ??
+    connections.map((text, port) => `.${verilogName(labels[port])}(${text})`);
+  return `  ${verilogName(isVerilog ? top : printable(top))} chip (\n    ${entries.join(',\n    ')}\n  );`;
 }
 
 /** The tester lets go of every pad. */
