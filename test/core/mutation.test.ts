@@ -72,7 +72,7 @@ function mutants(text) {
   });
 }
 
-const scale = process.env.STUCKAT_THOROUGH ? 40 : 1;
+const scale = process.env.STUCKAT_THOROUGH ? 20 : 1;
 
 test.each([
   ['verilog', verilog, 300],

@@ -147,6 +147,12 @@ test.each([
     'X 0 X 1',
   ],
   ['a resistive switch against a gate', 'rnmos (y, a, 1); bufif1 (y, 0, b);', '', '0 0 1 0'],
+  [
+    'an unknown condition over a pull',
+    "tri1 t = (a & 1'bx) ? b : 1'bz; buf (y, t);",
+    '',
+    '1 1 X X',
+  ],
   ['an rtran', 'and (t, a, b); rtran (y, t);', '', '0 0 0 1'],
 ])('%s', async (_, body, others, table) => {
   expect(await tableOf(inTop(body, others), 2)).toBe(table);

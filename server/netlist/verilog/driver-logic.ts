@@ -1,7 +1,7 @@
 // The logic by which drivers of different strengths give a net its value.
 
 import type { CellOutput, CellType } from '../cell-type';
-import { and, type Logic, not, one, unknown, zero } from '../logic';
+import { and, type Logic, not, one, unknown, xor, zero } from '../logic';
 import { levels, type Strength } from './strengths';
 
 /** One driver, or a bus of equal ones, as the cell that combines them reads it. */
@@ -48,5 +48,15 @@ export function openDrainType(type: CellType, output: CellOutput, strength: Stre
   const logic = strength[1] === levels.highz ? zero : one;
   const enable = and(output.enable ?? one, isOnAt(output.logic, strength));
   const outputs = type.outputs.map((own) => (own === output ? { ...own, logic, enable } : own));
+  return { ...type, outputs };
+}
+
+/** Under an unknown condition, `e ? d : 1'bz` is x, even where a pull would give the same as `d`. */
+export function doubtingType(type: CellType): CellType {
+  const outputs = type.outputs.map(({ enable = one, ...output }) => ({
+    ...output,
+    enable,
+    logic: xor(output.logic, and(enable, not(enable))),
+  }));
   return { ...type, outputs };
 }

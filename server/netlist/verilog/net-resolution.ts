@@ -5,7 +5,15 @@ import { type Cell, type Instance, noNet, type Terminal } from '../design';
 import { type Logic, one, pin, unknown, zero } from '../logic';
 import type { Span } from '../source';
 import type { Draft, Drive } from './draft';
-import { anyOf, both, type Contribution, isOnAt, openDrainType, resolved } from './driver-logic';
+import {
+  anyOf,
+  both,
+  type Contribution,
+  doubtingType,
+  isOnAt,
+  openDrainType,
+  resolved,
+} from './driver-logic';
 import { type Driver, isNeverOn, type NetGroup, type NetGroups } from './net-groups';
 import { hasType, isOpenDrain, isShared, type NetPlan, obstacleOf } from './net-plans';
 import { chargeLatch } from './primitives';
@@ -85,6 +93,7 @@ export class NetResolution {
       const { cell, output, strength } = driver;
       let { type } = cell;
       if (isOpenDrain(driver)) type = openDrainType(type, output, strength);
+      else if (plan.floor && type.origin === 'expression') type = doubtingType(type);
       if (!isShared(plan) && hasType(group, 'trireg')) type = chargeLatch(type);
       if (type !== cell.type) this.types.set(cell, type);
     }
