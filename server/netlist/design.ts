@@ -76,7 +76,7 @@ export class Module {
   readonly problems: Problem[] = [];
   /** The signals named in an unreadable statement, which may have driven or read them. */
   readonly inBrokenStatements = new Set<Signal>();
-  /** Names for the nets that carry one driver's value to a net with several. The text has no such nets. */
+  /** Names for the nets that carry one driver's value to a net with several, or that lie inside a cell. The text has no such nets. */
   readonly driverNets = new Map<number, string>();
   /** By the net of a port that is an expression: the net that the module's statements know. */
   readonly portNets = new Map<number, number>();
@@ -127,12 +127,17 @@ export class Module {
     span: Span,
     pins: readonly Terminal[],
   ): void {
-    const wires = [...pins];
-    // A wire inside the cell stands where the pin that feeds it does.
-    const terminalOf = (wire: number): Terminal =>
-      (wires[wire] ??= { ...(pins[wire - pins.length] ?? span), net: this.addUnnamedNet() });
-    for (const type of parts)
-      this.addCell(type, name, span, type.part?.wires.map(terminalOf) ?? []);
+    const terminals = [...pins];
+    for (const type of parts) {
+      const own = type.part?.wires.map((wire, pin) => {
+        if (terminals[wire]) return terminals[wire];
+        const net = this.addUnnamedNet();
+        this.driverNets.set(net, `${name}/${type.pins[pin].name}`);
+        // A wire inside the cell stands where the pin that feeds it does.
+        return (terminals[wire] = { ...(pins[wire - pins.length] ?? span), net });
+      });
+      this.addCell(type, name, span, own ?? []);
+    }
   }
 
   netName(net: number): string {

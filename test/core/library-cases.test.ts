@@ -112,6 +112,17 @@ describe.each(['banks.lib', 'banks.v'])('the cells of several bits in %s', (libr
   });
 });
 
+test("a library's marks count for more than the name of a port", async () => {
+  const text = `module m (input clk, a, scan_en, si, output so);
+    INVERTING_SCAN f (.CK(clk), .D(a), .M(scan_en), .P(si), .QN(so));
+  endmodule`;
+  const { scan } = await analyse(text, { liberty: ['test/fixtures/banks.lib'] });
+  expect(planChains(scan)).toMatchObject({
+    scanEnable: { scan_en: 0 },
+    chains: [{ scanIn: 'si', inverted: ['f'], invertsOut: true }],
+  });
+});
+
 describe('scan cells that await stitching', () => {
   test.each([
     ['tied by a cell', 'SCD=low SCE=low'],

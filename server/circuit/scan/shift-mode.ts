@@ -1,5 +1,6 @@
 import { freshName } from '../../base/fresh-name';
 import type { Circuit } from '../circuit';
+import type { StorageCell } from '../expansion';
 import { controllingValue, faninOf, isGateOp, isParity, Op } from '../network';
 import type { PortBit } from '../wiring';
 import { nodeAtPin } from './cell-pins';
@@ -13,6 +14,9 @@ const enableName =
 const mostNestedGates = 4;
 
 export const isScanEnableName = (name: string): boolean => enableName.test(name);
+
+const levelByName = (name: string): Level =>
+  /(_|e|en|enable)[nb]_*$/i.test(name) && !/(_|scan|shift)en_*$/i.test(name) ? 0 : 1;
 
 /** The port that new chains shift with: one that an earlier fix has added, or else a new one. */
 export function newScanEnable({ inputRoles, design }: Circuit): string {
@@ -40,30 +44,37 @@ export function shiftModeOf(
   given: Readonly<Record<string, Level>> = {},
   isReversed = false,
 ): Mode | undefined {
-  const levels = new Map<PortBit, Level>();
+  const [levels, named] = [new Map<PortBit, Level>(), new Map<PortBit, Level>()];
   for (const [port, role] of circuit.inputRoles) {
     if (Object.hasOwn(given, port.name)) levels.set(port, given[port.name]);
     else if (selfTestLevel(circuit, port) !== undefined)
       levels.set(port, selfTestLevel(circuit, port) as Level);
-    else if (role !== 'clock' && isScanEnableName(port.name))
-      levels.set(
-        port,
-        /(_|e|en|enable)[nb]_*$/i.test(port.name) && !/(_|scan|shift)en_*$/i.test(port.name)
-          ? 0
-          : 1,
-      );
+    else if (role !== 'clock' && isScanEnableName(port.name)) {
+      named.set(port, levelByName(port.name));
+      levels.set(port, levelByName(port.name));
+    }
   }
   const flops = circuit.storage.filter(({ kind }) => kind === 'flop');
   const scanCells = flops.filter((flop) => isStitched(circuit, flop));
   if (flops.length === 0 || (levels.size === 0 && scanCells.length === 0)) return undefined;
 
   const mode = new Mode(circuit, levels);
+  const isTurnedOff = (flop: StorageCell): boolean => {
+    const scan = flop.cell.type.isScanCell && scanPinsOf(flop.cell.type);
+    return !!scan && mode.literals[nodeAtPin(circuit, flop, scan.enable)] === (scan.level ^ 1);
+  };
+  // Where the level that a port's name suggests turns every scan cell off, the library knows better.
+  if (!isReversed && scanCells.length > 0 && scanCells.every(isTurnedOff)) {
+    for (const port of named.keys()) levels.delete(port);
+    mode.update();
+  }
   for (const flop of scanCells) {
     const { type } = flop.cell;
     const { enable, level } = scanPinsOf(type) ?? { enable: type.shiftPins?.enable, level: 1 };
     if (enable !== undefined)
       mode.justify(nodeAtPin(circuit, flop, enable), level ^ Number(isReversed), true);
   }
+  for (const [port, level] of named) if (!levels.has(port)) levels.set(port, level);
   mode.enables = new Map(levels);
   // An open set or clear pin has its own DRC rule, and should not hide the chains that the netlist
   // has.

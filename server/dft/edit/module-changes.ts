@@ -381,6 +381,7 @@ export class ModuleChanges {
         ),
     );
     const cell = this.unnamed.get(net);
+    if (cell?.type.part) throw this.refusal(cell, insideCell(cell));
     if (!cell || module.driverNets.has(net)) {
       const pin = module.pinNet.indexOf(net);
       throw this.refusal(
@@ -389,7 +390,6 @@ export class ModuleChanges {
       );
     }
     const { type, firstPin } = cell;
-    if (type.part) throw this.refusal(cell, insideCell(cell));
     return logicText(type.outputs[0].logic, (pin) => this.bitText(module.pinNet[firstPin + pin]));
   }
 }

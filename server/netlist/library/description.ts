@@ -101,6 +101,7 @@ class FunctionReader {
   private readonly firstBits = new Map<StorageDescription, number>();
   private readonly tableBits = new Map<string, number>();
   private readonly described: Map<string, PinDescription>;
+  private readonly inputs = new Map<string, number>();
   private readonly values = new Map<string, Logic>();
   private readonly open = new Set<string>();
 
@@ -109,6 +110,9 @@ class FunctionReader {
     readonly pins: PinType[],
   ) {
     this.described = new Map(cell.pins.map((described) => [described.name, described]));
+    pins.forEach(
+      ({ name, direction }, index) => direction === 'input' && this.inputs.set(name, index),
+    );
     for (const group of cell.stores ?? []) {
       this.firstBits.set(group, this.stores.length);
       for (let bit = 0; bit < (group.width ?? 1); bit++)
@@ -166,10 +170,12 @@ class FunctionReader {
     if (variable) return variable;
     const name = this.memberOf(written, member);
     const source = this.described.get(name);
-    let index = this.pins.findIndex((known) => known.name === name && known.direction === 'input');
-    if (index < 0 && source?.direction === 'inout')
-      index = this.pins.push({ name, direction: 'input', isTwin: true, bus: source.bus }) - 1;
-    if (index >= 0) return pin(index);
+    if (!this.inputs.has(name) && source?.direction === 'inout') {
+      this.inputs.set(name, this.pins.length);
+      this.pins.push({ name, direction: 'input', isTwin: true, bus: source.bus });
+    }
+    const index = this.inputs.get(name);
+    if (index !== undefined) return pin(index);
     if (!source || (source.function ?? source.node) === undefined || this.open.has(name))
       return this.nodeOf(name, [], member);
     if (this.open.size > mostNestedPins) throw new Unmodelled('its functions nest too deeply');

@@ -116,7 +116,7 @@ function parseInto(
     new LibertyError(
       source,
       at,
-      `Expected ${wanted}, but ${at < text.length ? `found ${quoted(text[at])}` : 'the file ends'}.`,
+      `Expected ${wanted}, but ${at < text.length ? `found ${quoted([...text.slice(at, at + 2)][0])}` : 'the file ends'}.`,
     );
   const list = (): string[] => {
     const values: string[] = [];
