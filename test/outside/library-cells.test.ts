@@ -29,6 +29,16 @@ test.each([
   expect(outputOf(at, fs.readFileSync(at('chip.v'), 'utf8'))).toMatch(/^PASS/);
 });
 
+test.each(['inverting flops', 'a bank whose scan pins are tied'])(
+  'tests that are made before insertion know the inversions of %s',
+  (name) => {
+    const at = scratch({ 'plain.v': unscannedBanks[name] });
+    stuckatJson('atpg', at('plain.v'), ...liberty, '-o', at('tb.v'));
+    stuckatJson('scan', at('plain.v'), ...liberty, '-o', at('chip.v'));
+    expect(outputOf(at, fs.readFileSync(at('chip.v'), 'utf8'))).toMatch(/^PASS/);
+  },
+);
+
 test('a chain through a bank and an inverting cell shows each fault on their inputs', () => {
   const at = scratch({ 'chip.v': chainedBanks });
   const outputs = ['tb.v', 't.faults', 't.stil'].flatMap((name) => ['-o', at(name)]);

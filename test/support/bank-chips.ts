@@ -32,7 +32,7 @@ export const unscannedBanks = {
   ]),
   'a bank with an inner chain and open scan pins': chip([`SERIAL2 r (.CK(clk), ${bits});`, last]),
   'inverting flops': chip([
-    'INVERTING r (.CK(clk), .D(d0), .QN(q0));',
+    'SHOWS_INVERSE r (.CK(clk), .D(d0), .QB(q0));',
     "INVERTING_SCAN s (.CK(clk), .D(d1), .M(1'b1), .P(q1), .QN(q1));",
     last,
   ]),

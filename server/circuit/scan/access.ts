@@ -1,6 +1,7 @@
 import { InputError } from '../../base/errors';
 import { freshName } from '../../base/fresh-name';
 import { listed } from '../../base/wording';
+import type { CellType } from '../../netlist/cell-type';
 import type { Direction, Module } from '../../netlist/design';
 import type { Circuit } from '../circuit';
 import { Clocking } from './clocking';
@@ -8,6 +9,7 @@ import { contendedBuses } from './contention';
 import type { Level } from './mode';
 import type { ScanChain } from './plan';
 import { planChains } from './planning';
+import { withInversions } from './polarity';
 import { newScanEnable } from './shift-mode';
 import type { ScanView } from './view';
 
@@ -109,6 +111,7 @@ export function accessOf(view: ScanView, scanned: Uint8Array): TestAccess {
     if (!inputs.includes(scanIn)) add(scanIn, 'input');
     add(scanOut, 'output');
   }
+  const typeOf = (name: string): CellType => flops[view.indexOf(name) as number].cell.type;
   const shiftClocks = tracing?.phases?.map(({ name }) => [name]) ?? [clocks];
   return {
     top: design.top.name,
@@ -122,7 +125,9 @@ export function accessOf(view: ScanView, scanned: Uint8Array): TestAccess {
     shiftClocks,
     fixedLevels,
     shiftLevels,
-    chains: plan?.chains ?? [],
+    chains: (plan?.chains ?? []).map((chain) =>
+      isPlanned ? withInversions(chain, typeOf) : chain,
+    ),
     isPlanned,
   };
 }

@@ -8,6 +8,7 @@ import type { Clocking } from '../../circuit/scan/clocking';
 import { contendedBuses } from '../../circuit/scan/contention';
 import { type FunctionalLink, FunctionalLinks } from '../../circuit/scan/functional-links';
 import type { ScanStyle } from '../../circuit/scan/plan';
+import { loadsInverse, stateOutputsOf } from '../../circuit/scan/polarity';
 import { isIdle, tieOf } from '../../circuit/scan/unstitched';
 import type { CellType } from '../../netlist/cell-type';
 import { noNet } from '../../netlist/design';
@@ -144,10 +145,7 @@ export class Insertion {
   private outputOf(flop: StorageCell): { wire: Wire; isInverted: boolean } {
     const { scope, cell } = flop;
     const isUsed = (pin: number): boolean => scope.module.pinNet[cell.firstPin + pin] !== noNet;
-    const showing = cell.type.outputs
-      .filter(({ pin }) => !cell.type.pins[pin].isInner)
-      .filter(({ logic, enable }) => !enable && literalOf(logic).base === state)
-      .map(({ pin, logic }) => ({ pin, isInverted: literalOf(logic).inverted }));
+    const showing = stateOutputsOf(cell.type);
     const best =
       showing.find(({ isInverted }) => !isInverted) ??
       showing.find(({ pin }) => isUsed(pin)) ??
@@ -286,8 +284,12 @@ export class Insertion {
     const select = pins.level
       ? enable
       : editor.gate(flop.scope, 'not', [enable], `${enable.text}_n`);
+    const input =
+      pins.inverts === loadsInverse(type)
+        ? bit
+        : editor.gate(flop.scope, 'not', [bit], `${bit.text}_n`);
     change.added.push(
-      [twin.pins[pins.data].name, bit.text],
+      [twin.pins[pins.data].name, input.text],
       [twin.pins[pins.enable].name, select.text],
     );
     this.countSwap(twin.name);
@@ -297,7 +299,7 @@ export class Insertion {
     this.swapped.set(name, (this.swapped.get(name) ?? 0) + 1);
   }
 
-  /** Puts logic before the flop's own pins, so that it takes `data` while scan is enabled. A scan cell may take the inverse, unless `isExact`. */
+  /** Puts logic before the flop's own pins, so that it takes `data` while scan is enabled. A cell that inverts takes the inverse, unless `isExact`. */
   private steer(flop: StorageCell, data: Wire, isExact = false): void {
     const { editor } = this;
     const { scope, cell } = flop;
@@ -338,7 +340,9 @@ export class Insertion {
           `${label} has no pin of its own to load it through, as the bits of ${cell.name} share it. Scan all of them or none.`,
         );
       const bit =
-        inverts && (isExact || !scan) ? editor.gate(scope, 'not', [data], `${label}_in_n`) : data;
+        inverts !== (!isExact && loadsInverse(cell.type))
+          ? editor.gate(scope, 'not', [data], `${label}_in_n`)
+          : data;
       editor.setPin(
         first + pin,
         isFree || (scan && tieOf(this.circuit, flop, pin) === 'open')
