@@ -132,9 +132,7 @@ export class Elaborator implements Elaboration {
       openInputs: syntax.directives.openInputs,
     };
     const isLeaf = definition.kind !== 'module';
-    const computed = body.items
-      .map((item) => item.kind === 'always' && firstComputedValue(item.body))
-      .find(Boolean);
+    const computed = body.alwaysBlocks.map((block) => firstComputedValue(block.body)).find(Boolean);
     const rtl =
       body.rtl ??
       (computed && !isLeaf

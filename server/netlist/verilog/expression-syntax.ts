@@ -47,14 +47,15 @@ export function rangeOf(dimension: SyntaxNode, tokens: readonly Token[]): Range 
 
 /** The grammar has many node types for each form of expression, so forms are told by their tokens. */
 export function expressionOf(outer: SyntaxNode, tokens: readonly Token[], depth = 0): Expression {
-  const { start, end } = spanOf(outer, tokens);
   const token = tokens[outer.first];
   if (outer.first === outer.last) {
+    const { start, end } = token;
     if (token.kind === 'name') return { kind: 'reference', name: token, start, end };
     if (token.kind === 'number' || token.kind === 'string')
       return { kind: token.kind, text: token.text, start, end };
     return { kind: 'other', construct: quoted(token.text), start, end };
   }
+  const { start, end } = spanOf(outer, tokens);
   checkNesting(depth, { start, end });
   const inner = (part: SyntaxNode): Expression => expressionOf(part, tokens, depth + 1);
   const symbolOf = (part?: SyntaxNode): string =>

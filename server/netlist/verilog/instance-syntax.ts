@@ -80,7 +80,9 @@ export function withOpenPinsFilled(tokens: Token[]): Token[] {
     isSymbol(token, ',')
       ? isSymbol(tokens[at - 1], '(') || isSymbol(tokens[at - 1], ',')
       : isSymbol(token, ')') && isSymbol(tokens[at - 1], ',');
+  // Pins by name have no positions.
   if (
+    isSymbol(tokens[3], '.') ||
     !tokens.some(isOpen) ||
     tokens.some(
       (token, at) =>

@@ -17,6 +17,7 @@ import { addRegisters } from './registers';
 import { type Resolver, Scope } from './scope';
 import { spellingOf } from './spelling';
 import {
+  type Always,
   type Assignment,
   type Declaration,
   type Expression,
@@ -59,8 +60,10 @@ export class ModuleBody implements Resolver {
   }
 
   /** Also those of the generate blocks that exist. */
-  get items(): Item[] {
-    return [...this.blocks.values()].flat();
+  get alwaysBlocks(): Always[] {
+    return [...this.blocks.values()].flatMap((items) =>
+      items.filter((item) => item.kind === 'always'),
+    );
   }
 
   build(): ModuleNets {
@@ -180,7 +183,7 @@ export class ModuleBody implements Resolver {
   }
 
   private addItem(scope: Scope, item: Item): void {
-    this.draft.operands.length = 0;
+    if (this.draft.operands.length > 0) this.draft.operands.length = 0;
     if (item.kind === 'assignment') this.attempt(scope, item, () => this.assign(scope, item));
     else if (item.kind === 'always') this.attempt(scope, item, () => addRegisters(scope, item));
     else if (item.kind === 'instance')

@@ -31,6 +31,8 @@ interface Slice {
   readonly isWhole: boolean;
 }
 
+const noOverrides: readonly Override[] = [];
+
 /** The names of a module, or of a generate block in it. */
 export class Scope {
   readonly id: number;
@@ -102,9 +104,9 @@ export class Scope {
 
   /** Hands over the defparams for an instance or a block. */
   takePending(name: string): readonly Override[] {
-    const overrides = this.pending.get(name) ?? [];
-    this.pending.delete(name);
-    return overrides;
+    const overrides = this.pending.get(name);
+    if (overrides) this.pending.delete(name);
+    return overrides ?? noOverrides;
   }
 
   ownSignal(name: string): Signal | undefined {
@@ -134,7 +136,7 @@ export class Scope {
   }
 
   parameterOf(reference: Reference): (() => ParameterValue) | undefined {
-    if (reference.path) return undefined;
+    if (reference.path || (!this.outer && this.parameters.size === 0)) return undefined;
     const parameter = this.homeOf(reference).parameters.get(reference.name.text);
     if (parameter && reference.indices) throw new NotNetlist(reference, 'an array of parameters');
     return parameter;
@@ -153,6 +155,9 @@ export class Scope {
 
   private slice(reference: Reference): Slice {
     const { name, select, indices } = reference;
+    // Nearly every pin of a large netlist is one plain name.
+    const plain = select || reference.path ? undefined : this.ownSignal(name.text);
+    if (plain) return { signal: plain, low: 0, width: plain.width, isWhole: true };
     const home = this.homeOf(reference);
     const array = reference.path ? undefined : home.arrays.get(name.text);
     let signal = reference.path

@@ -48,9 +48,13 @@ export class StatementSplitter {
 
   private take(statement: Token[]): Token {
     const token = this.ahead as Token;
-    const last = token.kind === 'number' || token.kind === 'name' ? statement.at(-1) : undefined;
+    const last = statement.length > 0 ? statement[statement.length - 1] : undefined;
     // A macro or a line end may stand between the size, the base and the digits of a number.
-    if (last?.kind === 'number' && continuesNumber(last.text, token.text)) {
+    if (
+      last?.kind === 'number' &&
+      token.kind !== 'symbol' &&
+      continuesNumber(last.text, token.text)
+    ) {
       const text = last.text + token.text.replaceAll('_', '');
       statement[statement.length - 1] = { ...last, text, end: Math.max(last.end, token.end) };
     } else {
