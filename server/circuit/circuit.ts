@@ -143,6 +143,7 @@ export function flatten(design: Design, setup: TestSetup = {}): Circuit {
     draft,
     allFlops,
     new Map(free.map((port) => [expansion.nodeOfPort(port), port.name])),
+    cuts?.cycles.flat() ?? [],
   );
   const resetNodes = reachable(allFlops.flatMap(storingNodes), (node) => draft.inputsOf(node));
   const captures = modelCaptures(draft, order, storage, clocks, setup.idealClock ?? false);

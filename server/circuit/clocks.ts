@@ -37,6 +37,7 @@ export function inferClocks(
   draft: Draft,
   flops: readonly StorageCell[],
   inputs: ReadonlyMap<number, string>,
+  loops: readonly number[],
 ): Set<number> {
   const trace = bufferTracer(draft);
   const origins = new Set(
@@ -52,7 +53,10 @@ export function inferClocks(
     const sources = [...cone].filter((node) => draft.op[node] === Op.Control);
     if (sources.some((node) => clocks.has(node))) continue;
     const named = sources.filter((node) => clockName.test(inputs.get(node) ?? ''));
-    const nearest = sources.every((node) => inputs.has(node)) ? sources.slice(0, 1) : [];
+    // A port before an oscillator is its enable.
+    const isFromPorts =
+      sources.every((node) => inputs.has(node)) && !loops.some((node) => cone.has(node));
+    const nearest = isFromPorts ? sources.slice(0, 1) : [];
     for (const node of named.length > 0 ? named : nearest) clocks.add(node);
   }
   const selected = [...origins]

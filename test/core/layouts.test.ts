@@ -82,6 +82,22 @@ describe('an undriven net', () => {
   });
 });
 
+test('scan cells that all read one port are no broken chain', async () => {
+  const cell = (name) => `@sdfxtp_1 f${name} (.CLK(clk), .SCE(s), .SCD(a), .D(b), .Q(q${name}));`;
+  const body = `${cell(0)} ${cell(1)} @xor2_1 g (.A(q0), .B(q1), .X(y));`;
+  expect((await findings(chip('input clk, s, a, b, output y', body))).join()).not.toContain(
+    'chain',
+  );
+});
+
+test('the enable of a ring oscillator is no clock', async () => {
+  const body = `@nand2_1 e (.A(run), .B(n2), .Y(n0)); @inv_1 i1 (.A(n0), .Y(n1)); @inv_1 i2 (.A(n1), .Y(n2));
+    @dfxtp_1 f (.CLK(n2), .D(run), .Q(y));`;
+  const found = await findings(chip('input run, output y', body));
+  expect(found).toContain('warning combinational-loop');
+  expect(found).not.toContain('warning clock-as-data');
+});
+
 test('supplies raise nothing', async () => {
   const supplies = '.VPWR(VPWR), .VGND(VGND), .VPB(VPWR), .VNB(VGND)';
   const body = `@clkbuf_1 b (.A(clk), .X(c), ${supplies});\n@dfxtp_1 f (.CLK(c), .D(a), .Q(y), ${supplies});`;

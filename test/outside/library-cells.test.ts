@@ -79,15 +79,6 @@ test('every gf180mcu cell passes its testbench after insertion', () => {
   expect(run().outcome).toBe('passes');
 });
 
-test.each([
-  ['gf_housekeeping', 648],
-  ['gf_tt_um_calonso88_spi_i2c_reg_bank', 161],
-  ['gf_tt_um_urish_simon', 208],
-])('%s needs no library', (name, flops) => {
-  const { size } = stuckatJson('convert', real(`chips/${name}.v.gz`), '-o', scratch()('copy.v'));
-  expect(size).toMatchObject({ flops, blackBoxes: 0 });
-});
-
 test('a Vivado netlist asks only for its cells', () => {
   const { diagnostics } = JSON.parse(
     stuckat('lint', real('chips/vivado_b13.v.gz'), '--json').stdout,

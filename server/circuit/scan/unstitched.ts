@@ -2,6 +2,7 @@ import { membersOf, sizeOf } from '../../base/groups';
 import { noNet } from '../../netlist/design';
 import { scanPinsOf } from '../../netlist/scan-pins';
 import type { Circuit } from '../circuit';
+import { bufferTree } from '../cones';
 import type { StorageCell } from '../expansion';
 import { faninOf, isGateOp, Op } from '../network';
 import { nodeAtPin, writtenTerminal } from './cell-pins';
@@ -43,11 +44,26 @@ export function isIdle(circuit: Circuit, flop: StorageCell): boolean {
   return tie !== undefined && tie !== scan?.level;
 }
 
+/** Whether the cells are mere multiplexers: each has its scan input on a port, and never alone. */
+function shareInputs(circuit: Circuit, scanCells: readonly StorageCell[]): boolean {
+  const ports = new Set(
+    [...circuit.inputRoles.keys()].map((port) => circuit.terminalLine[port.terminal]),
+  );
+  const readers = new Map<number, number>();
+  for (const flop of scanCells) {
+    const pin = nodeAtPin(circuit, flop, scanPinsOf(flop.cell.type)?.data as number);
+    const port = [...bufferTree(circuit, [pin])].find((node) => ports.has(node));
+    if (port === undefined || !flop.cell.type.isScanCell) return false;
+    readers.set(port, (readers.get(port) ?? 0) + 1);
+  }
+  return ![...readers.values()].includes(1);
+}
+
 const known = new WeakMap<Circuit['storage'], ReadonlySet<StorageCell>>();
 
 /**
  * The scan cells that await stitching, and are plain flops until then: those that are idle, and all
- * if none has a scan input. One missing input among others is a broken chain.
+ * if none has a scan input of its own. One missing input among others is a broken chain.
  */
 export function unstitchedCells(circuit: Circuit): ReadonlySet<StorageCell> {
   let cells = known.get(circuit.storage);
@@ -62,7 +78,8 @@ export function unstitchedCells(circuit: Circuit): ReadonlySet<StorageCell> {
         !type.isScanCell || (!type.pins[data].isInner && tieOf(circuit, flop, data) === undefined)
       );
     };
-    const hasChain = scanCells.some((flop) => !idle.has(flop) && isFed(flop));
+    const hasChain =
+      scanCells.some((flop) => !idle.has(flop) && isFed(flop)) && !shareInputs(circuit, scanCells);
     known.set(circuit.storage, (cells = hasChain ? idle : new Set(scanCells)));
   }
   return cells;
