@@ -64,6 +64,19 @@ const parts = {
       compare(suite, { max: (file) => atpg(file, '--effort', 'max', '--time-limit', '120') }),
     ),
 
+  epfl() {
+    const row = table('EPFL', ['Circuit', 'Tool', 'Vectors', 'Undecided', ...costHeadings]);
+    for (const name of ['sin', 'voter', 'sqrt', 'log2', 'div']) {
+      const packed = fs.readFileSync(shared('data/epfl', `${name}.bench.gz`));
+      const file = saved(`${name}.epfl.bench`, gunzipSync(packed));
+      const runs = { fast: atpg(file, '--effort', 'fast', '--time-limit', '60') };
+      // Atalanta takes minutes on the other three.
+      if (name === 'sin' || name === 'voter') runs.Atalanta = atalanta(file);
+      for (const [tool, run] of Object.entries(runs))
+        if (run) row([name, tool, run.tests, run.aborted, ...costCells(run)]);
+    }
+  },
+
   grade() {
     const file = benchPath('b17');
     const { inputs, outputs, scanCells } = JSON.parse(
@@ -158,6 +171,7 @@ const parts = {
 // These take many minutes, so they run only when they are named.
 const slowParts = [
   'max',
+  'epfl',
   'tetramax',
   'modules',
   'engines',

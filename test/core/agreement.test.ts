@@ -45,7 +45,7 @@ describe.each(designs)('%s', (_, textOf, options) => {
     const { faults } = analysis;
     const proofs = runtime.prove(taskOf(faults), { mostExplained: 0 });
     const { verdicts } = withSureVerdicts(analysis, proofs.results, runtime);
-    const redundant = proveRedundancy(analysis, 0, runtime).results.verdicts;
+    const redundant = proveRedundancy(analysis, { mostExplained: 0 }, runtime).results.verdicts;
     expect(verdicts.some((verdict) => verdict === Verdict.Detected)).toBe(true);
     verdicts.forEach((verdict, at) => {
       const name = faults.nameOf(faults.leader[at]);

@@ -10,15 +10,22 @@ import { Outcome } from '../../engines/solve/circuit-solver';
 import { randomWords } from '../../base/random';
 import type { WorkerContext } from './worker-context';
 
+/** An item ends once so many faults have met the abort limit, so that other means get their turn. */
+const mostHardPerItem = 8;
+
 /** Runs ATPG on each class without keeping a pattern, so `Detected` only means that one exists. */
 export function decideFaults(
   { prover, task, shouldStop }: WorkerContext,
-  classes: Int32Array,
+  { classes, abortLimit }: { readonly classes: Int32Array; readonly abortLimit: number },
 ): Uint8Array {
   prover.solver.seed(0);
-  return Uint8Array.from(classes, (faultClass) =>
-    shouldStop() ? Verdict.Aborted : prover.decide(task.targets[faultClass]),
-  );
+  let hard = 0;
+  return Uint8Array.from(classes, (faultClass) => {
+    if (hard >= mostHardPerItem || shouldStop()) return Verdict.Aborted;
+    const verdict = prover.decide(task.targets[faultClass], abortLimit);
+    hard += Number(prover.metAbortLimit);
+    return verdict;
+  });
 }
 
 /** The effort spent on the secondary faults of one pattern, in solver steps. */
@@ -42,6 +49,8 @@ export interface GenerationItem {
   readonly slice: number;
   readonly slices: number;
   readonly patternCount: number;
+  /** Of a primary fault. */
+  readonly abortLimit: number;
   readonly compaction: DynamicCompaction;
   readonly seed: number;
 }
@@ -52,12 +61,14 @@ export interface GeneratedPatterns {
   readonly detected: Int32Array;
   /** The primary faults that got no pattern, because they are untestable or were aborted. */
   readonly settled: [faultClass: number, verdict: Verdict][];
+  /** Those of the aborted ones that a later pass may decide. */
+  readonly hard: number[];
 }
 
 /** Generates a few patterns, each for the hardest open fault and as many others as will fit. */
 export function generatePatterns(
   context: WorkerContext,
-  { open, groups, slice, slices, patternCount, compaction, seed }: GenerationItem,
+  { open, groups, slice, slices, patternCount, abortLimit, compaction, seed }: GenerationItem,
 ): GeneratedPatterns {
   const { prover, task, shouldStop } = context;
   const { solver } = prover;
@@ -67,6 +78,7 @@ export function generatePatterns(
   const stride = strideFor(open.length);
   const cubes: Pattern[] = [];
   const settled: GeneratedPatterns['settled'] = [];
+  const hard: number[] = [];
 
   // The circuit solver does this under every engine. On b14 and b15, PODEM takes about three times
   // as long and gives more patterns.
@@ -91,7 +103,8 @@ export function generatePatterns(
   };
   const targetPrimaryFault = (position: number, matched: readonly number[]): void => {
     isTargeted[position] = 1;
-    const verdict = prover.decide(targets[position]);
+    const verdict = prover.decide(targets[position], abortLimit);
+    if (prover.metAbortLimit) hard.push(open[position]);
     if (verdict !== Verdict.Detected) return void settled.push([open[position], verdict]);
     for (const secondary of matched)
       if (solver.extend(targets[secondary], compaction.abortLimit) === Outcome.Found)
@@ -121,12 +134,15 @@ export function generatePatterns(
   }
   for (
     let position = slice;
-    position < open.length && cubes.length < patternCount && !shouldStop();
+    position < open.length &&
+    cubes.length < patternCount &&
+    hard.length < mostHardPerItem &&
+    !shouldStop();
     position += slices
   ) {
     if (!isTargeted[position]) targetPrimaryFault(position, []);
   }
-  return { settled, ...bestFills(context, cubes, targets, open, seed) };
+  return { settled, hard, ...bestFills(context, cubes, targets, open, seed) };
 }
 
 /** Fills the don't-care bits of each cube in several random ways, and keeps the best fill. */
@@ -136,7 +152,7 @@ function bestFills(
   targets: Int32Array,
   open: Int32Array,
   seed: number,
-): Omit<GeneratedPatterns, 'settled'> {
+): Omit<GeneratedPatterns, 'settled' | 'hard'> {
   if (cubes.length === 0) return { patterns: [], detected: new Int32Array() };
   const fillsPerCube = Math.floor(blockSize / cubes.length);
   simulator.loadFills(cubes, fillsPerCube, randomWords(seed));

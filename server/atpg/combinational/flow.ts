@@ -6,6 +6,7 @@ import { type Expectations, FaultSimulator } from '../../engines/simulate/fault-
 import { gradePatterns, noTest } from '../../engines/simulate/grading';
 import { compact } from './compaction';
 import { refilled } from './fill';
+import type { SearchBounds } from './hard-faults';
 import { PatternGenerator } from './pattern-generator';
 import { planFor } from './plans';
 import type { AtpgOptions, AtpgTask, Interim, SavingMonitor, Shard, Tools } from './task';
@@ -13,6 +14,7 @@ import { singleThread, WorkerContext } from './worker-context';
 
 /** Once a block of random patterns detects no more than this, aiming at single faults costs less. */
 const worthwhileGain = 16;
+const blocksAfterStop = 4;
 
 export interface GenerationOptions extends AtpgOptions {
   /** Decide only this share of the faults, and leave compaction and fill to the merge. */
@@ -29,10 +31,10 @@ export function generateTests(
   pool = singleThread,
 ): PatternResults {
   const context = new WorkerContext(task, options.engine, tools, monitor.shouldStop);
-  const { shard, earlier } = options;
+  const { shard, earlier, abortLimit } = options;
   const plan = planFor(options.effort, task.network);
   const seed = options.seed + (shard?.index ?? 0);
-  const generator = new PatternGenerator(context, pool, plan, seed, monitor, shard);
+  const generator = new PatternGenerator(context, pool, plan, seed, monitor, { shard, abortLimit });
   if (earlier) generator.resume(earlier);
   generator.orderFaults();
   generator.generatePatterns();
@@ -49,7 +51,8 @@ export function generateTests(
     };
   }
   // Even a run that is stopped at once should leave with the easy faults.
-  if (wasStopped) generator.adoptRandomBlock();
+  for (let block = 0; wasStopped && block < blocksAfterStop; block++)
+    if (generator.adoptRandomBlock() <= worthwhileGain) break;
 
   // Late tests were made for the faults left over, and often cover all that an early one did.
   generator.patterns.reverse();
@@ -89,9 +92,17 @@ export function decideAll(
   tools: Tools,
   monitor: Monitor,
   pool = singleThread,
-): PatternResults {
+  bounds?: SearchBounds,
+): PatternResults & { readonly tooHard: number } {
   const context = new WorkerContext(task, 'auto', tools, monitor.shouldStop);
-  const generator = new PatternGenerator(context, pool, planFor('fast', task.network), 1, monitor);
+  const generator = new PatternGenerator(
+    context,
+    pool,
+    planFor('fast', task.network),
+    1,
+    monitor,
+    bounds,
+  );
   generator.adopt(earlierTests);
   while (generator.adoptRandomBlock() > worthwhileGain && !monitor.shouldStop());
   generator.generatePatterns();
@@ -103,6 +114,7 @@ export function decideAll(
       generator.patterns,
     ),
     wasStopped,
+    tooHard: wasStopped ? 0 : generator.open.length,
   };
 }
 

@@ -7,6 +7,7 @@ import { statusOf, Verdict } from '../../circuit/faults/fault';
 import type { Pattern } from '../../circuit/network';
 import { blockSize } from '../../engines/simulate/fault-simulator';
 import { gradePatterns, noTest } from '../../engines/simulate/grading';
+import { firstAbortLimit, HardFaults, type SearchBounds } from './hard-faults';
 import { Independence } from './independence';
 import type { Plan } from './plans';
 import type { Interim, SavingMonitor, Shard } from './task';
@@ -16,6 +17,8 @@ import type { WorkerContext, WorkerPool } from './worker-context';
 export const itemsAtOnce = 2;
 const decideItems = 8;
 const matchedSets = 3;
+/** Once this many faults more have met the abort limit than have got a test, simulation goes first. */
+const hardBeforeMutation = 16;
 
 /** The state of one ATPG run: the faults that are still open, and the patterns made so far. */
 export class PatternGenerator {
@@ -25,7 +28,9 @@ export class PatternGenerator {
   independent: number[] = [];
   readonly nextSeed: () => number;
   /** The classes without a verdict, in targeting order. Other threads read this shared memory. */
-  private open: Int32Array;
+  open: Int32Array;
+  private readonly hardFaults: HardFaults;
+  private readonly abortLimit: number;
   private hasAborted = false;
   private readonly total: number;
   /** The primary faults of the first patterns, each followed by its matched secondary faults. */
@@ -37,8 +42,10 @@ export class PatternGenerator {
     private readonly plan: Plan,
     seed: number,
     private readonly monitor: SavingMonitor,
-    shard: Shard = { index: 1, count: 1 },
+    { shard = { index: 1, count: 1 }, ...bounds }: SearchBounds & { readonly shard?: Shard } = {},
   ) {
+    this.hardFaults = new HardFaults(this, context, pool, bounds);
+    this.abortLimit = Math.min(firstAbortLimit, bounds.abortLimit ?? Infinity);
     this.verdicts = context.task.verdicts.slice();
     this.nextSeed = randomWords(seed);
     this.open = new Int32Array(new SharedArrayBuffer(4 * this.verdicts.length));
@@ -60,7 +67,7 @@ export class PatternGenerator {
   }
 
   /** Keeps each pattern that is the first to detect an open fault. Returns the classes detected. */
-  adopt(patterns: readonly Pattern[]): number {
+  adopt(patterns: readonly Pattern[], areNew = true): number {
     const { open } = this;
     const firstTest = gradePatterns(
       this.context.simulator,
@@ -71,9 +78,15 @@ export class PatternGenerator {
       (test, position) => test !== noTest && (this.verdicts[open[position]] = Verdict.Detected),
     );
     const useful = new Set(firstTest);
-    this.patterns.push(...patterns.filter((_, test) => useful.has(test)));
+    if (areNew) this.patterns.push(...patterns.filter((_, test) => useful.has(test)));
     this.dropDecided();
     return open.length - this.open.length;
+  }
+
+  /** Takes the verdicts of some open classes. */
+  settle(verdicts: readonly (readonly [faultClass: number, verdict: Verdict])[]): void {
+    for (const [faultClass, verdict] of verdicts) this.verdicts[faultClass] = verdict;
+    this.dropDecided();
   }
 
   /**
@@ -124,7 +137,8 @@ export class PatternGenerator {
 
     const hardest = evenParts(open.slice(0, plan.independenceCandidates), decideItems);
     const testable: number[] = [];
-    this.pool(context, 'decide', hardest).forEach((verdicts, part) =>
+    const items = hardest.map((classes) => ({ classes, abortLimit: this.abortLimit }));
+    this.pool(context, 'decide', items).forEach((verdicts, part) =>
       verdicts.forEach((verdict, index) => {
         if (verdict === Verdict.Detected) testable.push(hardest[part][index]);
         else this.verdicts[hardest[part][index]] = verdict;
@@ -142,11 +156,25 @@ export class PatternGenerator {
     this.independent = this.groups.map(([primary]) => primary);
   }
 
-  /** Generates patterns until no fault is open, or the run is stopped. */
+  /** Generates patterns until no fault is open, a bound is met, or the run is stopped. */
   generatePatterns(): void {
+    const hard = this.firstPass();
+    if (hard.length === 0) return;
+    this.open = Int32Array.from([...hard, ...this.open]);
+    this.dropDecided();
+    // Later tests were not simulated against the faults that had been put aside.
+    this.adopt(this.patterns, false);
+    this.hardFaults.decide();
+  }
+
+  /** Gives each fault a short search. Returns the classes that are worth a longer one. */
+  private firstPass(): number[] {
     const { patternsPerItem, dynamicCompaction } = this.plan;
+    const { hardFaults, abortLimit } = this;
     const aborted = new Set<number>();
-    while (this.open.length > 0 && !this.monitor.shouldStop()) {
+    const hard = new Set<number>();
+    let [found, hasMutated] = [0, false];
+    while (this.open.length > 0 && !hardFaults.isOver) {
       this.groups = this.groups.filter(([primary]) => this.verdicts[primary] === Verdict.Aborted);
       const items = Array.from({ length: itemsAtOnce }, (_, slice) => ({
         open: this.open,
@@ -154,6 +182,7 @@ export class PatternGenerator {
         slice,
         slices: itemsAtOnce,
         patternCount: patternsPerItem,
+        abortLimit,
         compaction: dynamicCompaction,
         seed: this.nextSeed(),
       }));
@@ -162,16 +191,23 @@ export class PatternGenerator {
         this.verdicts[faultClass] = verdict;
         if (verdict === Verdict.Aborted) aborted.add(faultClass);
       }
-      for (const { patterns, detected } of results) {
+      for (const { patterns, detected, hard: own } of results) {
         this.patterns.push(...patterns);
+        found += patterns.length;
+        for (const faultClass of own) hard.add(faultClass);
+        hardFaults.spend(abortLimit * own.length);
         for (const faultClass of detected) this.verdicts[faultClass] = Verdict.Detected;
       }
-      this.hasAborted = aborted.size > 0;
+      this.hasAborted = aborted.size > hard.size;
       const before = this.open.length;
       this.dropDecided(aborted);
       if (this.open.length === before && !this.monitor.shouldStop())
         throw new Error('A new test does not detect its fault.');
+      if (hasMutated || hard.size < found + hardBeforeMutation) continue;
+      hasMutated = true;
+      hardFaults.mutate(abortLimit);
     }
+    return [...hard];
   }
 
   /** Whether some class of this run is still untried or was aborted. */

@@ -4,6 +4,7 @@ import type { PatternResults } from '../../circuit/patterns/results';
 import { type Argument, RedundancyExplainer } from '../../engines/implication/redundancy-arguments';
 import { groupByCause } from '../../engines/implication/redundancy-causes';
 import { decideAll } from './flow';
+import type { SearchBounds } from './hard-faults';
 import { carriedTests, carriedVerdicts, type Earlier } from './reuse';
 import type { AtpgTask, Tools } from './task';
 import type { WorkerPool } from './worker-context';
@@ -20,9 +21,14 @@ export interface Proofs {
   readonly redundancies: readonly Redundancy[];
   /** Causes past the limit, which were not explained. */
   readonly unexplained: number;
+  /** The classes that a bound left undecided. */
+  readonly tooHard: number;
 }
 
-export interface ProofOptions {
+/** What all hard faults together may cost before diagnostics are shown. */
+export const conflictsForLint = 50_000;
+
+export interface ProofOptions extends SearchBounds {
   readonly mostExplained: number;
   readonly earlier?: Earlier;
 }
@@ -30,7 +36,7 @@ export interface ProofOptions {
 /** Decides every fault as quickly as it can, and says why the redundant ones have no test. */
 export function proveFaults(
   task: AtpgTask,
-  { mostExplained, earlier }: ProofOptions,
+  { mostExplained, earlier, ...bounds }: ProofOptions,
   tools: Tools,
   monitor: Monitor,
   pool?: WorkerPool,
@@ -42,6 +48,7 @@ export function proveFaults(
     tools,
     monitor,
     pool,
+    bounds,
   );
   const redundant = [...results.verdicts.keys()].filter(
     (faultClass) => results.verdicts[faultClass] === Verdict.Redundant,
@@ -59,5 +66,10 @@ export function proveFaults(
     else redundancies.push({ classes, argument });
     if (argument.kind === 'constant' && !sameCause) constants.set(argument.node, classes);
   }
-  return { results, redundancies, unexplained: groups.length - explained };
+  return {
+    results,
+    redundancies,
+    unexplained: groups.length - explained,
+    tooHard: results.tooHard,
+  };
 }

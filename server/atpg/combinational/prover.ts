@@ -18,6 +18,8 @@ const randomBlocksPerView = 32;
 /** Runs ATPG on one fault at a time, to a pattern or to a proof that the fault is untestable. */
 export class Prover {
   readonly solver: CircuitSolver;
+  /** Whether the last search gave up for its abort limit alone, so that more effort could decide it. */
+  metAbortLimit = false;
   private method: Engine | undefined;
   private exact: ReturnType<typeof exactSearch> | undefined;
   private knownReasons: { verdict: Verdict; hasTest: TestFinder }[] | undefined;
@@ -31,9 +33,12 @@ export class Prover {
     this.solver = new CircuitSolver(tools.solver, task.network, combinationalScoap(task.network));
   }
 
-  /** On `Detected`, the solver holds a cube for the fault, ready for secondary faults. */
-  decide(fault: LineFault): Verdict {
-    const outcome = this.search(fault);
+  /**
+   * On `Detected`, the solver holds a cube for the fault, ready for secondary faults. With an abort
+   * limit, a fault that meets it is left for a later pass.
+   */
+  decide(fault: LineFault, abortLimit?: number): Verdict {
+    const outcome = this.search(fault, abortLimit);
     if (outcome !== Outcome.Impossible)
       return outcome === Outcome.Found ? Verdict.Detected : Verdict.Aborted;
     return this.reasonFor(fault);
@@ -46,13 +51,19 @@ export class Prover {
     return this.reasons.find(({ hasTest }) => hasTest(fault))?.verdict ?? last;
   }
 
-  search(fault: LineFault): Outcome {
+  search(fault: LineFault, abortLimit?: number): Outcome {
     const { solver, engine, shouldStop } = this;
     const { network } = this.task;
     const { createSolver } = this.tools;
     solver.clear();
-    const outcome = engine === 'auto' ? solver.extend(fault, abortLimitBeforeSat) : Outcome.GaveUp;
-    if (outcome !== Outcome.GaveUp) return outcome;
+    const outcome =
+      engine === 'auto' ? solver.extend(fault, abortLimit ?? abortLimitBeforeSat) : Outcome.GaveUp;
+    this.metAbortLimit =
+      engine === 'auto' &&
+      outcome === Outcome.GaveUp &&
+      !solver.restsOnUnknown &&
+      abortLimit !== undefined;
+    if (outcome !== Outcome.GaveUp || this.metAbortLimit) return outcome;
     if (engine === 'auto' && solver.restsOnUnknown && this.task.leavesUnknowns) return outcome;
     const attempt =
       engine === 'auto' && solver.restsOnUnknown

@@ -46,6 +46,8 @@ export interface AtpgOptions {
   readonly engine: EngineName;
   readonly effort: Effort;
   readonly fill: Fill;
+  /** The most conflicts for one fault. Without it, every fault is decided. */
+  readonly abortLimit?: number;
 }
 
 export const defaultAtpgOptions: AtpgOptions = {

@@ -2,9 +2,12 @@
 
 import { FaultSimulator } from '../../engines/simulate/fault-simulator';
 import { generatePatterns, decideFaults } from './dynamic-compaction';
+import { enumeratePatterns } from './enumeration';
+import { mutatePatterns } from './mutation';
 import { Prover } from './prover';
 import { compactStatically } from './static-compaction';
 import { surveyFaults } from './survey';
+import { searchInWindows } from './window-search';
 import type { EngineName } from '../classical/engine';
 import type { AtpgTask, Tools } from './task';
 
@@ -40,6 +43,9 @@ const steps = {
   survey: surveyFaults,
   decide: decideFaults,
   generate: generatePatterns,
+  mutate: mutatePatterns,
+  enumerate: enumeratePatterns,
+  window: searchInWindows,
   compact: compactStatically,
 };
 

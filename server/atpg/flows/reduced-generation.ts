@@ -33,10 +33,10 @@ export interface ReducedModel {
 export function searchOptionsFor(
   { engines }: ReducedModel,
   { model = 'stuck' }: ModelOptions,
-  { seed, effort, fill, engine: asked }: TestOptions,
+  { seed, effort, fill, abortLimit, engine: asked }: TestOptions,
 ): AtpgOptions {
   const engine = engines.find((name) => name === asked);
-  if (engine) return { seed, effort, fill, engine };
+  if (engine) return { seed, effort, fill, engine, abortLimit };
   throw new InputError(`The model ${model} has the engines ${listed(engines, 20)}.`);
 }
 

@@ -6,7 +6,7 @@ import { structuralVerdicts } from '../../circuit/faults/structural';
 import { fromPatterns, type PatternResults } from '../../circuit/patterns/results';
 import { clockClassesOf, shiftClockLines, withChainTest } from '../../circuit/scan/chain-test';
 import type { Analysis } from '../../circuit/testability/analysis';
-import type { Proofs } from '../combinational/proofs';
+import type { ProofOptions, Proofs } from '../combinational/proofs';
 import { testFinder } from '../combinational/prover';
 import { freeView } from '../combinational/relaxed-views';
 import { taskOf } from '../combinational/task';
@@ -19,11 +19,11 @@ import { regraded } from '../flows/richer-cycles';
 /** Finds and explains the redundant faults. It may leave any other fault open. */
 export function proveRedundancy(
   { circuit, faults }: Analysis,
-  mostExplained: number,
+  options: ProofOptions,
   { prove, tools, monitor }: AtpgRuntime,
 ): Proofs {
   const task = taskOf(faults);
-  if (isPlainlyClocked(circuit)) return prove(task, { mostExplained });
+  if (isPlainlyClocked(circuit)) return prove(task, options);
   // With every cell cut there is no X, which is what makes a search among latches slow.
   const { network, heldNodes, seams, drivers, targets } = task;
   const view = (): ReturnType<typeof freeView> => freeView(network, heldNodes, seams);
@@ -34,7 +34,7 @@ export function proveRedundancy(
     // A class that comes as detected is not searched for, and ends as open.
     return drivers?.has(targets[at]) || hasTest(targets[at]) ? Verdict.Detected : Verdict.Redundant;
   });
-  return prove({ ...task, verdicts }, { mostExplained });
+  return prove({ ...task, verdicts }, options);
 }
 
 /** Takes the results of one pulse under full scan, and opens each class on which ATPG may differ. */

@@ -4,7 +4,6 @@ import type { Proofs } from '../../atpg/combinational/proofs';
 import { counted } from '../../base/wording';
 import type { Analysis } from '../../circuit/testability/analysis';
 import { multiValued } from './multi-valued';
-import { redundantFaults } from './redundant-fault';
 import { defaultRuleSettings, type Finding, type RuleSettings, type Severity } from './rule';
 import { type RuleId, ruleIds, rules } from './table';
 
@@ -65,7 +64,8 @@ function collect(
   // A design that was cut off at a limit would only add noise about its missing parts.
   const isCutOff = problems.some(({ rule }) => rule === 'too-large');
   const findingsOf = (rule: RuleId): Iterable<Finding> => {
-    if (rule === 'redundant-fault') return proofs ? redundantFaults(analysis, proofs) : [];
+    const { fromProofs } = rules[rule];
+    if (fromProofs) return proofs ? fromProofs(analysis, proofs) : [];
     return (
       (isCutOff ? undefined : rules[rule].check?.(analysis, settings)) ??
       problems.filter((problem) => problem.rule === rule)

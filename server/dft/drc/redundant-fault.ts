@@ -1,11 +1,11 @@
-import type { Proofs, Redundancy } from '../../atpg/combinational/proofs';
+import { conflictsForLint, type Proofs, type Redundancy } from '../../atpg/combinational/proofs';
 import type { Circuit } from '../../circuit/circuit';
 import { faninOf, fanoutOf, inversionOf } from '../../circuit/network';
 import { isDeliberate } from '../edit/deliberate';
 import { noNet } from '../../netlist/design';
 import type { Related } from '../../netlist/problem';
 import type { Span } from '../../netlist/source';
-import { counted, listed } from '../../base/wording';
+import { counted, grouped, listed } from '../../base/wording';
 import type { Analysis } from '../../circuit/testability/analysis';
 import type { Assignment } from '../../engines/implication/implications';
 import type { Argument } from '../../engines/implication/redundancy-arguments';
@@ -28,6 +28,11 @@ export function redundantFaults(analysis: Analysis, { redundancies }: Proofs): F
   return redundancies.map((redundancy) =>
     findingOf(analysis, redundancy, deliberate.has(redundancy.classes[0])),
   );
+}
+
+export function undecidedFaults({ design }: Analysis, { tooHard }: Proofs): Finding[] {
+  const message = `${counted(tooHard, 'class of faults is', 'classes of faults are')} too hard to decide within the bound of ${grouped(conflictsForLint)} conflicts in all, or of --abort-limit, so more logic may be redundant. Generating tests decides every fault.`;
+  return tooHard > 0 ? [{ span: design.top.nameSpan, message }] : [];
 }
 
 function findingOf(

@@ -1,3 +1,4 @@
+import type { Proofs } from '../../atpg/combinational/proofs';
 import type { HazardScope } from '../../atpg/inspection/hazard-report';
 import type { Problem } from '../../netlist/problem';
 import type { Analysis } from '../../circuit/testability/analysis';
@@ -35,6 +36,7 @@ export interface Rule {
   readonly summary: string;
   /** Whether the rule also applies to a multi-valued netlist, as every error does. */
   readonly fitsAnyRadix?: boolean;
-  /** Undefined for rules whose findings come from the netlist readers or from ATPG. */
+  /** Undefined for rules whose findings come from the netlist readers or from proofs. */
   readonly check?: (analysis: Analysis, settings: RuleSettings) => Iterable<Finding>;
+  readonly fromProofs?: (analysis: Analysis, proofs: Proofs) => Iterable<Finding>;
 }

@@ -9,6 +9,7 @@ import { hardToObserve } from './hard-to-observe';
 import { multiValued } from './multi-valued';
 import { multiplyDrivenNets, parallelDrivers } from './multiply-driven-net';
 import { openInputs } from './open-input';
+import { redundantFaults, undecidedFaults } from './redundant-fault';
 import type { Rule } from './rule';
 import { staticHazards } from './static-hazard';
 import { undrivenNets } from './undriven-net';
@@ -68,7 +69,16 @@ const table = {
     summary: 'A tied input holds a gate at one value.',
     check: constantNets,
   },
-  'redundant-fault': { severity: 'warning', summary: 'A fault is proved to have no test.' },
+  'redundant-fault': {
+    severity: 'warning',
+    summary: 'A fault is proved to have no test.',
+    fromProofs: redundantFaults,
+  },
+  'undecided-fault': {
+    severity: 'info',
+    summary: 'Some faults are too hard for the proofs behind diagnostics.',
+    fromProofs: undecidedFaults,
+  },
   'gated-clock': {
     severity: 'warning',
     summary: 'Logic can stop a clock during a shift.',

@@ -42,15 +42,19 @@ export type Argument =
       readonly steps: Step[];
       readonly gates: number[];
     }
-  /** The gates that a SAT proof needed. Empty if it was stopped. */
+  /** The gates that a SAT proof needed. Empty if finding them took too long. */
   | { readonly kind: 'proof'; readonly gates: number[] };
 
 const budget = 20_000;
 const mostSplits = 48;
+/** Naming the gates of a proof is a courtesy, so it has a budget: gates times conflicts in one, and gates in all. */
+const workPerProof = 2e7;
+const gatesInAllProofs = 200_000;
 
 export class RedundancyExplainer {
   private readonly implications: Implications;
   private readonly requirements: Requirements;
+  private gatesLeft = gatesInAllProofs;
 
   constructor(
     private readonly network: Network,
@@ -212,15 +216,17 @@ export class RedundancyExplainer {
    * core alone.
    */
   proofGates(fault: LineFault): number[] {
+    if (this.gatesLeft <= 0 || this.shouldStop()) return [];
     const solver = this.createSolver();
     try {
       let needed = [...new FaultMiter(this.network, fault, solver, true).guards];
+      this.gatesLeft -= needed.length;
+      const conflicts = Math.min(50_000, Math.ceil(workPerProof / needed.length));
       let gates: number[] = [];
       for (let round = 0; round < 3; round++) {
         const assumptions = needed.map(([, guard]) => guard);
         if (
-          solver.solve({ assumptions, conflicts: 50_000, shouldStop: this.shouldStop }) !==
-          'unsatisfiable'
+          solver.solve({ assumptions, conflicts, shouldStop: this.shouldStop }) !== 'unsatisfiable'
         )
           break;
         needed = needed.filter(([, guard]) => solver.needed(guard)).reverse();

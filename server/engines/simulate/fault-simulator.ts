@@ -9,6 +9,9 @@ import { instantiate } from './kernel-memory';
 export const blockSize = 128;
 export const wordsPerMask = blockSize / 32;
 
+/** The lowest five bits of the numbers of a word's 32 lanes. */
+const countingMasks = [0xaaaaaaaa, 0xcccccccc, 0xf0f0f0f0, 0xff00ff00, 0xffff0000];
+
 export function laneMask(lanes: readonly number[]): Int32Array {
   const mask = new Int32Array(wordsPerMask);
   for (const lane of lanes) mask[lane >> 5] |= 1 << lane;
@@ -24,7 +27,6 @@ export type Expectations = readonly (Uint8Array | undefined)[];
 interface Kernel {
   attach(nodeCount: number, table: number): void;
   simulate(): void;
-  tracePaths(): void;
   detect(faults: number, count: number, lanes: number, results: number, hits: number): number;
 }
 
@@ -38,7 +40,6 @@ export class FaultSimulator {
   private readonly faults: Int32Array;
   private readonly hits: Int32Array;
   private readonly lanes: Int32Array;
-  private areTraced = false;
 
   constructor(
     module: WebAssembly.Module,
@@ -118,6 +119,24 @@ export class FaultSimulator {
     this.loadFills([new Uint8Array(this.network.controls.length).fill(X)], blockSize, randomWord);
   }
 
+  /** Simulates one block of the count through all values of `counted`. The other controls are 0. */
+  loadCounting(counted: Int32Array, block: number): void {
+    const { values } = this;
+    const set = (node: number, word: number, ones: number): void => {
+      values[2 * wordsPerMask * node + word] = ~ones;
+      values[(2 * node + 1) * wordsPerMask + word] = ones;
+    };
+    for (let word = 0; word < wordsPerMask; word++) {
+      for (const node of this.network.controls) set(node, word, 0);
+      let higher = block * wordsPerMask + word;
+      for (let bit = 0; bit < counted.length; bit++) {
+        set(counted[bit], word, countingMasks[bit] ?? -(higher % 2));
+        if (bit >= countingMasks.length) higher = Math.floor(higher / 2);
+      }
+    }
+    this.start(blockSize);
+  }
+
   /** Simulates each cube in `ways` neighbouring lanes, each with its own random bits for the Xs. */
   loadFills(cubes: readonly Pattern[], ways: number, randomWord: () => number): void {
     const { values } = this;
@@ -154,7 +173,6 @@ export class FaultSimulator {
       for (const node of this.network.observed) this.seen[node * wordsPerMask + word] = -1;
     }
     this.kernel.simulate();
-    this.areTraced = false;
     // A pattern that causes bus contention detects nothing.
     const { constraint } = this.network;
     for (let word = 0; word < wordsPerMask && constraint >= 0; word++) {
@@ -201,8 +219,6 @@ export class FaultSimulator {
 
   /** The ascending indices of the line faults that the loaded patterns detect. Valid until the next call. */
   detect(faults: Int32Array): Int32Array {
-    if (!this.areTraced) this.kernel.tracePaths();
-    this.areTraced = true;
     this.faults.set(faults);
     const { conditional } = this.network;
     const plainCount = 2 * lineCountOf(this.network);

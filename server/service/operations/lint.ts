@@ -1,4 +1,4 @@
-import type { Proofs } from '../../atpg/combinational/proofs';
+import { conflictsForLint, type ProofOptions, type Proofs } from '../../atpg/combinational/proofs';
 import type { Earlier } from '../../atpg/combinational/reuse';
 import { taskOf } from '../../atpg/combinational/task';
 import { proveRedundancy, withSureVerdicts } from '../../atpg/inspection/sure-verdicts';
@@ -48,7 +48,7 @@ function matchedTo(names: readonly string[], { names: old, task, results }: Proo
 
 async function proved(
   analysis: Analysis,
-  mostExplained: number,
+  options: ProofOptions,
   last: ProofMemory | undefined,
   control: Control,
 ): Promise<NonNullable<LintResult['kept']>> {
@@ -57,7 +57,7 @@ async function proved(
   const task = taskOf(analysis.faults);
   const earlier = last && matchedTo(names, last);
   const runtime = await runtimeOf(control);
-  const proofs = runtime.prove(task, { mostExplained, earlier });
+  const proofs = runtime.prove(task, { ...options, earlier });
   const { patterns, verdicts } = proofs.results;
   return {
     proofs: { ...proofs, results: withSureVerdicts(analysis, proofs.results, runtime) },
@@ -81,14 +81,15 @@ export async function lint(
   };
   const { proves = severityOf('redundant-fault', settings) !== 'off' } = options;
   const canProve = proves && blockingErrors(analysis).length === 0;
+  const { abortLimit } = options;
+  const conflictsInAll = abortLimit === undefined ? conflictsForLint : undefined;
+  const proving = { mostExplained: settings.mostPerRule, abortLimit, conflictsInAll };
   const kept =
     canProve && options.keeps
-      ? await proved(analysis, settings.mostPerRule, options.earlier, control)
+      ? await proved(analysis, proving, options.earlier, control)
       : undefined;
   const proofs =
-    canProve && !kept
-      ? proveRedundancy(analysis, settings.mostPerRule, await runtimeOf(control))
-      : kept?.proofs;
+    canProve && !kept ? proveRedundancy(analysis, proving, await runtimeOf(control)) : kept?.proofs;
   const { sources, rtl } = analysis.design;
   return {
     diagnostics: diagnosticsOf(analysis, settings, proofs).map((diagnostic) =>

@@ -79,12 +79,14 @@ export const searchOptionsOf = ({
   effort,
   fill,
   depth,
+  abortLimit,
 }: Omit<TestOptions, keyof ModelOptions>): TestOptions => ({
   seed,
   engine,
   effort,
   fill,
   depth,
+  abortLimit,
 });
 
 type ClusterChoices = Given<typeof clusterOptions> & Provenance;

@@ -1,6 +1,7 @@
 // Every option, once. Flags, settings and the fields of stuckat.json are read by these rows, and
 // `npm run derive` writes the manifest, the schema and the manual's tables from them.
 import { defaultAbortLimit, engineNames } from '../../atpg/classical/engine';
+import { conflictsForLint } from '../../atpg/combinational/proofs';
 import { defaultAtpgOptions, efforts, fills } from '../../atpg/combinational/task';
 import { dictionaryKinds } from '../../atpg/diagnosis/dictionary';
 import { defaultMostCubes } from '../../atpg/explain/all-tests';
@@ -225,7 +226,7 @@ export const runOptions = {
   threads: {
     flag: '--threads <n>',
     help: 'use at most this many threads',
-    more: 'Two is the most that a run takes. It never changes a result.',
+    more: 'Hard faults use up to eight, and other work two. It never changes a result.',
     type: integer(1),
   },
   timeLimit: {
@@ -242,6 +243,12 @@ export const runOptions = {
       'this run has no search to stop',
   },
 } as const satisfies Options;
+
+const abortLimit = {
+  flag: '--abort-limit <conflicts>',
+  help: 'leave a fault aborted after a search of this many conflicts',
+  type: integer(1),
+} as const satisfies Option;
 
 const effort = {
   flag: '--effort <effort>',
@@ -285,6 +292,15 @@ export const searchOptions = {
     idle: withoutFlatSearch,
   },
   effort,
+  abortLimit: {
+    ...abortLimit,
+    more: 'Without it, every fault is decided.',
+    setting: true,
+    idle: (run) =>
+      withoutFlatSearch(run) ||
+      (run.tests?.isFullScan === false && 'sequential ATPG has the budget of its effort') ||
+      ((run.options.engine ?? 'auto') !== 'auto' && 'it is for the engine auto'),
+  },
   fill: {
     flag: '--fill <bits>',
     help: 'what inputs and scan cells get that are not care bits',
@@ -578,6 +594,10 @@ const lintOptions = {
     type: integer(1),
     default: defaultRuleSettings.mostPerRule,
     setting: 'maxProblemsPerRule',
+  },
+  abortLimit: {
+    ...abortLimit,
+    more: `Without it, the hard faults get ${grouped(conflictsForLint)} conflicts in all.`,
   },
   rareOneIn: {
     flag: '--rare-one-in <n>',

@@ -6,7 +6,7 @@ import type { WorkerPool } from '../../atpg/combinational/worker-context';
 import type { AtpgRuntime } from '../../atpg/flows/method';
 import { loadTools } from './assets';
 import type { Control } from './control';
-import { startHelper } from './helper-thread';
+import { Helpers } from './helper-threads';
 import type { DesignSource } from './open-design';
 import { prepareThread } from './threads';
 
@@ -26,11 +26,11 @@ function withPool<Result>(
   search: (pool?: WorkerPool) => Result,
 ): Result {
   if (limits.threads < 2 || task.network.nodeCount < nodesWorthAHelper) return search();
-  const { pool, dismiss } = startHelper({ task, engine, limits });
+  const helpers = new Helpers({ task, engine, limits });
   try {
-    return search(pool);
+    return search(helpers.pool);
   } finally {
-    dismiss();
+    helpers.dismiss();
   }
 }
 

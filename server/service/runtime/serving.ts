@@ -1,7 +1,7 @@
 import { parentPort } from 'node:worker_threads';
 import { loadTools } from './assets';
 import type { RunEvent } from './control';
-import { type HelperSetup, serveAsHelper } from './helper-thread';
+import { type HelperSetup, serveAsHelper } from './helper-threads';
 import { type OperationCall, outcomeOfError, type ThreadMessage } from './operation-threads';
 
 /** Has this thread run operations one after another, or help another thread's search. */

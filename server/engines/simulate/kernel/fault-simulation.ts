@@ -13,6 +13,8 @@ const OR: u32 = 2;
 const XOR: u32 = 4;
 const ZERO: u32 = 6;
 const ONE: u32 = 7;
+/** For so few faults, a walk from each costs less than tracing every path. */
+const FEW_FAULTS: i32 = 128;
 
 let nodeCount: i32 = 0;
 // The network's arrays.
@@ -29,6 +31,7 @@ let dominator: usize = 0;
 let values: usize = 0;
 // Masks by line: the lanes in which a flip there flips the stem.
 let critical: usize = 0;
+let areTraced = false;
 // Masks by node. `wanted` holds the lanes in which to flip a stem, and then those that reach its
 // dominator's stem. `seen` holds the lanes in which a flip is observed; at an observed node, the
 // caller sets it to the lanes that are compared.
@@ -100,6 +103,7 @@ function evaluateGate(node: i32, gate: u32): void {
 
 /** Computes every node from the controls. */
 export function simulate(): void {
+  areTraced = false;
   for (let node = 0; node < nodeCount; node++) {
     const gate = <u32>load<u8>(op + node);
     if (gate < ZERO) inline.always(evaluateGate(node, gate));
@@ -115,7 +119,8 @@ function passing(input: i32, gate: u32): v128 {
 }
 
 /** Fills `critical` for the values that `simulate` left. */
-export function tracePaths(): void {
+function tracePaths(): void {
+  areTraced = true;
   for (let node = nodeCount - 1; node >= 0; node--) {
     const gate = <u32>load<u8>(op + node);
     const first = int(faninStart, node);
@@ -136,6 +141,22 @@ export function tracePaths(): void {
       open = v128.and(open, inline.always(passing(input, gate)));
     }
   }
+}
+
+/** The lanes in which a flip of a line flips its stem. Before `tracePaths`, it walks there. */
+function criticalAt(line: i32): v128 {
+  if (areTraced) return mask(critical, line);
+  let open = i32x4.splat(-1);
+  let node = line;
+  for (let edge = line - nodeCount; edge >= 0 || int(stem, node) != node; edge = -1) {
+    const gate = edge < 0 ? int(fanout, int(fanoutStart, node)) : int(reader, edge);
+    for (let side = int(faninStart, gate); side < int(faninStart, gate + 1); side++) {
+      if (edge < 0 ? int(fanin, side) != node : side != edge)
+        open = v128.and(open, passing(int(fanin, side), load<u8>(op + gate)));
+    }
+    node = gate;
+  }
+  return open;
 }
 
 function enqueueReaders(node: i32): void {
@@ -195,7 +216,7 @@ function flipStem(start: i32): void {
       inline.always(enqueueReaders(node));
     } else {
       const next = int(stem, node);
-      onward = v128.and(v128.and(opposite, open), mask(critical, node));
+      onward = v128.and(v128.and(opposite, open), criticalAt(node));
       setInt(dominator, start, next);
       setMask(wanted, next, v128.or(mask(wanted, next), onward));
     }
@@ -219,13 +240,14 @@ function stemOfFault(fault: i32): i32 {
  * the detected faults at `hits`, and returns their number.
  */
 export function detect(faults: usize, count: i32, lanes: usize, results: usize, hits: usize): i32 {
+  if (!areTraced && count > FEW_FAULTS) tracePaths();
   const used = v128.load(lanes);
   for (let index = 0; index < count; index++) {
     const fault = int(faults, index);
     const line = fault >>> 1;
     const source = line < nodeCount ? line : int(fanin, line - nodeCount);
     const excited = v128.and(used, lanesAt(source, (fault & 1) ^ 1));
-    const reaching = v128.and(excited, mask(critical, line));
+    const reaching = v128.and(excited, inline.always(criticalAt(line)));
     setMask(results, index, reaching);
     const root = inline.always(stemOfFault(fault));
     setMask(wanted, root, v128.or(mask(wanted, root), reaching));

@@ -18,7 +18,8 @@ export function verilogText(circuit: Circuit): string {
   const { top } = design;
   // Flops keep their order, by which a scan plan finds them again, only if they are all of a kind.
   const kinds = new Set(circuit.storage.map(({ cell }) => cell.type.origin === 'library'));
-  const list = gateListOf(circuit, !isEditable(design.format) && kinds.size < 2);
+  const hasParts = circuit.storage.some(({ cell }) => cell.type.part);
+  const list = gateListOf(circuit, !isEditable(design.format) && kinds.size < 2 && !hasParts);
   const distinct = nameGiver();
   const fresh = (wanted: string): string => verilogName(distinct(printable(wanted)));
   const moduleName = nameGiver();
