@@ -34,12 +34,13 @@ import {
   trail,
   values,
 } from './trail';
+import { leastWide, scanInputs } from './wide-gates';
 
 /** Implies all that a gate can, forwards and backwards. */
 function examineGate(gate: i32, kind: i32, plane: i32): void {
   const output = (gate << 2) + plane;
   const reason = (gate << 3) + plane;
-  const first = faninStart[gate];
+  let first = faninStart[gate];
   const end = faninStart[gate + 1];
   const result = <i32>values[output];
   if (isAndOr(kind) && result == (decided(kind) ^ 1)) {
@@ -49,6 +50,15 @@ function examineGate(gate: i32, kind: i32, plane: i32): void {
   }
   let open = -1;
   let parity = kind & 1;
+  if (end - first >= leastWide) {
+    const scan = scanInputs(gate, kind, plane);
+    if (scan.open >= 0) {
+      if (result == OPEN) return;
+      open = inputVariable(scan.open, plane);
+    }
+    first = scan.next;
+    parity ^= scan.parity;
+  }
   for (let edge = first; edge < end; edge++) {
     const input = inputVariable(edge, plane);
     const value = <i32>values[input];

@@ -40,6 +40,7 @@ import {
   trail,
   values,
 } from './trail';
+import { leastWide, scanInputs } from './wide-gates';
 
 export const FOUND: i32 = 0;
 export const IMPOSSIBLE: i32 = 1;
@@ -115,7 +116,12 @@ function choiceFor(variable: i32): i32 {
   if (isAndOr(kind) && <i32>values[variable] != decided(kind)) return -1;
   let best = -1;
   let lowest = f32.MAX_VALUE;
-  for (let edge = faninStart[node]; edge < faninStart[node + 1]; edge++) {
+  let edge = faninStart[node];
+  if (!isAndOr(kind) && faninStart[node + 1] - edge >= leastWide) {
+    edge = scanInputs(node, kind, plane).open;
+    if (edge < 0) return -1;
+  }
+  for (; edge < faninStart[node + 1]; edge++) {
     const input = inputVariable(edge, plane);
     const value = <i32>values[input];
     if (!isAndOr(kind)) {

@@ -44,6 +44,7 @@ import {
   TEST_LEVEL,
   trail,
 } from './trail';
+import { allocateScans } from './wide-gates';
 
 export { setCondition } from './cone';
 export { allocateGraph } from './graph';
@@ -71,6 +72,7 @@ export function prepare(constraintNode: i32, needsKnownValues: bool): Ints {
   keepsAllKnown = needsKnownValues;
   layOutReaders();
   allocateTrail();
+  allocateScans();
   allocateClauses();
   allocateActivity();
   allocateLearning();

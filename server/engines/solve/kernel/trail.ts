@@ -40,6 +40,8 @@ export class Status {
   conflictVariable: i32 = -1;
   /** Steps taken so far: a measure of time that is the same on every run. */
   work: i64 = 0;
+  /** Goes up whenever values are taken back. */
+  backtracks: i64 = 1;
 }
 
 export const status = new Status();
@@ -100,6 +102,7 @@ export function backtrackTo(level: i32): void {
   const size = levelStarts.items[level];
   for (let place = size; place < trail.size; place++) values[trail.items[place]] = <u8>OPEN;
   trail.size = size;
+  status.backtracks++;
   levelStarts.size = level;
   status.examined = min(status.examined, size);
   status.propagated = min(status.propagated, size);
