@@ -16,9 +16,10 @@ const smallTable = 3e6;
  */
 const fewDetections = 10;
 /**
- * Static compaction keeps two bits for each pattern and node, so it is skipped past this product.
+ * Static compaction keeps two bits for each node of each pattern that faults may move into. Past
+ * this product, a pass moves them into a random share of the patterns.
  */
-const largestCompaction = 2e9;
+const mostHostNodes = 2e9;
 
 /**
  * Drops patterns until that stalls or meets the lower bound. Returns the best lower bound found.
@@ -31,11 +32,7 @@ export function compact(
 ): number {
   const { staticCompaction, idlePasses } = plan;
   let bound = Math.max(generator.independent.length, Math.sign(generator.patterns.length));
-  if (
-    !staticCompaction ||
-    generator.patterns.length * context.task.network.nodeCount > largestCompaction
-  )
-    return bound;
+  if (!staticCompaction) return bound;
   const { detected } = generator;
   const isOver = (): boolean => generator.patterns.length <= bound || context.shouldStop();
   for (let pass = 0, idle = 0; !isOver(); pass++) {
@@ -50,6 +47,7 @@ export function compact(
       patterns,
       classes,
       lowerBound: bound,
+      mostHosts: Math.ceil(mostHostNodes / context.task.network.nodeCount),
       seed: generator.nextSeed(),
     }));
     const best = pool(context, 'compact', items).reduce((a, b) => (b.length < a.length ? b : a));

@@ -17,26 +17,36 @@ export function boundFromPatterns(
   plan: Plan,
 ): number {
   const { simulator, task, prover, shouldStop } = context;
-  const targets = lookUp(classes, task.targets);
-  const words = wordsPerMask * Math.ceil(patterns.length / blockSize);
-  const detecting = new Int32Array(classes.length * words);
-  const counts = new Int32Array(classes.length);
-  for (let first = 0; first < patterns.length; first += blockSize) {
-    simulator.load(patterns.slice(first, first + blockSize));
-    for (const fault of simulator.detect(targets)) {
-      counts[fault] += simulator.laneCount(fault);
-      for (let word = 0; word < wordsPerMask; word++)
-        detecting[fault * words + first / 32 + word] =
-          simulator.results[fault * wordsPerMask + word];
+  const forEachDetected = (
+    targets: Int32Array,
+    visit: (fault: number, first: number) => void,
+  ): void => {
+    for (let first = 0; first < patterns.length; first += blockSize) {
+      simulator.load(patterns.slice(first, first + blockSize));
+      for (const fault of simulator.detect(targets)) visit(fault, first);
     }
-  }
+  };
+  const allTargets = lookUp(classes, task.targets);
+  const allCounts = new Int32Array(classes.length);
+  forEachDetected(allTargets, (fault) => (allCounts[fault] += simulator.laneCount(fault)));
+  const rare = Int32Array.from(
+    [...classes.keys()]
+      .sort((a, b) => allCounts[a] - allCounts[b])
+      .slice(0, 20 * plan.independenceCandidates),
+  );
+  const [targets, counts] = [lookUp(rare, allTargets), lookUp(rare, allCounts)];
+
+  // A bit for each pattern and class would not fit for a large design, so only the rare ones get them.
+  const words = wordsPerMask * Math.ceil(patterns.length / blockSize);
+  const detecting = new Int32Array(rare.length * words);
+  forEachDetected(targets, (fault, first) => {
+    for (let word = 0; word < wordsPerMask; word++)
+      detecting[fault * words + first / 32 + word] = simulator.results[fault * wordsPerMask + word];
+  });
 
   // Take a few candidates from each pattern, or those with many rare faults crowd out the rest.
   const turns = new Map<number, number>();
-  const rare = [...classes.keys()]
-    .sort((a, b) => counts[a] - counts[b])
-    .slice(0, 20 * plan.independenceCandidates);
-  const ranked = rare.map((fault) => {
+  const ranked = [...rare.keys()].map((fault) => {
     const word = detecting.subarray(fault * words, (fault + 1) * words).findIndex(Boolean);
     const bits = detecting[fault * words + word];
     const test = 32 * word + Math.clz32(bits & -bits);

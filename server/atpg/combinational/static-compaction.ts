@@ -27,6 +27,8 @@ export interface StaticCompactionItem extends StaticCompaction {
   readonly classes: Int32Array;
   /** The pass ends early once only this many patterns are left. */
   readonly lowerBound: number;
+  /** The most patterns whose values are kept at once, and so that faults can move into. */
+  readonly mostHosts: number;
   readonly seed: number;
 }
 
@@ -50,7 +52,7 @@ class StaticCompactor {
   /**
    * By pattern: the values that its essential faults imply, as of its last load into the solver.
    */
-  private readonly implied: (LiteralSet | undefined)[] = [];
+  private readonly implied = new Map<number, LiteralSet>();
   private readonly necessary = new Map<number, Literals>();
   private readonly workAtStart: number;
   private simulated = 0;
@@ -89,6 +91,7 @@ class StaticCompactor {
   private drop(test: number): void {
     this.kept.delete(test);
     this.table.remove(test);
+    this.implied.delete(test);
   }
 
   private tryToDrop(candidate: number): void {
@@ -107,7 +110,6 @@ class StaticCompactor {
       return;
     this.kept.add(candidate);
     table.add(candidate);
-    this.implied[candidate] = undefined;
   }
 
   /**
@@ -118,8 +120,11 @@ class StaticCompactor {
     const necessary = this.necessaryFor(fault);
     let tries = 0;
     for (const host of shuffle([...this.kept], this.randomWord)) {
-      if (!this.implied[host] && (this.isOver || !this.load(host))) return false;
-      if (this.implied[host]?.contradicts(necessary)) continue;
+      if (!this.implied.has(host)) {
+        if (this.implied.size >= this.item.mostHosts) continue;
+        if (this.isOver || !this.load(host)) return false;
+      }
+      if (this.implied.get(host)?.contradicts(necessary)) continue;
       if (++tries > this.item.hostsTried || !this.load(host)) break;
       if (solver.extend(table.targets[fault], abortLimitPerMove) !== Outcome.Found) continue;
       for (const other of essentialFaults)
@@ -153,7 +158,8 @@ class StaticCompactor {
   }
 
   private noteValues(test: number): void {
-    this.implied[test] = new LiteralSet(this.context.task.network.nodeCount, this.solver.values());
+    const { nodeCount } = this.context.task.network;
+    this.implied.set(test, new LiteralSet(nodeCount, this.solver.values()));
   }
 
   private necessaryFor(fault: number): Literals {
