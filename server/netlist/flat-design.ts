@@ -1,4 +1,12 @@
-import { type Design, type Mention, type MentionRole, Module } from './design';
+import {
+  type Design,
+  type Mention,
+  type MentionRole,
+  Module,
+  type Signal,
+  type Terminal,
+} from './design';
+import { FlatMentions } from './flat-mentions';
 import type { Format } from './format';
 import { limits } from './limits';
 import { type Problem, ReadingError } from './problem';
@@ -16,7 +24,7 @@ export const nameOfFile = (path: string): string =>
 export class FlatDesign {
   readonly file: SourceFile;
   readonly module: Module;
-  readonly mentions: Mention[] = [];
+  readonly mentions: FlatMentions;
   readonly problems: Problem[] = [];
   private readonly sources = new Sources();
 
@@ -27,6 +35,7 @@ export class FlatDesign {
     this.file = this.sources.add(source);
     const [start, whole] = [0, source.text.length].map((end) => ({ start: 0, end }));
     this.module = new Module(nameOfFile(source.path), start, whole);
+    this.mentions = new FlatMentions(this.module);
   }
 
   get hasTooManyErrors(): boolean {
@@ -52,19 +61,18 @@ export class FlatDesign {
   }
 
   /** Notes a place where a net is written, which may be by a number in place of its name. */
-  mention(word: Word, role: MentionRole, name = word.text): Mention {
+  mention(word: Word, role: MentionRole, name = word.text): Terminal & { readonly signal: Signal } {
     const { start, end } = word;
     const signal = this.module.signals.get(name) ?? this.module.addSignal(name, word);
     if (role === 'drives') {
       signal.start = start;
       signal.end = end;
     }
-    const mention = { start, end, signal, net: signal.firstNet, width: 1, role, selectEnd: end };
-    this.mentions.push(mention);
-    return mention;
+    this.mentions.add(signal.firstNet, start, end, role);
+    return { start, end, signal, net: signal.firstNet };
   }
 
-  finish(assumptions: readonly string[] = []): Design {
+  finish(assumptions: readonly string[] = [], radix?: Design['radix']): Design {
     const { format, sources, module, mentions, problems } = this;
     return {
       format,
@@ -72,10 +80,13 @@ export class FlatDesign {
       fileCount: 1,
       modules: [module],
       top: module,
-      mentions,
+      get mentions(): readonly Mention[] {
+        return mentions.list();
+      },
       problems,
       assumptions,
       undefinedCells: [],
+      radix,
     };
   }
 }

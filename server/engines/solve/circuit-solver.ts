@@ -72,10 +72,6 @@ export class CircuitSolver {
     const kernel = (this.kernel = new WebAssembly.Instance(module).exports as unknown as Kernel);
     const { nodeCount } = network;
     const table = kernel.allocateGraph(nodeCount, network.fanin.length);
-    const [control, observe] = [costs.control, costs.observe].map(
-      (all) =>
-        new Int32Array(all.map((cost) => (cost === Infinity ? never : Math.min(cost, 2 ** 29)))),
-    );
     [
       network.op,
       network.isObserved,
@@ -85,8 +81,8 @@ export class CircuitSolver {
       network.fanoutStart,
       network.fanout,
       network.fanoutEdge,
-      control,
-      observe,
+      wholeCosts(costs.control),
+      wholeCosts(costs.observe),
       outputGroupsOf(network),
     ].forEach((array, index) => {
       const address = new Uint32Array(kernel.memory.buffer, table >>> 0)[index];
@@ -192,6 +188,13 @@ export class CircuitSolver {
     this.kernel.setCondition(at < 0 ? -1 : conditional[at + 1]);
     return at < 0 ? fault : conditional[at];
   }
+}
+
+function wholeCosts(costs: Float64Array): Int32Array {
+  const whole = new Int32Array(costs.length);
+  for (let at = 0; at < costs.length; at++)
+    whole[at] = costs[at] === Infinity ? never : Math.min(costs[at], 2 ** 29);
+  return whole;
 }
 
 export function hasUnknowns({ op, fanoutStart }: Network): boolean {

@@ -33,18 +33,14 @@ class BenchReader extends FlatDesign {
       if (!this.attempt(readLine)) this.scanner.skipLine();
     if (!this.radix) this.driveSupplies();
     const hasMux = this.module.cells.some(({ type }) => type.name === 'MUX');
-    return { ...this.finish(hasMux ? [muxAssumption(this.muxOrder)] : []), radix: this.radix };
+    return this.finish(hasMux ? [muxAssumption(this.muxOrder)] : [], this.radix);
   }
 
   /** ABC reads `gnd` and `vdd` without defining them. */
   private driveSupplies(): void {
     for (const name of ['gnd', 'vdd', 'GND', 'VDD']) {
       const signal = this.module.signals.get(name);
-      if (
-        !signal ||
-        this.mentions.some((mention) => mention.signal === signal && mention.role === 'drives')
-      )
-        continue;
+      if (!signal || this.mentions.has(signal.firstNet, 'drives')) continue;
       this.module.addCell(constantNamed(name) as CellType, '', signal, [
         { net: signal.firstNet, start: signal.start, end: signal.end },
       ]);

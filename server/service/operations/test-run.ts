@@ -132,8 +132,9 @@ export function testRunOf(
   { keeps, ...options }: Delivery,
   fields: object = {},
 ): TestRun {
-  const testSet = testSetOf(results, causesOf(analysis.scan, results).ranked());
   const cycles = cycleCount(results);
+  const hasTests = cycles <= mostCyclesShown || (options.formats ?? []).length > 0;
+  const testSet = testSetOf(results, causesOf(analysis.scan, results).ranked(), hasTests);
   return {
     ...testFilesOf(analysis, results, { ...testSet, ...fields }, options),
     report: {

@@ -47,7 +47,10 @@ export function cycleOf({ faults, scanned, tests }: TestResults, test: number, c
   return storedCycle(faults.circuit, scanned, tests[test][cycle]);
 }
 
-export function storedTestsOf({ faults: { circuit }, scanned, tests }: TestResults): StoredTests {
+export function storedTestsOf(
+  { faults: { circuit }, scanned, tests }: TestResults,
+  hasTests = true,
+): StoredTests {
   const isRich = tests.some((cycles) => cycles.some(hasExtras));
   const pulsed = isRich ? pulsedPortsOf(circuit).map(({ name }) => name) : [];
   const inouts = isRich ? circuit.pads.map(({ port }) => port.name) : [];
@@ -61,6 +64,6 @@ export function storedTestsOf({ faults: { circuit }, scanned, tests }: TestResul
   return {
     format: isRich ? 2 : 1,
     ...(isRich && { pulsed, inouts }),
-    tests: tests.map((cycles) => ({ cycles: cycles.map(stored) })),
+    tests: hasTests ? tests.map((cycles) => ({ cycles: cycles.map(stored) })) : [],
   };
 }

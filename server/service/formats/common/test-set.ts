@@ -29,7 +29,12 @@ export interface TestSet extends SignalNames, Coverage, StoredTests {
   readonly lowerBound?: number;
 }
 
-export function testSetOf(results: TestResults, causes?: readonly Cause[]): TestSet {
+/** Unless it `hasTests`, it is only a summary, which spares a large design two characters for each flop and test. */
+export function testSetOf(
+  results: TestResults,
+  causes?: readonly Cause[],
+  hasTests = true,
+): TestSet {
   const { faults, verdicts, scanned } = results;
   const { model, ...modelOptions } = results.model;
   const { hasClasses, flaggedVerdicts = {} } = faultModels[model];
@@ -46,7 +51,7 @@ export function testSetOf(results: TestResults, causes?: readonly Cause[]): Test
       ([flag, wanted]) => [flag, named((verdict) => verdict === wanted)] as const,
     ),
   ];
-  const { format, ...stored } = storedTestsOf(results);
+  const { format, ...stored } = storedTestsOf(results, hasTests);
   return {
     format,
     model,
