@@ -4,7 +4,7 @@ import path from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { editor } from './editor.mjs';
 import { asBench, joinedBlocks } from './generated.mjs';
-import { costCells, scratch, stuckat, table } from './measure.mjs';
+import { costCells, measure, scratch, stuckat, table } from './measure.mjs';
 import { modules } from './modules.mjs';
 import { atalanta, hope } from './peers.mjs';
 import { simulators } from './simulators.mjs';
@@ -51,6 +51,26 @@ function compare(suite, tools) {
 }
 
 const parts = {
+  start() {
+    const runs = {
+      'An empty Node process': () => measure(process.execPath, ['-e', '0']),
+      '`--version`': () => stuckat('--version'),
+      'c432 at `fast`': () => stuckat('atpg', benchPath('c432'), '--effort', 'fast'),
+    };
+    // The runs take turns, so that a change in the machine's load meets them all.
+    const rounds = Array.from({ length: 15 }, () => Object.values(runs).map((run) => run()));
+    const median = (index, key) =>
+      rounds.map((round) => round[index][key]).sort((a, b) => a - b)[rounds.length >> 1];
+    const row = table('Start-up', ['Run', 'Wall ms', 'CPU ms', 'Wall, in empty processes']);
+    Object.keys(runs).forEach((name, index) =>
+      row([
+        name,
+        ...['wall', 'cpu'].map((key) => Math.round(1000 * median(index, key))),
+        (median(index, 'wall') / median(0, 'wall')).toFixed(1),
+      ]),
+    );
+  },
+
   nine: () =>
     compare('The nine', {
       fast: (file) => atpg(file, '--effort', 'fast'),

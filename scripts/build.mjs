@@ -1,5 +1,5 @@
 // Builds dist/. In a fresh clone it first installs the development dependencies.
-import { execSync } from 'node:child_process';
+import { execFileSync, execSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -63,27 +63,40 @@ const common = {
   metafile: true,
   logLevel: 'warning',
 };
+const forNode = {
+  ...common,
+  platform: 'node',
+  target: 'node20',
+  external: ['vscode'],
+  mainFields: ['module', 'main'],
+  // Both WebAssembly loaders look for themselves through import.meta.url, which CommonJS lacks.
+  alias: { 'web-tree-sitter': './node_modules/web-tree-sitter/web-tree-sitter.cjs' },
+  define: {
+    'import.meta.url': '__filename',
+    BUILD_FOLDER: '__dirname',
+    VERSION: JSON.stringify(version),
+  },
+};
+// V8 would take the code of an earlier build for any source of the same length.
+for (const file of fs.readdirSync('dist')) if (file.endsWith('.cache')) fs.rmSync(`dist/${file}`);
 const bundles = await Promise.all([
   build({
-    ...common,
+    ...forNode,
     entryPoints: {
       stuckat: 'server/fronts/cli/main.ts',
-      cli: 'server/fronts/cli/program.ts',
+      'warm-up': 'server/fronts/cli/warm-up.ts',
       server: 'server/fronts/lsp/main.ts',
       worker: 'server/service/worker.ts',
       extension: 'client/extension.ts',
     },
-    platform: 'node',
-    target: 'node20',
-    external: ['vscode'],
-    mainFields: ['module', 'main'],
-    // Both WebAssembly loaders look for themselves through import.meta.url, which CommonJS lacks.
-    alias: { 'web-tree-sitter': './node_modules/web-tree-sitter/web-tree-sitter.cjs' },
-    define: {
-      'import.meta.url': '__filename',
-      BUILD_FOLDER: '__dirname',
-      VERSION: JSON.stringify(version),
-    },
+  }),
+  build({
+    ...forNode,
+    entryPoints: { core: 'server/fronts/cli/core.ts' },
+    // server/service/runtime/core-bundle.ts runs this as a plain script, which has no import().
+    banner: { js: '(function (module, require, __filename, __dirname) {' },
+    footer: { js: '})' },
+    supported: { 'dynamic-import': false },
   }),
   build({
     ...common,
@@ -95,6 +108,10 @@ const bundles = await Promise.all([
   }),
 ]);
 fs.chmodSync('dist/stuckat.js', 0o755);
+execFileSync(process.execPath, ['dist/warm-up.js', 'atpg', 'examples/redundant.bench'], {
+  stdio: ['ignore', 'ignore', 2],
+});
+fs.rmSync('dist/warm-up.js');
 
 // The bundles hold other people's code, so their licences ship beside them.
 const bundled = bundles.flatMap(({ metafile }) => Object.keys(metafile.inputs));

@@ -1,5 +1,4 @@
 // The entry of every thread that the service starts.
-import { operate } from './operations/table';
-import { serve } from './runtime/serving';
+import { loadCore } from './runtime/core-bundle';
 
-serve(operate);
+void loadCore().serveThread();

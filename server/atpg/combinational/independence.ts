@@ -65,8 +65,9 @@ export class Independence {
       .slice(0, searches)) {
       const set = [first];
       for (let rest = ranked.filter((fault) => this.areApart(first, fault)); rest.length > 0;) {
+        if (set.length + rest.length <= best.length) break;
         // Ranking again takes quadratic time, which pays only once few candidates are left.
-        const [next] = rest.length < 100 ? this.byDegree(rest) : rest;
+        const next = rest.length < 100 ? this.firstByDegree(rest) : rest[0];
         set.push(next);
         rest = rest.filter((fault) => this.areApart(next, fault));
       }
@@ -117,11 +118,19 @@ export class Independence {
   private byDegree(faults: readonly number[]): number[] {
     const { apart } = this;
     const degrees = new Int32Array(this.faults.length);
-    for (const fault of faults) {
-      const row = fault * this.faults.length;
-      for (const other of faults) degrees[fault] += apart[row + other];
-    }
+    for (const fault of faults) degrees[fault] = sumAt(apart, fault * degrees.length, faults);
     return faults.toSorted((a, b) => degrees[b] - degrees[a]);
+  }
+
+  private firstByDegree(faults: readonly number[]): number {
+    let [best, most] = [-1, -1];
+    for (let index = 0; index < faults.length && most < faults.length - 1; index++) {
+      const degree = sumAt(this.apart, faults[index] * this.faults.length, faults);
+      if (degree <= most) continue;
+      best = faults[index];
+      most = degree;
+    }
+    return best;
   }
 
   private areApart(a: number, b: number): boolean {
@@ -131,4 +140,11 @@ export class Independence {
   private setApart(a: number, b: number): void {
     this.apart[a * this.faults.length + b] = this.apart[b * this.faults.length + a] = 1;
   }
+}
+
+/** A small function with a plain loop, because a short run is over before a larger one is optimised. */
+function sumAt(table: Uint8Array, row: number, columns: readonly number[]): number {
+  let sum = 0;
+  for (let index = 0; index < columns.length; index++) sum += table[row + columns[index]];
+  return sum;
 }

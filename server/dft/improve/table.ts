@@ -1,5 +1,6 @@
 import { blockingGates } from './blocking-gates';
 import type { Fix } from './fix';
+import type { fixNames } from './fix-names';
 import { hazards } from './hazard-repair';
 import { partialReset } from './partial-reset';
 import { redundancy } from './redundancy';
@@ -16,4 +17,4 @@ export const fixes: Readonly<Record<string, Fix>> = {
   'partial-reset': partialReset,
   resynthesis,
   transparency,
-};
+} satisfies Record<(typeof fixNames)[number], Fix>;

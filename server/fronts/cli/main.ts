@@ -2,10 +2,8 @@
 // The entry of the command line. It is a small bundle of its own, so that the thread for a large
 // design can load while this thread loads the commands.
 import { statSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { assetPath } from '../../service/runtime/asset-path';
+import { loadCore } from '../../service/runtime/core-bundle';
 import { smallCharacters, startThread } from '../../service/runtime/threads';
-import type { runProgram } from './program';
 
 /** These run on the calling thread, whatever the size of the design. */
 const briefCommands = ['scoap', 'convert', 'simulate', 'scan'];
@@ -23,5 +21,4 @@ const [command, ...words] = process.argv.slice(2);
 const thread =
   !briefCommands.includes(command) && words.some(isLargeFile) ? startThread() : undefined;
 
-const file = assetPath('cli.js');
-(createRequire(file)(file) as { runProgram: typeof runProgram }).runProgram(thread);
+void loadCore().runProgram(thread);

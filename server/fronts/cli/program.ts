@@ -3,72 +3,68 @@ import type { Worker } from 'node:worker_threads';
 import { Command, CommanderError } from 'commander';
 import { InputError, UsageError } from '../../base/errors';
 import { version } from '../../base/version';
+import type { CommandName } from '../../service/options/settling';
 import { assetPath } from '../../service/runtime/asset-path';
-import { SharedFolder } from '../../service/runtime/cluster/shared-folder';
 import { prepareThread } from '../../service/runtime/threads';
-import { atpgCommand } from './commands/atpg';
-import { bistCommand } from './commands/bist';
-import { convertCommand } from './commands/convert';
-import { diagnoseCommand } from './commands/diagnose';
-import { explainCommand } from './commands/explain';
-import { gradeCommand } from './commands/grade';
-import { improveCommand } from './commands/improve';
-import { inspectCommand } from './commands/inspect';
-import { lintCommand } from './commands/lint';
-import { mergeCommand } from './commands/merge';
-import { modulesCommand } from './commands/modules';
-import { scanCommand } from './commands/scan';
-import { scoapCommand } from './commands/scoap';
-import { simulateCommand } from './commands/simulate';
-import { statesCommand } from './commands/states';
-import { addCommand } from './terminal/flags';
+import { addCommand, type CommandSpec } from './terminal/flags';
 import { tell } from './terminal/output';
 
-const program = new Command('stuckat')
-  .description('Design for test on netlists: gate-level Verilog, .bench, BLIF, AIGER and more.')
-  .version(version)
-  .exitOverride()
-  .showHelpAfterError('Add --help to see the options.');
+/** In the order of the help. */
+const commands: Record<CommandName, () => Promise<CommandSpec<CommandName>>> = {
+  lint: async () => (await import('./commands/lint')).lintCommand,
+  scoap: async () => (await import('./commands/scoap')).scoapCommand,
+  atpg: async () => (await import('./commands/atpg')).atpgCommand,
+  merge: async () => (await import('./commands/merge')).mergeCommand,
+  grade: async () => (await import('./commands/grade')).gradeCommand,
+  modules: async () => (await import('./commands/modules')).modulesCommand,
+  scan: async () => (await import('./commands/scan')).scanCommand,
+  states: async () => (await import('./commands/states')).statesCommand,
+  explain: async () => (await import('./commands/explain')).explainCommand,
+  improve: async () => (await import('./commands/improve')).improveCommand,
+  bist: async () => (await import('./commands/bist')).bistCommand,
+  diagnose: async () => (await import('./commands/diagnose')).diagnoseCommand,
+  simulate: async () => (await import('./commands/simulate')).simulateCommand,
+  inspect: async () => (await import('./commands/inspect')).inspectCommand,
+  convert: async () => (await import('./commands/convert')).convertCommand,
+};
 
-for (const command of [
-  lintCommand,
-  scoapCommand,
-  atpgCommand,
-  mergeCommand,
-  gradeCommand,
-  modulesCommand,
-  scanCommand,
-  statesCommand,
-  explainCommand,
-  improveCommand,
-  bistCommand,
-  diagnoseCommand,
-  simulateCommand,
-  inspectCommand,
-  convertCommand,
-])
-  addCommand(program, command);
+/** Loads only the command that `word` names. The help and a misspelt name need them all. */
+async function programFor(word: string): Promise<Command> {
+  const program = new Command('stuckat')
+    .description('Design for test on netlists: gate-level Verilog, .bench, BLIF, AIGER and more.')
+    .version(version)
+    .exitOverride()
+    .showHelpAfterError('Add --help to see the options.');
 
-program
-  .command('lsp')
-  .description('run the language server, for any editor')
-  .option('--stdio', 'speak on standard input and output (the default)')
-  .option('--clientProcessId <pid>', 'end when this process does')
-  .action(() => {
-    if (!process.argv.includes('--stdio')) process.argv.push('--stdio');
-    // A bundle of its own, which the other commands need not load.
-    createRequire(assetPath('stuckat.js'))('./server.js');
-  });
+  const wanted = Object.hasOwn(commands, word)
+    ? [commands[word as CommandName]]
+    : Object.values(commands);
+  for (const load of wanted) addCommand(program, await load());
 
-// What the job script of --cluster runs.
-program
-  .command('cluster-task', { hidden: true })
-  .argument('<folder>')
-  .argument('<shard>', 'its number')
-  .action((folder: string, shard: string) => new SharedFolder(folder).work(Number(shard)));
+  program
+    .command('lsp')
+    .description('run the language server, for any editor')
+    .option('--stdio', 'speak on standard input and output (the default)')
+    .option('--clientProcessId <pid>', 'end when this process does')
+    .action(() => {
+      if (!process.argv.includes('--stdio')) process.argv.push('--stdio');
+      // A bundle of its own, which the other commands need not load.
+      createRequire(assetPath('stuckat.js'))('./server.js');
+    });
 
-/** Runs the command in the process's arguments. `thread` has been started for its operation. */
-export function runProgram(thread?: Worker): void {
+  // What the job script of --cluster runs.
+  program
+    .command('cluster-task', { hidden: true })
+    .argument('<folder>')
+    .argument('<shard>', 'its number')
+    .action(async (folder: string, shard: string) => {
+      const { SharedFolder } = await import('../../service/runtime/cluster/shared-folder');
+      await new SharedFolder(folder).work(Number(shard));
+    });
+  return program;
+}
+
+export async function runProgram(thread?: Worker): Promise<void> {
   if (thread) prepareThread(thread);
   // A reader such as `head` may close the pipe before we are done.
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {
@@ -76,7 +72,8 @@ export function runProgram(thread?: Worker): void {
     process.exit(error.code === 'EPIPE' ? undefined : 1);
   });
 
-  program.parseAsync().catch((error: unknown) => {
+  const program = await programFor(process.argv[2]);
+  await program.parseAsync().catch((error: unknown) => {
     if (error instanceof CommanderError) {
       process.exitCode = error.exitCode === 0 ? 0 : 2;
       return;

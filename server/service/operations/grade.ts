@@ -23,7 +23,8 @@ import type { OpenedDesign } from '../runtime/design-cache';
 import { type DesignSource, readingOptionsOf } from '../runtime/open-design';
 import { designFor, type KeptTests, restoredTests } from './kept-tests';
 import { withListedFaults } from './listed-faults';
-import { openSound, patternFileOf } from './opening';
+import { openSound } from './opening';
+import { patternFileOf } from './pattern-file';
 import {
   checkClusterOptions,
   faultModelSetupOf,

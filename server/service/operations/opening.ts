@@ -6,7 +6,6 @@ import { blockingErrors, type Diagnostic, errorsOf } from '../../dft/drc/diagnos
 import { checkEditable, isEditable } from '../../netlist/format';
 import type { SourceText } from '../../netlist/source';
 import { verilogText } from '../formats/netlists/verilog-writer';
-import { PatternFile } from '../formats/pattern-readers/reading';
 import {
   type CommandName,
   type GivenOptions,
@@ -18,7 +17,7 @@ import {
 import { diagnosticText, placedDiagnostic } from '../report/places';
 import type { Control } from '../runtime/control';
 import { type OpenedDesign, openSource } from '../runtime/design-cache';
-import { includePath, readReferenced, readSource } from '../runtime/files';
+import { readReferenced, readSource } from '../runtime/files';
 import type { DesignSource } from '../runtime/open-design';
 import { findYosys } from '../runtime/yosys';
 
@@ -89,11 +88,6 @@ export async function editable<Opened extends Rewritable>(
 /** A flag may name a pipe. A setting must not, since nothing would ever write to it. */
 export const readNamed = (file: string, { areSettings }: Provenance): SourceText =>
   (areSettings ? readReferenced : readSource)(file);
-
-export const patternFileOf = (file: string, given: Provenance): PatternFile =>
-  new PatternFile(readNamed(file, given), (name, including) =>
-    readReferenced(includePath(name, including)),
-  );
 
 /** The files that a front wants of an operation, by their extensions. */
 export interface Formats<Format extends string> {

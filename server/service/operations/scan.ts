@@ -29,7 +29,8 @@ import { loadLayout } from '../runtime/assets';
 import { runtimeOf } from '../runtime/atpg-runtime';
 import type { Control } from '../runtime/control';
 import { type DesignSource, openDesign, readingOptionsOf } from '../runtime/open-design';
-import { begin, type Formats, openSound, patternFileOf, readNamed, type Written } from './opening';
+import { begin, type Formats, openSound, readNamed, type Written } from './opening';
+import { patternFileOf } from './pattern-file';
 
 export type ScanFormat = 'v' | 'bench' | 'bsdl';
 

@@ -17,7 +17,6 @@ import type { Given } from '../options/option';
 import { idleNote, optionName, type Provenance } from '../options/settling';
 import { clusterOptions, defaultShards, modelOptions } from '../options/table';
 import { runtimeOf } from '../runtime/atpg-runtime';
-import { onSlurm } from '../runtime/cluster/slurm';
 import type { Control } from '../runtime/control';
 import { readNamed } from './opening';
 
@@ -108,6 +107,7 @@ export async function runtimeFor(options: ClusterChoices, control: Control): Pro
     ...(partition === undefined ? [] : [`--partition=${partition}`]),
     ...sbatch,
   ];
+  const { onSlurm } = await import('../runtime/cluster/slurm');
   const setup = { shards, folder: clusterFolder, sbatchOptions };
   return withFirstSearch(runtime, (task, search) => onSlurm(setup, task, search, control));
 }

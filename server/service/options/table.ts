@@ -26,7 +26,7 @@ import { scanStrategies } from '../../circuit/scan/selection';
 import { defaultSelfTest, selfTestStyles } from '../../dft/bist/session';
 import { defaultRuleSettings, severities } from '../../dft/drc/rule';
 import { defaultYield } from '../../dft/improve/advice';
-import { fixes } from '../../dft/improve/table';
+import { fixNames } from '../../dft/improve/fix-names';
 import { logicMethods } from '../../engines/simulate/logic-simulation';
 import { simulatorNames } from '../../engines/simulate/methods/method';
 import { grouped } from '../../base/wording';
@@ -800,7 +800,7 @@ const improveOptions = {
   fix: {
     flag: '--fix <kind>',
     help: 'the rewrite to make; without it, all are tried and ranked',
-    type: oneOf(Object.keys(fixes)),
+    type: oneOf<string>(fixNames),
   },
   budget: {
     flag: '--budget <n>',

@@ -2,11 +2,10 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { createModule } from 'cadical-wasm';
 import type { ELK } from 'elkjs/lib/elk-api';
-import { Language, Parser } from 'web-tree-sitter';
 import type { Tools } from '../../atpg/combinational/task';
 import type { Layout } from '../../base/drawing/layout';
 import { cadicalFactory } from '../../engines/solve/cadical';
-import { Grammar } from '../../netlist/verilog/grammar';
+import type { Grammar } from '../../netlist/verilog/grammar';
 import { assetPath } from './asset-path';
 
 function once<Value>(load: () => Value): () => Value {
@@ -26,6 +25,8 @@ export const loadTools = once(async (): Promise<Tools> => ({
 
 /** Takes a tenth of a second and 60 MB, so only Verilog asks for it. */
 export const loadGrammar = once(async (): Promise<Grammar> => {
+  const { Language, Parser } = await import('web-tree-sitter');
+  const { Grammar } = await import('../../netlist/verilog/grammar');
   await Parser.init({ locateFile: assetPath });
   const parser = new Parser();
   parser.setLanguage(await Language.load(assetPath('tree-sitter-systemverilog.wasm')));

@@ -2,7 +2,7 @@ import type { Rewritable } from '../../dft/checked/rereading';
 import { isEditable } from '../../netlist/format';
 import type { SourceText } from '../../netlist/source';
 import { synthesisedPath } from '../report/synthesised';
-import { stampOf } from './libraries';
+import { stampOf } from './files';
 import {
   areCurrent,
   type DesignSource,

@@ -154,3 +154,13 @@ export function findProgram(name: string): string | undefined {
     .map((folder) => path.join(folder, process.platform === 'win32' ? `${name}.exe` : name))
     .find((file) => fs.existsSync(file));
 }
+
+/** Changes whenever the file does. */
+export function stampOf(file: string): string {
+  try {
+    const { size, mtimeMs } = fs.statSync(file);
+    return `${size} ${mtimeMs}`;
+  } catch {
+    return 'missing';
+  }
+}

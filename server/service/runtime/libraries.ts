@@ -1,8 +1,7 @@
-import fs from 'node:fs';
 import { readLiberty } from '../../netlist/library/liberty';
 import type { Library } from '../../netlist/cell-library';
 import type { SourceText } from '../../netlist/source';
-import { includePath, readReferenced } from './files';
+import { includePath, readReferenced, stampOf } from './files';
 
 /** `stamps` has the library's own file and each that it includes. */
 const known = new Map<string, { stamps: Map<string, string>; content: Library | SourceText }>();
@@ -35,13 +34,4 @@ export function loadLibrary(
       });
   known.set(file, { stamps, content });
   return content;
-}
-
-export function stampOf(file: string): string {
-  try {
-    const { size, mtimeMs } = fs.statSync(file);
-    return `${size} ${mtimeMs}`;
-  } catch {
-    return 'missing';
-  }
 }

@@ -4,20 +4,15 @@ import { Analysis } from '../../circuit/testability/analysis';
 import { readBench } from '../../netlist/bench/reader';
 import type { Design } from '../../netlist/design';
 import { readAiger } from '../../netlist/exchange/aiger';
-import { readBlif, restoreFeedThroughs } from '../../netlist/exchange/blif';
 import { readIsc } from '../../netlist/exchange/isc';
-import { readYosysJson } from '../../netlist/exchange/yosys-json';
 import { conversionAdvice, type Format, formatOf, titleOf } from '../../netlist/format';
 import type { SourceText } from '../../netlist/source';
-import { readVerilog, type VerilogOptions } from '../../netlist/verilog/reader';
 import { PlanFile } from '../formats/plan-file';
 import { layered } from '../options/option';
 import type { DesignOptions } from '../options/settling';
 import { designOptions } from '../options/table';
 import { isPlanFile } from '../options/value-types';
-import { loadGrammar } from './assets';
-import { includePath, readReferenced } from './files';
-import { loadLibrary, stampOf } from './libraries';
+import { readReferenced, stampOf } from './files';
 
 export interface ReadingOptions extends DesignOptions {
   /** Where the caller knows it better than the file's name does. */
@@ -65,12 +60,6 @@ const flatReaders: Partial<Record<Format, (text: SourceText, options: DesignOpti
   aiger: readAiger,
 };
 
-/** The formats that hold modules and library cells, as Verilog does. */
-const translators: Partial<Record<Format, VerilogOptions['translate']>> = {
-  blif: readBlif,
-  'yosys-json': readYosysJson,
-};
-
 /** The one way from text to an analysis. `onInclude` is told of each included file before it is read, even a missing one. */
 export async function openDesign(
   texts: readonly SourceText[],
@@ -90,21 +79,8 @@ export async function openDesign(
         `${text.path}: This ${titleOf(formatIn(text))} file is a whole design, and cannot be read with other files.`,
       );
   }
-  const loaded = (options.liberty ?? []).map((file) => loadLibrary(file, onInclude));
-  const design = readVerilog(texts, await loadGrammar(), {
-    ...options,
-    translate: (file, problems) => translators[formatIn(file)]?.(file, problems),
-    readInclude(name, includingPath) {
-      const file = includePath(name, includingPath);
-      onInclude?.(file);
-      return readReferenced(file);
-    },
-    libraries: loaded.filter((library) => 'find' in library),
-    models: loaded.filter((library) => 'text' in library),
-  });
-  const format = texts.map(formatIn).find((own) => own !== 'verilog') ?? 'verilog';
-  if (format === 'blif') restoreFeedThroughs(design.top);
-  return analyse({ ...design, format }, options);
+  const { readModules } = await import('./module-readers');
+  return analyse(await readModules(texts, formatIn, options, onInclude), options);
 }
 
 function analyse(design: Design, options: DesignOptions): Analysis {

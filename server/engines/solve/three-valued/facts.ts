@@ -46,8 +46,11 @@ const rules = [
 ];
 
 /** By the knowledge of the three places, four bits each: the first rule that adds to it, packed alike; or 0. */
-export const ruleFor = Uint16Array.from({ length: 1 << 12 }, (_, bits) => {
-  const has = (fact: number): boolean => (bits >> fact) % 2 === 1;
-  const rule = rules.find(([then, ...given]) => !has(then) && given.every(has));
-  return rule ? rule[0] | (rule[1] << 4) | ((rule[2] ?? rule[1]) << 8) : 0;
-});
+export const ruleFor = new Uint16Array(1 << 12);
+// Every run builds this table, so it is done with masks. Earlier rules overwrite later ones.
+for (const [then, first, second = first] of rules.toReversed()) {
+  const given = (1 << first) | (1 << second);
+  const free = (ruleFor.length - 1) & ~given & ~(1 << then);
+  for (let bits = free, left = true; left; left = bits > 0, bits = (bits - 1) & free)
+    ruleFor[bits | given] = then | (first << 4) | (second << 8);
+}
