@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { decideAll } from '../../server/atpg/combinational/flow';
@@ -84,8 +85,13 @@ test.each(['fast', 'normal'])(
   (effort) => {
     const at = scratch({
       'large.bench': multiplierBench(18),
-      'crash.cjs': `const { workerData } = require('node:worker_threads');
-      if (workerData?.helper) workerData.helper.port.postMessage = () => process.exit(9);`,
+      'crash.cjs': `const { prototype } = require('node:worker_threads').MessagePort;
+      const { postMessage } = prototype;
+      prototype.postMessage = function (message, ...rest) {
+        if (message?.index === undefined) return postMessage.call(this, message, ...rest);
+        require('node:fs').writeFileSync(__dirname + '/died', '');
+        process.exit(9);
+      };`,
     });
     const args = ['atpg', at('large.bench'), '--effort', effort];
     const alone = stuckatJson(...args, '--threads', '1');
@@ -103,6 +109,7 @@ test.each(['fast', 'normal'])(
         ]),
       ),
     ).toEqual(alone);
+    expect(fs.existsSync(at('died'))).toBe(true);
   },
 );
 

@@ -12,20 +12,24 @@ import type { WorkerContext } from './worker-context';
 
 /** An item ends once so many faults have met the abort limit, so that other means get their turn. */
 const mostHardPerItem = 8;
+/** Control logic takes a sweep or two of the network for a fault, and deep arithmetic a dozen or more. */
+const sweepsPerFault = 5;
+const leastStepsPerFault = 50_000;
+const stepsToSpare = 8e5;
 
-/** Runs ATPG on each class without keeping a pattern, so `Detected` only means that one exists. */
+/** Runs ATPG on each class without keeping a pattern, so `Detected` only means that one exists. It ends early where searches are slow. */
 export function decideFaults(
   { prover, task, shouldStop }: WorkerContext,
   { classes, abortLimit }: { readonly classes: Int32Array; readonly abortLimit: number },
 ): Uint8Array {
   prover.solver.seed(0);
-  let hard = 0;
-  return Uint8Array.from(classes, (faultClass) => {
-    if (hard >= mostHardPerItem || shouldStop()) return Verdict.Aborted;
-    const verdict = prover.decide(task.targets[faultClass], abortLimit);
-    hard += Number(prover.metAbortLimit);
-    return verdict;
-  });
+  const perFault = Math.max(leastStepsPerFault, sweepsPerFault * task.network.nodeCount);
+  const allowed = prover.solver.work + stepsToSpare;
+  return Uint8Array.from(classes, (faultClass, tried) =>
+    prover.solver.work > allowed + perFault * tried || shouldStop()
+      ? Verdict.Aborted
+      : prover.decide(task.targets[faultClass], abortLimit),
+  );
 }
 
 /** The effort spent on the secondary faults of one pattern, in solver steps. */

@@ -67,7 +67,7 @@ export class HardFaults {
     const cost = itemsAtOnce * blocksPerMutation * conflictsPerMutatedBlock;
     // A dry spell may last longer the more faults there are to gain from luck.
     const patience = (): number => conflicts * Math.min(4, generator.open.length / 16);
-    for (let credit = patience(); credit > 0 && this.canGoOn; this.spend(cost)) {
+    for (let credit = patience(); credit > cost / 2 && this.canGoOn; this.spend(cost)) {
       const parents = generator.patterns.slice(-mostParents);
       const items = Array.from({ length: itemsAtOnce }, () => ({
         open: generator.open,
@@ -80,14 +80,14 @@ export class HardFaults {
     }
   }
 
-  /** Decides all open faults by trying every pattern, if that costs less than a pass. */
+  /** Decides all open faults by trying every pattern, if that costs less than the next passes would. */
   private enumerate(conflicts: number): boolean {
     const { generator, context } = this;
     const { network, targets } = context.task;
     const support = supportOf(network, lookUp(generator.open, targets));
     const total = Math.ceil(2 ** support.length / blockSize);
     const left = (this.bounds.conflictsInAll ?? Infinity) - this.spent;
-    if (total > Math.min(2 * generator.open.length * conflicts, left, 2 ** 30)) return false;
+    if (total > Math.min(4 * generator.open.length * conflicts, left, 2 ** 30)) return false;
     const blocks = Math.min(blocksPerEnumeration, Math.ceil(total / itemsAtOnce));
     for (let first = 0; first < total && generator.open.length > 0; first += itemsAtOnce * blocks) {
       const items = Array.from({ length: itemsAtOnce }, (_, item) => {
@@ -132,6 +132,7 @@ export class HardFaults {
         ),
       );
       generator.adopt(results.flatMap(({ patterns }) => patterns));
+      generator.abort(results.flatMap(({ givenUp }) => givenUp));
       this.spend(conflicts * verdicts.filter((verdict) => verdict === Verdict.Aborted).length);
       waiting = waiting.filter((faultClass) => generator.verdicts[faultClass] === Verdict.Aborted);
     }

@@ -32,6 +32,7 @@ export class PatternGenerator {
   private readonly hardFaults: HardFaults;
   private readonly abortLimit: number;
   private hasAborted = false;
+  private hasSimulated = false;
   private readonly total: number;
   /** The primary faults of the first patterns, each followed by its matched secondary faults. */
   private groups: number[][] = [];
@@ -89,6 +90,12 @@ export class PatternGenerator {
     this.dropDecided();
   }
 
+  /** Leaves some open classes without a verdict. */
+  abort(classes: readonly number[]): void {
+    this.hasAborted ||= classes.length > 0;
+    this.dropDecided(new Set(classes));
+  }
+
   /**
    * Replaces the patterns, dropping useless ones. An old one stays if the new ones miss its fault.
    */
@@ -137,14 +144,20 @@ export class PatternGenerator {
 
     const hardest = evenParts(open.slice(0, plan.independenceCandidates), decideItems);
     const testable: number[] = [];
+    let [tried, undecided] = [0, 0];
     const items = hardest.map((classes) => ({ classes, abortLimit: this.abortLimit }));
     this.pool(context, 'decide', items).forEach((verdicts, part) =>
       verdicts.forEach((verdict, index) => {
+        tried++;
+        undecided += Number(verdict === Verdict.Aborted);
         if (verdict === Verdict.Detected) testable.push(hardest[part][index]);
         else this.verdicts[hardest[part][index]] = verdict;
       }),
     );
     this.dropDecided();
+    const isHard = undecided >= hardBeforeMutation && 2 * undecided > tried;
+    if (isHard && context.engine === 'auto' && !context.task.leavesUnknowns)
+      return this.simulateFirst();
     const independence = new Independence(
       context.prover.solver,
       testable.map((faultClass) => context.task.targets[faultClass]),
@@ -173,7 +186,7 @@ export class PatternGenerator {
     const { hardFaults, abortLimit } = this;
     const aborted = new Set<number>();
     const hard = new Set<number>();
-    let [found, hasMutated] = [0, false];
+    let found = 0;
     while (this.open.length > 0 && !hardFaults.isOver) {
       this.groups = this.groups.filter(([primary]) => this.verdicts[primary] === Verdict.Aborted);
       const items = Array.from({ length: itemsAtOnce }, (_, slice) => ({
@@ -203,11 +216,17 @@ export class PatternGenerator {
       this.dropDecided(aborted);
       if (this.open.length === before && !this.monitor.shouldStop())
         throw new Error('A new test does not detect its fault.');
-      if (hasMutated || hard.size < found + hardBeforeMutation) continue;
-      hasMutated = true;
-      hardFaults.mutate(abortLimit);
+      if (hard.size >= found + hardBeforeMutation) this.simulateFirst();
     }
     return [...hard];
+  }
+
+  /** Where the solver gives up on most faults, it cannot compact either, and simulation is far quicker. */
+  private simulateFirst(): void {
+    if (this.hasSimulated) return;
+    this.hasSimulated = true;
+    while (!this.hardFaults.isOver && this.adoptRandomBlock() > this.open.length / 8);
+    this.hardFaults.mutate(this.abortLimit);
   }
 
   /** Whether some class of this run is still untried or was aborted. */

@@ -18,7 +18,7 @@ export class WorkerContext {
 
   constructor(
     readonly task: AtpgTask,
-    private readonly engine: EngineName,
+    readonly engine: EngineName,
     readonly tools: Tools,
     readonly shouldStop: () => boolean,
   ) {
