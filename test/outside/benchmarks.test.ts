@@ -1,5 +1,7 @@
+import fs from 'node:fs';
+import { gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { scratch, stuckatJson } from '../support/command-line';
+import { run, scratch, stuckatJson } from '../support/command-line';
 import { counts, expectReference, referenceOf, vectorsFor } from './reference';
 import { benchPath, referenceRows, shared, suites } from './shared';
 
@@ -54,4 +56,15 @@ test('s400, whose undriven net leads nowhere, still gets its tests', () => {
     detected: 418,
     aborted: 0,
   });
+});
+
+test('every fault of sin is decided, and the grader agrees', () => {
+  const at = scratch({
+    'sin.bench': gunzipSync(fs.readFileSync(shared('data/epfl/sin.bench.gz'))),
+  });
+  const { classes } = stuckatJson('atpg', at('sin.bench'), '--effort', 'fast', '-o', at('t.json'));
+  expect(classes).toMatchObject({ total: 15_626, untestable: 92, aborted: 0 });
+  expect(
+    run(process.execPath, [shared('tools/grade.mjs'), at('sin.bench'), at('t.json')]).status,
+  ).toBe(0);
 });

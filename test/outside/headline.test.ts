@@ -4,8 +4,8 @@ import { vectorsFor } from './reference';
 import { suites } from './shared';
 
 test.each([
-  ['fast', 8925],
-  ['normal', 4585],
+  ['fast', 8904],
+  ['normal', 4578],
 ])(
   "at %s effort the nine have no undecided fault, and the README's %i vectors",
   { timeout: 1_200_000 },
