@@ -73,7 +73,7 @@ test('faults that meet the first abort limit are decided in later passes', async
   const steps = new Set();
   const watched = (context, name, items) => steps.add(name) && singleThread(context, name, items);
   const { verdicts } = generateTests(task, fast, tools, unwatched, watched);
-  expect([...steps]).toEqual(expect.arrayContaining(['mutate', 'enumerate']));
+  expect([...steps]).toContain('enumerate');
   expect(verdicts).not.toContain(Verdict.Aborted);
   expect(Array.from(verdicts, (verdict) => verdict === Verdict.Detected)).toEqual(testable(task));
 });

@@ -5,7 +5,7 @@ import { gradeGiven } from '../../server/atpg/flows/given-tests';
 import { accessOf } from '../../server/circuit/scan/access';
 import { testSetOf } from '../../server/service/formats/common/test-set';
 import { testWriters } from '../../server/service/formats/test-writers';
-import { patternFileOf } from '../../server/service/operations/opening';
+import { patternFileOf } from '../../server/service/operations/pattern-file';
 import { analyse, runtime, testsFor } from '../support/analyse';
 import { bench, count, s27 } from '../support/circuits';
 import { scratch, stuckat, stuckatJson } from '../support/command-line';
