@@ -37,5 +37,5 @@ export function coverType(rows: readonly string[], width: number, isOn: boolean)
       [...cube].flatMap((mark, at) => literals[mark]?.[at] ?? []),
     );
   const sum = isAlways ? one : combine('or', cubes.map(product));
-  return expressionType('names', width, isOn ? sum : not(sum));
+  return expressionType('table', width, isOn ? sum : not(sum));
 }
